@@ -1,0 +1,65 @@
+//! `zipfix check`.
+
+use std::path::Path;
+
+use super::args::{CheckArgs, CheckFormatName, Global};
+use super::settings::Settings;
+use super::stdout::Stdout;
+use super::{EXAMPLES, Exit, complain, files};
+use crate::error::Result;
+use crate::read::limits::{Budget, Limits};
+use crate::report::github::Github;
+use crate::report::json::{Json, JsonLines};
+use crate::report::junit::Junit;
+use crate::report::next_step::NextStep;
+use crate::report::sarif::Sarif;
+use crate::report::text::Text;
+use crate::report::{CheckFormat, Subject, Summary};
+
+pub(super) fn run(args: CheckArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
+    let limits = Limits { max_depth: args.max_depth, max_nested_size: args.max_nested_size, ..args.limits.into() };
+    let folds = matches!(args.format, CheckFormatName::Text | CheckFormatName::Github | CheckFormatName::Junit);
+    let Settings { checker, fail_on, scope, rule_flags } =
+        Settings::new(args.rules, &args.gate, limits, args.folding.keep(folds, EXAMPLES))?;
+    let found = files::find(args.paths, &args.gate, &scope)?;
+    files::ensure_some(&found, &args.gate)?;
+    let mut format: Box<dyn CheckFormat> = match args.format {
+        CheckFormatName::Text => Box::new(Text(NextStep::new(rule_flags))),
+        CheckFormatName::Json => Box::new(Json::default()),
+        CheckFormatName::Jsonl => Box::new(JsonLines),
+        CheckFormatName::Sarif => Box::new(Sarif::default()),
+        CheckFormatName::Github => Box::new(Github),
+        CheckFormatName::Junit => Box::new(Junit { fail_on }),
+    };
+    let check = |path: &Path, progress: &(dyn Fn(u64) + Sync)| {
+        let (source, location) = (files::open(path)?, scope.location(path));
+        Ok(match args.nested {
+            true => checker.check_nested(&source, &location, progress),
+            false => vec![(Vec::new(), checker.check(&source, &location, &Budget::new(limits), progress))],
+        })
+    };
+    let (mut exit, mut summary) = (Exit::Success, Summary::default());
+    out.emit(|out| format.start(out));
+    files::work_through(&found, global, check, |group| {
+        for (file, reports) in group {
+            for (trail, report) in reports.unwrap_or_else(|error| vec![(Vec::new(), Err(error))]) {
+                let subject = Subject { file, trail: &trail };
+                match report {
+                    Ok(report) => {
+                        summary.add(&report);
+                        exit = exit.max(Exit::unless(fail_on.is_some_and(|least| report.reaches(least))));
+                        out.emit(|out| format.archive(out, subject, &report));
+                    }
+                    Err(error) => {
+                        (summary.failures, exit) = (summary.failures + 1, Exit::Failure);
+                        complain(&format_args!("{subject}: {}", error.message()));
+                        out.emit(|out| format.failure(out, subject, &error));
+                    }
+                }
+            }
+        }
+        out.flush();
+    });
+    out.emit(|out| format.finish(out, &summary));
+    Ok(exit)
+}

@@ -1,0 +1,139 @@
+//! The command line: arguments, settings, finding the files, and a file a command.
+
+mod args;
+mod check;
+mod diff;
+mod files;
+mod inspect;
+mod normalize;
+mod progress;
+#[cfg(test)]
+mod reference;
+mod repair;
+mod settings;
+mod signals;
+mod stdout;
+mod text_file;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use tracing_subscriber::EnvFilter;
+
+use self::args::{Cli, Command, Global, PlainFormat};
+use self::stdout::Stdout;
+use crate::error::Result;
+use crate::report::catalogue;
+use crate::report::escape::printable;
+use crate::rules::Rule;
+
+/// How many findings of one kind are shown before the rest are only counted.
+const EXAMPLES: u64 = 3;
+
+/// How a run ends. With several archives, the highest wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Success = 0,
+    /// There are findings, losses or differences.
+    Findings = 1,
+    Failure = 2,
+}
+
+impl Exit {
+    fn unless(has_findings: bool) -> Self {
+        if has_findings { Self::Findings } else { Self::Success }
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let Cli { command, global } = Cli::parse();
+    start_logging(&global);
+    start_threads(&global);
+    let mut out = Stdout::new(global.color);
+    let outcome = run(command, &global, &mut out);
+    let exit = out.finish().and(outcome).unwrap_or_else(|error| {
+        complain(&error);
+        Exit::Failure
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command, global: &Global, out: &mut Stdout) -> Result<Exit> {
+    match command {
+        Command::Check(args) => return check::run(args, global, out),
+        Command::Normalize(args) => return normalize::run(args, global, out),
+        Command::Repair(args) => return repair::run(&args, global, out),
+        Command::Inspect(args) => return inspect::run(args, out),
+        Command::Diff(args) => return diff::run(&args, out),
+        Command::Rules { format: PlainFormat::Text } => out.emit(catalogue::write_list),
+        Command::Rules { format: PlainFormat::Json } => out.emit(catalogue::write_json),
+        Command::Explain { rule } => {
+            let rule = Rule::with_id(&rule)?;
+            out.emit(|out| catalogue::write_explanation(out, rule));
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "zipfix", &mut script);
+            out.emit(|out| out.write_all(&script));
+        }
+        Command::Man => out.emit(write_manual),
+    }
+    Ok(Exit::Success)
+}
+
+/// One page, with a section for each command.
+fn write_manual(out: &mut dyn Write) -> io::Result<()> {
+    let mut cli = Cli::command().disable_help_subcommand(true);
+    let commands: Vec<_> = cli.get_subcommands().cloned().collect();
+    cli.build();
+    let page = clap_mangen::Man::new(cli);
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_description_section(out)?;
+    page.render_options_section(out)?;
+    for command in commands {
+        let (name, mut text) = (command.get_name().to_owned(), Vec::new());
+        let section = clap_mangen::Man::new(command.bin_name(format!("zipfix {name}")).disable_help_flag(true));
+        section.render_synopsis_section(&mut text)?;
+        section.render_description_section(&mut text)?;
+        section.render_options_section(&mut text)?;
+        writeln!(out, ".SH \"ZIPFIX {}\"", name.to_uppercase())?;
+        for line in String::from_utf8_lossy(&text).lines() {
+            writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
+        }
+    }
+    Ok(())
+}
+
+/// Tells of a failure on stderr, which may itself be closed.
+fn complain(message: &dyn std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "zipfix: {}", printable(&message.to_string()));
+}
+
+fn start_logging(global: &Global) {
+    let level = match (global.quiet, global.verbose) {
+        (true, _) => "error",
+        (_, 0) => "warn",
+        (_, 1) => "zipfix=info",
+        (_, _) => "zipfix=debug",
+    };
+    let from_environment = std::env::var(EnvFilter::DEFAULT_ENV).ok().filter(|_| !global.quiet && global.verbose == 0);
+    let filter = EnvFilter::builder().parse_lossy(from_environment.as_deref().unwrap_or(level));
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(io::stderr)
+        .log_internal_errors(false)
+        .without_time()
+        .with_target(false)
+        .init();
+}
+
+fn start_threads(global: &Global) {
+    let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
+    if let Err(error) = pool(global.jobs.map_or(0, |jobs| jobs.get().into())) {
+        tracing::warn!("cannot start threads: {error}");
+    }
+}

@@ -1,0 +1,53 @@
+//! The ASi Unix block (extrafld).
+
+use super::unix::Owner;
+use super::{Layout, Role, Twin};
+use crate::format::area::BlockId;
+use crate::format::cursor::{Cursor, Decoded};
+use crate::format::text::Charset;
+use crate::format::value::Value;
+use crate::format::vocabulary::Mode;
+
+pub(crate) const ID: BlockId = BlockId(0x756e);
+
+pub(super) const LAYOUTS: &[Layout] =
+    &[Layout::new(ID, "asi", "ASi Unix", |c| decode(c).map(drop)).twin(Twin::Identical).role(Role::Owner)];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Asi<'a> {
+    pub(crate) crc_holds: bool,
+    pub(crate) mode: Mode,
+    pub(crate) size_or_device: u32,
+    pub(crate) owner: Owner,
+    pub(crate) link_target: &'a [u8],
+}
+
+impl Asi<'_> {
+    pub(crate) fn body(&self) -> Vec<u8> {
+        let (mode, size) = (self.mode.0.to_le_bytes(), self.size_or_device.to_le_bytes());
+        let ids = [self.owner.uid as u16, self.owner.gid as u16].map(u16::to_le_bytes);
+        let covered = [&mode[..], &size, ids.as_flattened(), self.link_target].concat();
+        [&crc32fast::hash(&covered).to_le_bytes()[..], &covered].concat()
+    }
+}
+
+pub(crate) fn decode<'a>(c: &mut Cursor<'a>) -> Decoded<Asi<'a>> {
+    let crc = c.hex("crc")?;
+    let covered = c.peek();
+    let mode = Mode(c.integer("mode", |bits| Value::Mode(Mode(bits)))?);
+    let size_or_device = c.number("size_or_device")?;
+    let owner = Owner::decode16(c)?;
+    let link_target = c.rest_as_text("link_target", Charset::Unstated);
+    Ok(Asi { crc_holds: c.verify_crc(crc, covered, covered.len()), mode, size_or_device, owner, link_target })
+}
+
+/// Whether a block's stated `size` leaves out its CRC. Only the CRC can tell: with gid 0, the four uncounted
+/// bytes look like a sound empty block.
+pub(crate) fn is_understated(after_head: &[u8], size: usize) -> bool {
+    const SHORTEST: usize = 14;
+    let holds = |len: usize| match after_head.get(..len).and_then(<[u8]>::split_first_chunk) {
+        Some((crc, covered)) => len >= SHORTEST && u32::from_le_bytes(*crc) == crc32fast::hash(covered),
+        None => false,
+    };
+    !holds(size) && holds(size + 4)
+}

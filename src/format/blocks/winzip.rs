@@ -1,0 +1,44 @@
+//! WinZip's blocks: AES encryption (the AE-x specification) and references to duplicate files.
+
+use super::{Layout, Role, Twin};
+use crate::format::area::BlockId;
+use crate::format::cursor::{Cursor, Decoded, FlawKind};
+use crate::format::text::Charset;
+use crate::format::vocabulary::Method;
+
+pub(crate) const AES: BlockId = BlockId(0x9901);
+
+pub(super) const LAYOUTS: &[Layout] = &[
+    Layout::new(AES, "aes", "WinZip AES", |c| aes(c).map(drop)).twin(Twin::Identical).role(Role::Needed),
+    Layout::opaque(BlockId(0x9902), "winzip-9902", "WinZip, purpose unpublished"),
+    Layout::new(BlockId(0x9903), "winzip-reference", "WinZip reference", reference).role(Role::Needed),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Aes {
+    /// AE-2 stores 0 for the CRC.
+    pub(crate) hides_crc: bool,
+    /// The bytes that salt, password verifier and authentication code add to the data.
+    pub(crate) overhead: u64,
+    pub(crate) method: Method,
+}
+
+pub(crate) fn aes(c: &mut Cursor) -> Decoded<Aes> {
+    let version: u16 = c.one_of("version", &[(1, "AE-1"), (2, "AE-2")])?;
+    let vendor = c.text("vendor", 2u8, Charset::Unstated)?;
+    if vendor != b"AE" {
+        c.flaw_behind(2, FlawKind::Value, format!("`vendor` is \"{}\", expected \"AE\"", vendor.escape_ascii()));
+    }
+    let strength: u8 = c.one_of("strength", &[(1, "128 bits"), (2, "192 bits"), (3, "256 bits")])?;
+    let method = Method(c.named("method", Method::NAMES)?);
+    // The specification allows the block to grow.
+    if !c.is_empty() {
+        c.rest("extension");
+    }
+    Ok(Aes { hides_crc: version == 2, overhead: 16 + 4 * u64::from(strength.clamp(1, 3)), method })
+}
+
+fn reference(c: &mut Cursor) -> Decoded {
+    c.hex::<u32>("crc")?;
+    c.bytes("uuid", 16u8).map(drop)
+}

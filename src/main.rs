@@ -1,0 +1,5 @@
+//! The `zipfix` command.
+
+fn main() -> std::process::ExitCode {
+    zipfix::__main()
+}

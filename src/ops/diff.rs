@@ -1,0 +1,429 @@
+//! Why two archives differ.
+
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use super::inspect::{self, EntryRecords, Record};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::blocks::{Layout, Role};
+use crate::format::header::{Fields, RawHeader};
+use crate::format::position::{EntryId, Span};
+use crate::format::text;
+use crate::format::value::{Hex, Member, Value};
+use crate::passes::log::Keep;
+use crate::read::archive::{self, Archive};
+use crate::read::body::Body;
+use crate::read::entry::{Entry, Local};
+use crate::read::limits::{Budget, Limits};
+use crate::read::naming;
+use crate::read::source::{Source, View, Window};
+
+/// What a difference is one of, the weightiest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Aspect {
+    Removed,
+    Added,
+    Content,
+    Compression,
+    Encryption,
+    Comment,
+    Layout,
+    /// A file's type, or whether it is executable.
+    Executable,
+    Order,
+    Time,
+    Owner,
+    Mode,
+    Header,
+    Block,
+}
+
+impl Aspect {
+    /// Its id in JSON, and its name in a sentence.
+    pub(crate) fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Removed => ("removed", "removed entries"),
+            Self::Added => ("added", "added entries"),
+            Self::Content => ("content", "content"),
+            Self::Compression => ("compression", "compression"),
+            Self::Encryption => ("encryption", "encrypted data"),
+            Self::Comment => ("comment", "comments"),
+            Self::Layout => ("layout", "bytes outside the entries"),
+            Self::Executable => ("executable", "file types or execute bits"),
+            Self::Order => ("order", "order"),
+            Self::Time => ("time", "times"),
+            Self::Owner => ("owner", "owners"),
+            Self::Mode => ("mode", "modes"),
+            Self::Header => ("header", "header values"),
+            Self::Block => ("block", "extra blocks"),
+        }
+    }
+
+    /// Whether `--reproducible` takes it away.
+    pub(crate) fn is_incidental(self) -> bool {
+        self >= Self::Order
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Difference {
+    pub(crate) aspect: Aspect,
+    pub(crate) entry: Option<String>,
+    /// Such as `local.timestamp.modified`.
+    pub(crate) field: String,
+    /// In each archive; `None` where it has no such thing.
+    pub(crate) values: [Option<String>; 2],
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Diff {
+    pub(crate) counts: BTreeMap<Aspect, u64>,
+    pub(crate) differences: Vec<Difference>,
+    keep: Keep,
+}
+
+impl Diff {
+    pub(crate) fn is_identical(&self) -> bool {
+        self.counts.is_empty()
+    }
+
+    fn push(&mut self, aspect: Aspect, entry: Option<&str>, field: &str, values: [Option<String>; 2]) {
+        let count = self.counts.entry(aspect).or_default();
+        *count += 1;
+        if *count <= self.keep.0 {
+            self.differences.push(Difference {
+                aspect,
+                entry: entry.map(str::to_owned),
+                field: field.to_owned(),
+                values,
+            });
+        }
+    }
+}
+
+/// One of the two archives.
+struct Party<'a> {
+    archive: Archive<'a>,
+    places: Vec<u32>,
+    budget: Budget,
+}
+
+pub(crate) fn diff(paths: [&Path; 2], limits: Limits, keep: Keep) -> Result<Diff> {
+    let [a, b] = paths.map(|path| Source::open(path).map_err(|error| error.about(path)));
+    let (a, b) = (a?, b?);
+    let mut diff = Diff { keep, ..Diff::default() };
+    if View::of(&a).equals(a.whole(), View::of(&b), b.whole())? {
+        return Ok(diff);
+    }
+    let parties = [
+        Party::open(&a, limits).map_err(|error| error.about(paths[0]))?,
+        Party::open(&b, limits).map_err(|error| error.about(paths[1]))?,
+    ];
+    let pairs = pair_entries(&parties, &mut diff);
+    let [mut window_a, mut window_b] = [Window::default(), Window::default()];
+    for [in_a, in_b] in pairs {
+        compare_entry(
+            &parties,
+            [parties[0].member(in_a, &mut window_a)?, parties[1].member(in_b, &mut window_b)?],
+            &mut diff,
+        )?;
+    }
+    compare_frames(&parties, &mut diff)?;
+    if diff.is_identical() {
+        let sizes = [&a, &b].map(|source| Some(format!("in a file of {} bytes", source.whole().len())));
+        diff.push(Aspect::Layout, None, "offsets or end records", sizes);
+    }
+    diff.differences.sort_by_key(|difference| difference.aspect);
+    a.ensure_unchanged().and(b.ensure_unchanged()).map(|()| diff)
+}
+
+/// An entry of one of the archives.
+struct Half<'v> {
+    id: EntryId,
+    view: View<'v>,
+    found: Option<(Local<'v>, Body)>,
+}
+
+impl<'a> Party<'a> {
+    fn open(source: &'a Source, limits: Limits) -> Result<Self> {
+        let budget = Budget::new(limits);
+        let unreadable = |_| {
+            Error::new(
+                ErrorKind::Damaged,
+                "the files differ, but this one cannot be read as an archive; `zipfix check` says why",
+            )
+        };
+        let archive = Archive::open(source, &budget)?.map_err(unreadable)?;
+        Ok(Self { places: archive::places(&archive.file_order), archive, budget })
+    }
+
+    fn name(&self, id: EntryId) -> String {
+        naming::display_name(&self.archive.directory.header(id))
+    }
+
+    fn member<'v>(&'v self, id: EntryId, window: &'v mut Window) -> Result<Half<'v>> {
+        let place = self.places[id.index()] as usize;
+        let view =
+            window.slide(self.archive.source, self.archive.home_at(place).to(self.archive.home_at(place + 1)))?;
+        let Ok(local) = self.archive.local(view, place)? else { return Ok(Half { id, view, found: None }) };
+        let entry = Entry { local: local.header(), central: self.archive.directory.header(id) };
+        let body = Body::read(view, &entry, local.room, false, &self.budget)?;
+        Ok(Half { id, view, found: Some((local, body)) })
+    }
+}
+
+/// Pairs entries by name, equal names in their order, and reports those left over and the order of the rest.
+fn pair_entries([a, b]: &[Party; 2], diff: &mut Diff) -> Vec<[EntryId; 2]> {
+    let mut waiting: HashMap<String, VecDeque<EntryId>> = HashMap::new();
+    b.archive.directory.ids().for_each(|id| waiting.entry(b.name(id)).or_default().push_back(id));
+    let mut pairs = Vec::new();
+    for (id, name) in a.archive.directory.ids().map(|id| (id, a.name(id))) {
+        match waiting.get_mut(&name).and_then(VecDeque::pop_front) {
+            Some(other) => pairs.push([id, other]),
+            None => diff.push(Aspect::Removed, Some(&name), "entry", [Some("present".to_owned()), None]),
+        }
+    }
+    let mut added: Vec<_> = waiting.into_values().flatten().collect();
+    added.sort_unstable();
+    added
+        .into_iter()
+        .for_each(|id| diff.push(Aspect::Added, Some(&b.name(id)), "entry", [None, Some("present".to_owned())]));
+
+    let mut in_file = pairs.clone();
+    in_file.sort_by_key(|[id, _]| a.places[id.index()]);
+    let listed_out_of_turn = pairs
+        .windows(2)
+        .find(|two| two[0][1] > two[1][1])
+        .map(|two| ("place in the directory", two[1].map(|id| id.0), two[1][0]));
+    let places = |[here, there]: [EntryId; 2]| [a.places[here.index()], b.places[there.index()]];
+    let stored_out_of_turn = in_file
+        .windows(2)
+        .find(|two| places(two[0])[1] > places(two[1])[1])
+        .map(|two| ("place in the file", places(two[1]), two[1][0]));
+    if let Some((field, places, id)) = listed_out_of_turn.or(stored_out_of_turn) {
+        diff.push(Aspect::Order, Some(&a.name(id)), field, places.map(|place| Some((place + 1).to_string())));
+    }
+    pairs
+}
+
+fn compare_entry(parties: &[Party; 2], halves: [Half; 2], diff: &mut Diff) -> Result {
+    let name = parties[0].name(halves[0].id);
+    let centrals = [0, 1].map(|side| parties[side].archive.directory.raw(halves[side].id));
+    let mut data_differs = false;
+    if let [Some((local_a, a)), Some((local_b, b))] = [&halves[0].found, &halves[1].found] {
+        let same = |here: Span, there: Span| halves[0].view.equals(here, halves[1].view, there);
+        data_differs = !same(a.data, b.data)?;
+        if data_differs {
+            compare_data(parties, [(halves[0].view, a), (halves[1].view, b)], &name, diff)?;
+        }
+        if !same(a.after, b.after)? {
+            diff.push(
+                Aspect::Layout,
+                Some(&name),
+                "bytes after the entry",
+                [a, b].map(|body| Some(format!("{} bytes", body.after.len()))),
+            );
+        }
+        let unplaced = centrals.map(|raw| RawHeader { fields: Fields { offset: 0, ..raw.fields }, ..raw });
+        if unplaced[0] == unplaced[1] && local_a.bytes == local_b.bytes && a.descriptor == b.descriptor {
+            return Ok(());
+        }
+    }
+    let kinds = centrals.map(|raw| {
+        raw.fields
+            .mode()
+            .map_or(0, |mode| u16::from(mode.0 & 0o170_000 == 0o120_000) << 1 | u16::from(mode.0 & 0o111 != 0))
+    });
+    let mode_aspect = if kinds[0] != kinds[1] && !name.ends_with('/') { Aspect::Executable } else { Aspect::Mode };
+    let mut values = [Vec::new(), Vec::new()];
+    for ((party, half), values) in parties.iter().zip(halves).zip(&mut values) {
+        let (local, body) = half.found.unzip();
+        let directory = &party.archive.directory;
+        flatten_entry(
+            &inspect::records(
+                half.view,
+                local,
+                body.as_ref(),
+                Some((directory, half.id, directory.header_at(half.id))),
+            )?,
+            values,
+        );
+    }
+    let [here, there] = values;
+    let mut others: BTreeMap<&str, &Leaf> = there.iter().map(|leaf| (&*leaf.path, leaf)).collect();
+    let mut changed: Vec<_> = here.iter().map(|leaf| (leaf, [Some(leaf), others.remove(&*leaf.path)])).collect();
+    changed.extend(others.into_values().map(|leaf| (leaf, [None, Some(leaf)])));
+    let mode_differs = centrals[0].fields.mode() != centrals[1].fields.mode();
+    let mut absent_records: Vec<&str> = Vec::new();
+    for (leaf, pair) in
+        changed.into_iter().filter(|(_, pair)| pair[0].map(|leaf| &leaf.value) != pair[1].map(|leaf| &leaf.value))
+    {
+        // What a block or record holds is not listed where the other archive lacks all of it.
+        let is_inside_absent = absent_records
+            .last()
+            .is_some_and(|path| leaf.path.strip_prefix(path).is_some_and(|rest| rest.starts_with('.')));
+        let follows_from_data = data_differs
+            && ["crc", "compressed_size", "uncompressed_size", "method"]
+                .iter()
+                .any(|name| leaf.path.rsplit('.').next() == Some(name));
+        if leaf.is_record {
+            absent_records.push(&leaf.path);
+        }
+        let follows_from_mode = mode_differs && leaf.path == "central.external_attributes";
+        if !(is_inside_absent || follows_from_data || follows_from_mode) {
+            let aspect = if leaf.aspect == Aspect::Mode { mode_aspect } else { leaf.aspect };
+            diff.push(aspect, Some(&name), &leaf.path, pair.map(|leaf| leaf.map(|leaf| shown(&leaf.value))));
+        }
+    }
+    Ok(())
+}
+
+/// Equal CRCs do not prove equal content, so data that differs is decoded.
+fn compare_data(parties: &[Party; 2], halves: [(View, &Body); 2], name: &str, diff: &mut Diff) -> Result {
+    let sums = halves.map(|(_, body)| (body.sums.crc, body.sums.uncompressed));
+    let digest = |side: usize| -> Result<Option<Vec<u8>>> {
+        let ((view, body), budget, mut hasher) = (halves[side], &parties[side].budget, Sha256::new());
+        budget.spend(if body.is_decodable() {
+            body.sums.uncompressed.min(crate::read::codec::most_output(body.method, body.data.len()))
+        } else {
+            0
+        })?;
+        let is_whole = body.decode(view, budget, &mut |piece| {
+            hasher.update(piece);
+            Ok(())
+        })?;
+        Ok(is_whole.then(|| hasher.finalize().to_vec()))
+    };
+    let packed = halves.map(|(_, body)| Some(format!("method {}, {} bytes", body.method, body.sums.compressed)));
+    if sums[0] != sums[1] {
+        diff.push(
+            Aspect::Content,
+            Some(name),
+            "data",
+            sums.map(|(crc, size)| Some(format!("{size} bytes with CRC {crc:#010x}"))),
+        );
+    } else if halves.iter().any(|(_, body)| body.flags.has(crate::format::vocabulary::Flags::ENCRYPTED)) {
+        diff.push(Aspect::Encryption, Some(name), "data", packed);
+    } else {
+        let digests = [digest(0)?, digest(1)?];
+        let is_broken = |side: usize| digests[side].is_none() && halves[side].1.is_decodable();
+        if is_broken(0) || is_broken(1) || digests.iter().all(Option::is_some) && digests[0] != digests[1] {
+            let shown = |digest: Option<Vec<u8>>| {
+                Some(
+                    digest
+                        .map_or("does not match its CRC".to_owned(), |digest| format!("SHA-256 {}", Hex::all(&digest))),
+                )
+            };
+            diff.push(Aspect::Content, Some(name), "data", digests.map(shown));
+        } else {
+            diff.push(Aspect::Compression, Some(name), "data", packed);
+        }
+    }
+    Ok(())
+}
+
+fn compare_frames([a, b]: &[Party; 2], diff: &mut Diff) -> Result {
+    let (a, b) = (&a.archive, &b.archive);
+    let comments = [a, b].map(|archive| &archive.ends.record.comment);
+    if comments[0] != comments[1] {
+        diff.push(
+            Aspect::Comment,
+            None,
+            "archive comment",
+            comments.map(|comment| Some(format!("\"{}\"", text::unstated(comment)))),
+        );
+    }
+    if a.ends.zip64.is_some() != b.ends.zip64.is_some() {
+        diff.push(
+            Aspect::Header,
+            None,
+            "Zip64 end records",
+            [a, b].map(|archive| archive.ends.zip64.map(|_| "present".to_owned())),
+        );
+    }
+    let parts = |archive: &Archive| {
+        [archive.prefix, archive.signing_block, archive.directory_signature, archive.after_directory, archive.trailing]
+    };
+    let names = ["prefix", "signing block", "directory signature", "bytes after the directory", "trailing bytes"];
+    for (name, (here, there)) in names.into_iter().zip(parts(a).into_iter().zip(parts(b))) {
+        if !View::of(a.source).equals(here, View::of(b.source), there)? {
+            diff.push(
+                Aspect::Layout,
+                None,
+                name,
+                [here, there].map(|span| (!span.is_empty()).then(|| format!("{} bytes", span.len()))),
+            );
+        }
+    }
+    Ok(())
+}
+
+/// A decoded value, or the presence of a block or record, under its path.
+struct Leaf {
+    path: String,
+    aspect: Aspect,
+    value: Value,
+    is_record: bool,
+}
+
+fn shown(value: &Value) -> String {
+    if let Value::Group(_) = value { "present".to_owned() } else { value.to_string() }
+}
+
+fn flatten_entry(entry: &EntryRecords, leaves: &mut Vec<Leaf>) {
+    let records = [("local", &entry.local), ("descriptor", &entry.descriptor), ("central", &entry.central)];
+    for (path, record) in records.into_iter().filter_map(|(path, record)| Some((path, record.as_ref()?))) {
+        flatten_record(path, record, leaves);
+    }
+}
+
+fn flatten_record(path: &str, record: &Record, leaves: &mut Vec<Leaf>) {
+    let presence =
+        |path: &str, aspect| Leaf { path: path.to_owned(), aspect, value: Value::Group(Vec::new()), is_record: true };
+    leaves.push(presence(path, Aspect::Header));
+    flatten_members(path, &record.members, Aspect::Header, leaves);
+    let mut seen = HashMap::new();
+    for block in &record.blocks {
+        let repeat: &mut usize = seen.entry(block.id).or_default();
+        let name = block.layout.map_or_else(|| block.id.to_string(), |layout| layout.name.to_owned());
+        let path = if *repeat == 0 { format!("{path}.{name}") } else { format!("{path}.{name}[{repeat}]") };
+        *repeat += 1;
+        let aspect = match block.layout.map(|layout: &Layout| layout.role) {
+            Some(Role::Times | Role::OwnerAndTimes) => Aspect::Time,
+            Some(Role::Owner) => Aspect::Owner,
+            _ => Aspect::Block,
+        };
+        leaves.push(presence(&path, aspect));
+        flatten_members(&path, &block.members, aspect, leaves);
+    }
+    if !record.tail.is_empty() {
+        leaves.push(Leaf {
+            path: format!("{path}.extra_tail"),
+            aspect: Aspect::Block,
+            value: Value::Bytes(record.bytes_in(record.tail).to_vec()),
+            is_record: false,
+        });
+    }
+}
+
+fn flatten_members(path: &str, members: &[Member], aspect: Aspect, leaves: &mut Vec<Leaf>) {
+    /// These follow from other differences.
+    const IMPLIED: [&str; 4] = ["name_length", "extra_length", "comment_length", "local_header_offset"];
+    for (index, member) in members.iter().enumerate().filter(|(_, member)| !IMPLIED.contains(&member.name)) {
+        let path = if member.name == "item" { format!("{path}.{index}") } else { format!("{path}.{}", member.name) };
+        let aspect = match (member.name, &member.value) {
+            (_, Value::Group(inner) | Value::List(inner)) => {
+                flatten_members(&path, inner, aspect, leaves);
+                continue;
+            }
+            (_, Value::Time(..)) => Aspect::Time,
+            ("uid" | "gid", _) => Aspect::Owner,
+            ("mode" | "external_attributes" | "host", _) => Aspect::Mode,
+            ("comment", _) if aspect == Aspect::Header => Aspect::Comment,
+            _ => aspect,
+        };
+        leaves.push(Leaf { path, aspect, value: member.value.clone(), is_record: false });
+    }
+}

@@ -1,0 +1,9 @@
+//! Each command's work on one archive, from opening it to its report. Nothing here prints.
+
+pub(crate) mod check;
+pub(crate) mod diff;
+pub(crate) mod findings;
+pub(crate) mod inspect;
+pub(crate) mod normalize;
+pub(crate) mod repair;
+mod rewrite;

@@ -1,0 +1,149 @@
+//! `extra/*` for what each layout states: size, checksums, values, place, and agreement between the headers.
+
+use super::draft::Draft;
+use super::judge::Judge;
+use super::log::{Spot, risky, safe, safe_if};
+use crate::format::area::{Block, BlockId};
+use crate::format::blocks::{Layout, Place, Repeats, Twin, asi, libraries, pkware, unicode, unix};
+use crate::format::cursor::{Cursor, Flaw, FlawKind};
+use crate::format::position::{EntryId, Side};
+use crate::format::value::Hex;
+use crate::format::vocabulary::FileType;
+use crate::read::entry::Entry;
+use crate::rules::Rule;
+
+pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
+    let is_device = draft.entry.central.fields.mode().is_some_and(|mode| mode.file_type() == FileType::Device);
+    let mut twinned = Vec::new();
+    for header in draft.entry.headers_mut() {
+        let side = header.side;
+        // However often a block repeats, each of its faults is reported once for the header.
+        let mut reported: Vec<(BlockId, Rule, bool)> = Vec::new();
+        header.extra.blocks.retain(|block| {
+            let Some(layout) = block.layout() else { return true };
+            let misplaced =
+                misplacement(layout, side, draft.id).map(|message| (Rule::ExtraPlacement, 0, message.to_owned()));
+            let flaws = flaws(layout, block, side, is_device).into_iter();
+            let faults =
+                flaws.filter_map(|flaw| Some((rule_for(block, flaw.kind)?, Block::HEAD + flaw.at, flaw.message)));
+            let mut dropped = false;
+            for (rule, at, message) in faults.chain(misplaced) {
+                if let Some((.., applied)) = reported.iter().find(|earlier| (earlier.0, earlier.1) == (block.id, rule))
+                {
+                    dropped |= applied;
+                    continue;
+                }
+                let spot = Spot { offset: Some(block.at + at as u64), ..Spot::block(side, block) };
+                let fix = safe_if(block.body.is_empty() && rule == Rule::ExtraSize, "drop the block")
+                    .filter(|_| !layout.role.must_stay());
+                let applied = found!(judge, rule, spot, fix, "{message}");
+                reported.push((block.id, rule, applied));
+                dropped |= applied;
+            }
+            if side == Side::Central
+                && layout.twin != Twin::Free
+                && !dropped
+                && twinned.iter().all(|known: &&Layout| known.id != layout.id)
+            {
+                twinned.push(layout);
+            }
+            !dropped
+        });
+    }
+    for layout in twinned {
+        check_twins(layout, &mut draft.entry, judge);
+    }
+    check_xl(draft, judge);
+}
+
+fn flaws(layout: &Layout, block: &Block, side: Side, is_device: bool) -> Vec<Flaw> {
+    if block.id == pkware::UNIX && is_device {
+        let mut cursor = Cursor::quiet(&block.body, side);
+        cursor.exactly(|c| pkware::unix(c, true).map(drop));
+        return cursor.finish().1;
+    }
+    layout.flaws(&block.body, side)
+}
+
+/// `None` where another pass judges the flaw.
+fn rule_for(block: &Block, kind: FlawKind) -> Option<Rule> {
+    Some(match (block.id, kind) {
+        (unix::TIMESTAMP, FlawKind::Size) if !block.body.is_empty() => return None,
+        (asi::ID, FlawKind::Checksum) => Rule::AsiCrc,
+        (unicode::PATH | unicode::COMMENT, FlawKind::Version) => Rule::UnicodeVersion,
+        (_, FlawKind::Size) => Rule::ExtraSize,
+        (_, FlawKind::Checksum) => Rule::ExtraCrc,
+        (_, FlawKind::Value) => Rule::ExtraValue,
+        (_, FlawKind::Version) => Rule::ExtraVersion,
+        (_, FlawKind::Reserved) => Rule::ExtraReserved,
+        (_, FlawKind::Unverified) => Rule::ExtraUnverified,
+    })
+}
+
+fn misplacement(layout: &Layout, side: Side, entry: EntryId) -> Option<&'static str> {
+    match (layout.place, side) {
+        (Place::Only(Side::Local), Side::Central) => Some("the block belongs in the local header only"),
+        (Place::Only(Side::Central), Side::Local) => Some("the block belongs in the central header only"),
+        (Place::FirstCentral, _) if side == Side::Local || entry != EntryId(0) => {
+            Some("the block belongs in the first central header only")
+        }
+        (Place::ArchiveRecord, _) => Some("the block belongs in the archive extra data record, not in an entry"),
+        _ => None,
+    }
+}
+
+/// Blocks with a flaw of their own are not compared, and neither is a block that only one header has.
+fn check_twins(layout: &Layout, entry: &mut Entry, judge: &mut Judge) {
+    let sound = |side: Side| {
+        let blocks =
+            entry.header(side).extra.blocks.iter().filter(|block| block.id == layout.id && layout.owns(&block.body));
+        let blocks: Vec<_> = blocks.take(if layout.repeats == Repeats::Never { 1 } else { usize::MAX }).collect();
+        let is_broken = |block: &&Block| {
+            layout.flaws(&block.body, side).iter().any(|flaw| matches!(flaw.kind, FlawKind::Size | FlawKind::Checksum))
+        };
+        (!blocks.is_empty() && !blocks.iter().any(is_broken)).then_some(blocks)
+    };
+    let (Some(local), Some(central)) = (sound(Side::Local), sound(Side::Central)) else { return };
+    let expected = |local: &Block, central: &Block| {
+        let len = if layout.twin == Twin::Summary { central.body.len() } else { usize::MAX };
+        local.body[..len.min(local.body.len())].to_vec()
+    };
+    let Some((local_block, central_block)) =
+        local.iter().zip(&central).find(|(local, central)| expected(local, central) != *central.body)
+    else {
+        return;
+    };
+    let (spot, expected) = (Spot::block(Side::Central, central_block), expected(local_block, central_block));
+    let at = expected.iter().zip(&*central_block.body).take_while(|(a, b)| a == b).count();
+    let (found, other) = (Hex::shortened(&central_block.body[at..], 8), Hex::shortened(&expected[at..], 8));
+    // The local block's payload has been held to its size and CRC, so a summary can be taken from it.
+    let from_local = layout.twin == Twin::Summary;
+    let fix = if from_local { safe("take the local block's values") } else { risky("take the central block") };
+    if found!(judge, Rule::ExtraMismatch, spot, fix, "from byte {at} the block has {found}, the local one {other}") {
+        if from_local {
+            entry.central.extra.put(layout.id, expected);
+        } else {
+            let bodies: Vec<_> = central.iter().map(|block| block.body.to_vec()).collect();
+            let twins =
+                entry.local.extra.blocks.iter_mut().filter(|block| block.id == layout.id && layout.owns(&block.body));
+            twins.zip(bodies).for_each(|(block, body)| block.set_body(body));
+        }
+    }
+}
+
+fn check_xl(draft: &mut Draft, judge: &mut Judge) {
+    let Entry { local, central } = &draft.entry;
+    let Some(xl) = local.block(libraries::XL, libraries::xl) else { return };
+    let differing = [
+        ("host", xl.version_made_by.is_some_and(|made_by| (made_by >> 8) as u8 != central.fields.host.0)),
+        ("internal attributes", xl.internal_attributes.is_some_and(|bits| bits != central.fields.internal_attributes)),
+        ("external attributes", xl.external_attributes.is_some_and(|bits| bits != central.fields.external_attributes)),
+        ("comment", xl.comment.is_some_and(|comment| *comment != *central.comment)),
+    ];
+    let (spot, fix) = (Spot::block_in(local, libraries::XL), risky("take the central header's values"));
+    if let Some((member, _)) = differing.into_iter().find(|(_, differs)| *differs)
+        && found!(judge, Rule::ExtraMismatch, spot, fix, "the block and the central header disagree on the {member}")
+    {
+        draft.update_xl();
+    }
+}

@@ -1,0 +1,97 @@
+//! `comment/*`: the comments of entries and of the archive.
+
+use super::draft::Draft;
+use super::encoding;
+use super::judge::Judge;
+use super::log::{Spot, risky, safe};
+use super::plan::Frame;
+use super::signatures::Seal;
+use crate::format::blocks::unicode;
+use crate::format::end::EndRecord;
+use crate::format::position::Side;
+use crate::format::vocabulary::Flags;
+use crate::read::archive::Archive;
+use crate::rules::Rule;
+
+/// The bytes that follow `PK` in a record's signature.
+fn signature_byte(comment: &[u8]) -> Option<u8> {
+    comment.iter().copied().find(|byte| (1..=8).contains(byte))
+}
+
+#[inline]
+pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
+    let central = &draft.entry.central;
+    if central.comment.is_empty() {
+        return;
+    }
+    let spot = Spot::in_header(
+        Side::Central,
+        central.at + (judge.directory.bytes_of(draft.id).len() - judge.directory.raw(draft.id).comment.len()) as u64,
+    );
+    let drop = risky("drop the comment");
+    let mut dropped =
+        found!(judge, Rule::CommentEntry, spot, drop, "the entry has a comment of {} bytes", central.comment.len())
+            || signature_byte(&central.comment).is_some_and(|byte| {
+                found!(judge, Rule::CommentControlBytes, spot, drop, "the comment holds byte {byte:#04x}")
+            });
+    if !dropped && str::from_utf8(&central.comment).is_err() {
+        let flagged = central.fields.flags.has(Flags::UTF8);
+        let (rule, why) = if flagged {
+            (Rule::CommentInvalidUtf8, "although bit 11 says so")
+        } else {
+            (Rule::CommentLegacyEncoding, "and the header states no encoding")
+        };
+        let given = || {
+            Some((
+                str::from_utf8(&central.name).ok()?.to_owned(),
+                judge.request.transforms.encoding?.decode(&central.comment)?,
+            ))
+        };
+        let texts = encoding::texts_in_blocks(draft).or_else(given);
+        let fix = if texts.is_some() { safe("convert it to UTF-8") } else { drop };
+        if found!(judge, rule, spot, fix, "the comment is not UTF-8, {why}") {
+            dropped = texts.is_none();
+            texts.into_iter().for_each(|(name, comment)| draft.set_texts(&name, &comment));
+        }
+    }
+    let central = &draft.entry.central;
+    let is_unflagged = !central.comment.is_ascii()
+        && central.name.is_ascii()
+        && !central.fields.flags.has(Flags::UTF8)
+        && !central.extra.has(unicode::PATH);
+    if dropped {
+        draft.entry.central.comment = Default::default();
+        draft.remove_block(unicode::COMMENT);
+        draft.update_xl();
+    } else if is_unflagged
+        && str::from_utf8(&central.comment).is_ok()
+        && found!(judge, Rule::CommentUtf8Flag, spot, safe("set bit 11"), "the comment is UTF-8, but bit 11 is clear")
+    {
+        draft.set_flag(Flags::UTF8, true);
+    }
+}
+
+pub(super) fn check_archive(archive: &Archive, frame: &mut Frame, seal: Option<Seal>, judge: &mut Judge) {
+    let spot = Spot::at(archive.ends.at + EndRecord::FIXED_LEN);
+    if let Some(byte) = signature_byte(&frame.end.comment)
+        && found!(
+            judge,
+            Rule::CommentControlBytes,
+            spot,
+            risky("drop the comment"),
+            "the archive's comment holds byte {byte:#04x}"
+        )
+    {
+        frame.end.set_comment(Vec::new());
+    }
+    let comment = &frame.end.comment;
+    let is_text = |text: &String| {
+        text.len() <= 0xffff && !text.contains(|character: char| character.is_control() && !character.is_whitespace())
+    };
+    if let Some(page) = judge.request.transforms.encoding.filter(|_| seal.is_none() && str::from_utf8(comment).is_err())
+        && let Some(text) = page.decode(comment).filter(is_text)
+    {
+        judge.change("--encoding", spot, "convert it to UTF-8", format_args!("the archive's comment is in {page}"));
+        frame.end.set_comment(text.into_bytes());
+    }
+}

@@ -1,0 +1,121 @@
+//! `descriptor/*`: bit 3 against the descriptor that follows the data.
+
+use super::draft::Draft;
+use super::judge::Judge;
+use super::log::{Spot, by_proof};
+use crate::format::blocks::zip64::{self, Slots};
+use crate::format::descriptor::Descriptor;
+use crate::format::header::Field;
+use crate::format::vocabulary::{Flags, Method};
+use crate::read::body::{Proof, Verdict};
+use crate::rules::Rule;
+
+#[inline]
+pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
+    let flagged = draft.entry.headers().map(|header| header.fields.flags.has(Flags::DESCRIPTOR));
+    let (spot, proof) = (Spot::at(draft.body.data.end), draft.body.proof);
+    match (flagged, draft.body.descriptor) {
+        _ if draft.body.verdict == Verdict::Overlaps => {}
+        ([true, true], None) => report_missing(draft, judge),
+        ([false, false], Some(_)) => {
+            if found!(
+                judge,
+                Rule::DescriptorOrphan,
+                spot,
+                by_proof(proof, "drop the descriptor"),
+                "a descriptor follows the data, but bit 3 is clear"
+            ) {
+                draft.remove_descriptor();
+            }
+        }
+        ([true, true], Some(descriptor)) => {
+            check_values(draft, descriptor, judge);
+            check_use(draft, judge);
+        }
+        _ => {}
+    }
+}
+
+fn report_missing(draft: &mut Draft, judge: &mut Judge) {
+    let keeps_bit = draft.password_depends_on_time();
+    // What follows faulty data may be the rest of it, and then its descriptor.
+    let proof = if matches!(draft.body.verdict, Verdict::Faulty(_)) && !draft.body.after.is_empty() {
+        Proof::None
+    } else {
+        draft.body.proof
+    };
+    let fix = by_proof(
+        proof,
+        if keeps_bit { "write the descriptor" } else { "clear bit 3 and state the values in the header" },
+    );
+    if found!(
+        judge,
+        Rule::DescriptorMissing,
+        Spot::at(draft.body.data.end),
+        fix,
+        "bit 3 promises a descriptor, but none follows the data"
+    ) {
+        if keeps_bit { draft.write_descriptor() } else { draft.remove_descriptor() }
+    }
+}
+
+fn check_values(draft: &mut Draft, descriptor: Descriptor, judge: &mut Judge) {
+    let (found, expected, local) = (descriptor.sums, draft.body.sums, &draft.entry.local);
+    let spot = Spot::at(draft.body.data.end);
+    let rewrite = if found != expected {
+        let show = |sums: crate::format::descriptor::Sums| {
+            format!("CRC {:#010x} and sizes {} and {}", sums.crc, sums.compressed, sums.uncompressed)
+        };
+        // A size that every record has wrong is for `data/*`.
+        let central = crate::read::body::Claim::of(&draft.entry.central);
+        let shared = draft.body.verdict == Verdict::Sound && central.allows(found);
+        let fix = by_proof(draft.body.proof, "write the true values");
+        !shared
+            && found!(
+                judge,
+                Rule::DescriptorMismatch,
+                spot,
+                fix,
+                "the descriptor has {}, expected {}",
+                show(found),
+                show(expected)
+            )
+    } else {
+        // Java and Go widen a descriptor for a large entry without a local block, and a reserved block may mean either.
+        let (bits, why) = if descriptor.form.wide { (64, "has no Zip64 block") } else { (32, "has Zip64 sizes") };
+        let is_wrong = match descriptor.form.wide {
+            true => !local.extra.has(zip64::ID) && !expected.need_zip64(),
+            false => local.extra.has(zip64::ID) && Slots::deferred(&local.fields).any(),
+        };
+        let fix = by_proof(draft.body.proof, "write it in the other width");
+        is_wrong
+            && found!(
+                judge,
+                Rule::DescriptorWidth,
+                spot,
+                fix,
+                "the descriptor has {bits}-bit sizes, but the local header {why}"
+            )
+    };
+    if rewrite {
+        draft.write_descriptor();
+    }
+}
+
+fn check_use(draft: &mut Draft, judge: &mut Judge) {
+    let spot = Spot::field(&draft.entry.local, Field::Flags);
+    let fix = by_proof(draft.descriptor_removal(), "move the values into the header");
+    let is_stored = draft.body.method == Method::STORED && !draft.entry.central.fields.is_encrypted();
+    if found!(judge, Rule::DescriptorPresent, spot, fix, "the entry has a data descriptor")
+        || is_stored
+            && found!(
+                judge,
+                Rule::DescriptorStored,
+                spot,
+                fix,
+                "the entry is stored and has a descriptor, so a streaming reader cannot tell where it ends"
+            )
+    {
+        draft.remove_descriptor();
+    }
+}

@@ -1,0 +1,206 @@
+//! `archive/*`: bytes that belong to no entry, and entries that have no bytes of their own.
+
+use super::draft::Draft;
+use super::judge::Judge;
+use super::log::{Fix, Spot, risky, safe, safe_if};
+use super::plan::Frame;
+use super::signatures::Seal;
+use crate::error::Result;
+use crate::format::header::Field;
+use crate::format::position::{EntryId, Side, Span};
+use crate::read::archive::{self, Archive, Shift};
+use crate::read::body::{Proof, Verdict};
+use crate::read::entry::Homeless;
+use crate::read::filler::Filler;
+use crate::rules::Rule;
+
+pub(super) fn check_frame(archive: &Archive, frame: &mut Frame, seal: Option<Seal>, judge: &mut Judge) -> Result {
+    check_prefix(frame, judge)?;
+    let gap = archive.after_directory;
+    let drop_gap = risky("drop the bytes");
+    if !gap.is_empty()
+        && found!(
+            judge,
+            Rule::ArchiveGap,
+            Spot::at(gap.start),
+            drop_gap,
+            "{} bytes lie between the directory and the end record, expected none",
+            gap.len()
+        )
+    {
+        frame.after_directory = Span::default();
+    }
+    if let Some(rival) = archive.rival_directory {
+        let taken = archive.directory.span().start;
+        found!(
+            judge,
+            Rule::ArchiveRivalDirectory,
+            Spot::at(rival),
+            None,
+            "the end record's offset and size lead to two directories, here and at {taken}"
+        );
+    }
+    let trailing = frame.trailing;
+    if trailing.is_empty() || matches!(seal, Some(Seal::Authenticode(_))) {
+        return Ok(());
+    }
+    let (spot, len) = (Spot::at(trailing.start), trailing.len());
+    let dropped = if judge.view.is_zeros(trailing)? {
+        found!(judge, Rule::ArchivePadding, spot, safe("drop the padding"), "{len} NUL bytes follow the end record")
+    } else {
+        found!(
+            judge,
+            Rule::ArchiveTrailingData,
+            spot,
+            drop_gap,
+            "{len} bytes follow the end record, expected the end of the file"
+        )
+    };
+    if dropped {
+        frame.trailing = Span::default();
+    }
+    Ok(())
+}
+
+fn check_prefix(frame: &mut Frame, judge: &mut Judge) -> Result {
+    let (prefix, shift) = (frame.prefix, frame.shift);
+    let (spot, len) = (Spot::at(prefix.start), prefix.len());
+    let filler = if prefix.is_empty() { None } else { Some(Filler::identify(judge.view, prefix, None)?) };
+    if shift != Shift::NONE {
+        // Where the prefix is an archive too, which of the two is meant is a guess.
+        let fix = safe_if(
+            !matches!(filler, Some(Filler::UnlistedEntry { .. })),
+            "count the offsets from the start of the file",
+        );
+        let (bytes, how) = (shift.0.unsigned_abs(), if shift.0 > 0 { "leave out" } else { "count in" });
+        let what = if shift.0 > 0 { "stand before the first entry" } else { "are missing from the start of the file" };
+        if found!(judge, Rule::ArchivePrefixOffsets, spot, fix, "the offsets {how} {bytes} bytes that {what}") {
+            frame.shift = Shift::NONE;
+        }
+    }
+    let dropped = match filler {
+        None => false,
+        Some(Filler::SplitMarker) => {
+            found!(
+                judge,
+                Rule::ArchiveSplitMarker,
+                spot,
+                safe("drop the marker"),
+                "the archive opens with a split marker, but is in one piece"
+            )
+        }
+        Some(Filler::Zeros | Filler::Bytes) => {
+            found!(
+                judge,
+                Rule::ArchivePrefix,
+                spot,
+                risky("drop the prefix"),
+                "{len} bytes, such as a launcher, stand before the first entry"
+            )
+        }
+        Some(filler) => report_filler(filler, prefix, risky("drop the bytes"), judge),
+    };
+    if dropped {
+        frame.drop_prefix();
+    }
+    Ok(())
+}
+
+#[inline]
+pub(super) fn check_after_entry(draft: &mut Draft, judge: &mut Judge) -> Result {
+    let body = &draft.body;
+    if body.verdict == Verdict::Overlaps {
+        let (len, room) = (body.sums.compressed, body.data.len());
+        let spot = Spot::field(&draft.entry.central, Field::Compressed);
+        found!(
+            judge,
+            Rule::ArchiveOverlap,
+            spot,
+            None,
+            "the data is said to take {len} bytes, but the next record starts after {room}"
+        );
+    }
+    if body.after.is_empty() {
+        return Ok(());
+    }
+    let filler = Filler::identify(judge.view, body.after, Some(&draft.entry.local.name))?;
+    // apksigner pads to a page before its block.
+    if filler == Filler::Zeros && Some(body.after.end) == judge.survey.signing_block && body.after.len() < 1 << 16 {
+        if judge.request.unseal {
+            judge.change(
+                "--break-signature",
+                Spot::at(body.after.start),
+                "remove it",
+                format_args!("padding before the signing block"),
+            );
+            draft.drop_bytes_after();
+        }
+        return Ok(());
+    }
+    // After data that does not check out, the bytes may well be the rest of it.
+    let is_spare = body.proof != Proof::None && !matches!(body.verdict, Verdict::Faulty(_));
+    if report_filler(filler, body.after, risky("drop the bytes").filter(|_| is_spare), judge) {
+        draft.drop_bytes_after();
+    }
+    Ok(())
+}
+
+fn report_filler(filler: Filler, span: Span, drop: Option<Fix>, judge: &mut Judge) -> bool {
+    let (spot, len) = (Spot::at(span.start), span.len());
+    match filler {
+        Filler::Placeholders => {
+            found!(judge, Rule::ArchivePlaceholder, spot, drop, "{len} bytes of nameless, empty entries fill a hole")
+        }
+        Filler::SozipIndex => {
+            found!(judge, Rule::ArchiveSozipIndex, spot, drop, "an unlisted SOZip index follows the entry")
+        }
+        Filler::UnlistedEntry { at, name } => {
+            found!(
+                judge,
+                Rule::ArchiveUnlistedEntry,
+                Spot::at(at),
+                drop,
+                "the local entry \"{name}\" is not in the central directory"
+            )
+        }
+        _ => found!(
+            judge,
+            Rule::ArchiveGap,
+            spot,
+            drop,
+            "{len} bytes after the entry belong to no record, expected none"
+        ),
+    }
+}
+
+pub(super) fn report_homeless(archive: &Archive, id: EntryId, reason: Homeless, judge: &mut Judge) {
+    let spot = Spot::in_header(Side::Central, archive.directory.header_at(id));
+    let home = archive.home(id);
+    match (reason, archive::widened(&archive.directory.raw(id)).offset) {
+        (Homeless::NoHeader, None) => {
+            found!(
+                judge,
+                Rule::ArchiveEntryOffset,
+                spot,
+                None,
+                "the offset is left to a Zip64 block that does not hold it"
+            )
+        }
+        (Homeless::NoHeader, Some(stated)) => {
+            found!(judge, Rule::ArchiveEntryOffset, spot, None, "no local header is at the stated offset {stated}")
+        }
+        (Homeless::SharedWith(other), _) => {
+            let other = judge.quoted(other);
+            found!(judge, Rule::ArchiveOverlap, spot, None, "the local header at {home} is also that of {other}")
+        }
+        (Homeless::Overruns(next), _) => {
+            found!(
+                judge,
+                Rule::ArchiveOverlap,
+                Spot::in_header(Side::Local, home),
+                None,
+                "the header runs into the record at {next}"
+            )
+        }
+    };
+}

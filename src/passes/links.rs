@@ -1,0 +1,94 @@
+//! `name/symlink-escape`: where each symlink leads, by way of the others.
+
+use std::collections::HashMap;
+
+use super::draft::Draft;
+use super::judge::Judge;
+use super::log::Spot;
+use super::paths::{self, Trail};
+use crate::error::Result;
+use crate::format::blocks::{asi, pkware};
+use crate::format::position::{EntryId, Offset};
+use crate::format::text;
+use crate::format::vocabulary::FileType;
+use crate::rules::Rule;
+
+/// Linux's PATH_MAX. No system makes a link with a longer target.
+pub(super) const LONGEST_TARGET: u64 = 4096;
+
+#[derive(Clone, Debug)]
+pub(super) struct Link {
+    id: EntryId,
+    at: Offset,
+    name: String,
+    target: String,
+}
+
+#[inline]
+pub(super) fn collect(draft: &Draft, name: &str, judge: &mut Judge) -> Result {
+    if draft.mode().is_none_or(|mode| mode.file_type() != FileType::Symlink) || !judge.wants(Rule::NameSymlinkEscape) {
+        return Ok(());
+    }
+    let in_data = draft.body.content(judge.view, judge.request.budget, LONGEST_TARGET)?.filter(|data| !data.is_empty());
+    if let Some(target) = in_data.as_deref().or_else(|| target_in_blocks(draft)) {
+        let target = text::unstated(target).into_owned();
+        judge.links.push(Link { id: draft.id, at: draft.body.data.start, name: name.to_owned(), target });
+    }
+    Ok(())
+}
+
+fn target_in_blocks<'d>(draft: &'d Draft) -> Option<&'d [u8]> {
+    draft.entry.headers().into_iter().find_map(|header| {
+        let in_asi = header.block(asi::ID, asi::decode).map(|asi| asi.link_target);
+        let in_pkware = header.block(pkware::UNIX, |c| pkware::unix(c, false)).map(|unix| unix.special);
+        in_asi.into_iter().chain(in_pkware).find(|target| !target.is_empty())
+    })
+}
+
+pub(super) fn check(links: &[Link], judge: &mut Judge) {
+    let targets: HashMap<u64, &str> =
+        links.iter().map(|link| (Trail::of(&link.name).key().folded, &*link.target)).collect();
+    for link in links.iter().filter(|link| escapes(link, &targets)) {
+        judge.entry = Some(link.id);
+        found!(
+            judge,
+            Rule::NameSymlinkEscape,
+            Spot::at(link.at),
+            None,
+            "the link leads to \"{}\", outside the target folder",
+            link.target
+        );
+    }
+    judge.entry = None;
+}
+
+fn escapes(link: &Link, targets: &HashMap<u64, &str>) -> bool {
+    /// Segments followed through other links, so that a loop ends and every link costs about its own length.
+    const MOST_DETOUR: usize = 256;
+    let mut trail = Trail::of(&link.name);
+    trail.0.pop();
+    let mut pending = vec![paths::segments(&link.target)];
+    let mut detour = 0;
+    while let Some(segments) = pending.last_mut() {
+        let Some(segment) = segments.next() else {
+            pending.pop();
+            continue;
+        };
+        if !trail.step(segment) {
+            return true;
+        }
+        detour += usize::from(pending.len() > 1);
+        if detour > MOST_DETOUR {
+            break;
+        }
+        // A link that is absolute is reported by itself.
+        if let Some(target) = targets
+            .get(&trail.key().folded)
+            .filter(|target| !matches!(segment, "" | "." | "..") && !paths::is_absolute(target))
+        {
+            trail.0.pop();
+            pending.push(paths::segments(target));
+        }
+    }
+    paths::is_absolute(&link.target)
+}

@@ -1,0 +1,193 @@
+//! `reproducible/*`: whatever differs between two archives of the same files. `--reproducible` applies the fixes.
+
+use super::containers::Rank;
+use super::draft::Draft;
+use super::judge::Judge;
+use super::log::{Spot, by_proof, safe};
+use super::strip::{self, Removal};
+use super::{chmod, headers, zip64};
+use crate::format::blocks::{asi, pkware};
+use crate::format::header::{Field, Fields};
+use crate::format::position::{EntryId, Side};
+use crate::format::vocabulary::{FileType, Flags, Host, Method};
+use crate::read::archive::Archive;
+use crate::read::body::Proof;
+use crate::rules::Rule;
+
+/// The new order, if the entries or the directory are in another.
+pub(super) fn check_order(archive: &Archive, judge: &mut Judge) -> Option<Vec<EntryId>> {
+    if !judge.wants(Rule::ReproducibleOrder) {
+        return None;
+    }
+    let directory = &*archive.directory;
+    let key = |id: EntryId| (Rank::of(directory.name(id)), directory.name(id));
+    let in_one_order = archive.homes.is_sorted();
+    if in_one_order && directory.ids().is_sorted_by_key(key) {
+        return None;
+    }
+    let spot = Spot::at(directory.span().start);
+    found!(judge, Rule::ReproducibleOrder, spot, safe("sort them"), "the entries are not in the order of their names")
+        .then(|| {
+            let mut order: Vec<_> = directory.ids().collect();
+            order.sort_by_key(|&id| key(id));
+            order
+        })
+}
+
+#[inline]
+pub(super) fn check_entry(draft: &mut Draft, judge: &mut Judge) {
+    type Check = fn(&mut Draft, &mut Judge);
+    const CHECKS: [(Rule, Check); 5] = [
+        (Rule::ReproducibleDescriptor, check_descriptor),
+        (Rule::ReproducibleTime, check_time),
+        (Rule::ReproducibleExtra, check_extra),
+        (Rule::ReproducibleMode, check_mode),
+        (Rule::ReproducibleHeader, check_header),
+    ];
+    for (rule, check) in CHECKS {
+        if judge.wants(rule) && !draft.dropped {
+            check(draft, judge);
+        }
+    }
+}
+
+fn check_descriptor(draft: &mut Draft, judge: &mut Judge) {
+    let (spot, fix) =
+        (Spot::field(&draft.entry.local, Field::Flags), by_proof(draft.body.proof, "move the values into the header"));
+    if draft.body.descriptor.is_some()
+        && draft.descriptor_removal() == Proof::Shown
+        && found!(
+            judge,
+            Rule::ReproducibleDescriptor,
+            spot,
+            fix,
+            "the entry has a descriptor, which depends on how the archive was written"
+        )
+    {
+        draft.remove_descriptor();
+    }
+}
+
+fn check_time(draft: &mut Draft, judge: &mut Judge) {
+    let (asked, common) = (judge.request.transforms.time, judge.survey.common_time);
+    let wanted = asked.or(common).unwrap_or(judge.survey.fallback_time);
+    let Some(header) = draft.entry.headers().into_iter().find(|header| header.fields.modified != wanted) else {
+        return;
+    };
+    let (spot, found) = (Spot::field(header, Field::Modified), header.fields.modified);
+    let why = if asked.is_some() { "expected" } else { "and the entries have no one time, such as" };
+    if !draft.password_depends_on_time()
+        && found!(judge, Rule::ReproducibleTime, spot, safe("set that time"), "the time is {found}, {why} {wanted}")
+    {
+        draft.entry.headers_mut().into_iter().for_each(|header| header.fields.modified = wanted);
+    }
+}
+
+fn check_extra(draft: &mut Draft, judge: &mut Judge) {
+    if let Some(removal) = Removal::of(draft, |_| true)
+        && found!(
+            judge,
+            Rule::ReproducibleExtra,
+            removal.spot,
+            safe(removal.action()),
+            "the entry has {removal}, which it can be read without"
+        )
+    {
+        removal.apply(draft);
+    }
+    let spot = Spot::in_header(Side::Local, draft.entry.local.at);
+    if draft.has_block(asi::ID) || draft.has_block(pkware::UNIX) {
+        let before = draft.entry.clone();
+        strip::blank(draft, true, true);
+        if draft.entry != before
+            && !found!(
+                judge,
+                Rule::ReproducibleExtra,
+                spot,
+                safe("remove that part"),
+                "a block that must stay holds the owner or the times"
+            )
+        {
+            draft.entry = before;
+        }
+    }
+    // The padding of stored data keeps it aligned, and is laid anew by the writer.
+    if draft.body.method != Method::STORED
+        && draft.entry.local.extra.zero_tail().is_some()
+        && found!(
+            judge,
+            Rule::ReproducibleExtra,
+            spot,
+            safe("drop the padding"),
+            "the extra area of compressed data is padded"
+        )
+    {
+        draft.entry.local.extra.drop_tail();
+    }
+}
+
+fn check_mode(draft: &mut Draft, judge: &mut Judge) {
+    let file_type = draft.type_bits();
+    let permissions = chmod::wanted(draft, judge).unwrap_or_else(|| match file_type.file_type() {
+        FileType::Symlink => 0o777,
+        FileType::Directory => 0o755,
+        _ if draft.mode().is_some_and(|mode| mode.permissions() & 0o111 != 0) => 0o755,
+        _ => 0o644,
+    });
+    let (mode, central) = (file_type.with_permissions(permissions), &draft.entry.central);
+    let (host, attributes) = (central.fields.host, central.fields.external_attributes);
+    let (spot, expected) = (Spot::field(central, Field::ExternalAttributes), u32::from(mode.0) << 16);
+    if (host, attributes) != (Host::UNIX, expected)
+        && found!(
+            judge,
+            Rule::ReproducibleMode,
+            spot,
+            safe("set that mode"),
+            "the host is {} and the attributes {attributes:#010x}, expected Unix and just mode {mode}",
+            host.0
+        )
+    {
+        draft.set_mode(mode);
+        draft.entry.central.fields.external_attributes = expected;
+    }
+}
+
+/// The members that tell which program wrote the entry, and with what options.
+fn check_header(draft: &mut Draft, judge: &mut Judge) {
+    const VERSION_MADE_BY: u8 = 30;
+    let fix = safe("write the usual form");
+    if let Some(spot) = zip64::needless(draft)
+        && found!(judge, Rule::ReproducibleHeader, spot, fix, "Zip64 is used for values that fit without it")
+    {
+        zip64::narrow_entry(draft);
+    }
+    let central = &draft.entry.central;
+    let (version, is_ascii) = (headers::least_version(draft), central.name.is_ascii() && central.comment.is_ascii());
+    let usual = |side: Side, mut fields: Fields| {
+        fields.version_needed = version.unwrap_or(fields.version());
+        fields.flags.set(Flags::RESERVED, false);
+        if matches!(fields.method, Method::STORED | Method::DEFLATE) {
+            fields.flags.set(Flags::METHOD_OPTIONS, false);
+        }
+        if is_ascii {
+            fields.flags.set(Flags::UTF8, false);
+        }
+        if side == Side::Central {
+            // Bit 0 is the writer's guess at whether the file is text; bit 1 tells how to read a mainframe's records.
+            (fields.version_made_by, fields.internal_attributes) = (VERSION_MADE_BY, fields.internal_attributes & 2);
+        }
+        fields
+    };
+    let unusual = draft.entry.headers().into_iter().find(|header| usual(header.side, header.fields) != header.fields);
+    if let Some(header) = unusual
+        && found!(
+            judge,
+            Rule::ReproducibleHeader,
+            Spot::in_header(header.side, header.at),
+            fix,
+            "versions, option flags or the text bit show which program wrote the entry"
+        )
+    {
+        draft.entry.headers_mut().into_iter().for_each(|header| header.fields = usual(header.side, header.fields));
+    }
+}

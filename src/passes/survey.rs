@@ -1,0 +1,223 @@
+//! What the entry passes need to know of the other entries, gathered from the directory alone.
+
+use std::ops::Range;
+
+use rayon::slice::ParallelSliceMut;
+
+use super::analysis::Request;
+use super::paths::{self, PathKey, Trail};
+use super::signatures;
+use crate::format::position::{EntryId, Offset};
+use crate::format::time::DosTime;
+use crate::parallel;
+use crate::read::archive::Archive;
+use crate::read::directory::Directory;
+use crate::read::naming::{self, Origin, Spelling};
+
+/// How an entry's path collides with that of another entry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Collision {
+    Duplicate,
+    /// The other is a file, and this is a folder of that name or lies in one.
+    UnderFile,
+    Case,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Survey<'a> {
+    pub(super) homes: &'a [Offset],
+    pub(super) spelling: Spelling,
+    /// Sorted; at most one for an entry.
+    collisions: Vec<(EntryId, Collision, EntryId)>,
+    /// Sorted: entries whose path another entry has under other bytes, so that a rename would make them equal.
+    rivals: Vec<(EntryId, EntryId)>,
+    /// The time that all entries have, if they have one.
+    pub(super) common_time: Option<DosTime>,
+    /// What stands in for it if they have none: the first entry's, so that a gate names only those that differ.
+    pub(super) fallback_time: DosTime,
+    pub(super) is_signed_jar: bool,
+    /// Where the APK signing block starts.
+    pub(super) signing_block: Option<Offset>,
+}
+
+/// An entry's path, ordered so that colliding ones stand together, files first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Slot {
+    folded: u64,
+    /// A part of the exact key, with the lowest bit set for a folder.
+    exact: u32,
+    id: u32,
+}
+
+impl Slot {
+    fn new(key: PathKey, is_directory: bool, id: EntryId) -> Self {
+        Self { folded: key.folded, exact: key.exact as u32 & !1 | u32::from(is_directory), id: id.0 }
+    }
+
+    fn is_directory(&self) -> bool {
+        self.exact & 1 == 1
+    }
+}
+
+/// What one stretch of the directory yields, besides its slots.
+#[derive(Default)]
+struct Stretch {
+    /// Entries in another folder than the one before them.
+    new_folders: Vec<Range<u32>>,
+    legacy: Vec<EntryId>,
+    /// The first time that could be changed, and whether a later one differs from it.
+    time: Option<DosTime>,
+    times_differ: bool,
+    is_signed_jar: bool,
+}
+
+const STRETCH: usize = 1 << 14;
+/// Enough to tell a code page by.
+const LEGACY_SAMPLE: usize = 256;
+
+impl<'a> Survey<'a> {
+    pub(super) fn of(archive: &'a Archive, request: &Request) -> Self {
+        let directory = &*archive.directory;
+        let mut survey = Self { homes: &archive.homes, ..Self::default() };
+        survey.signing_block = Some(archive.signing_block).filter(|block| !block.is_empty()).map(|block| block.start);
+        survey.spelling.page = request.transforms.encoding;
+        let mut slots = vec![Slot::default(); directory.len()];
+        let mut stretches = scan(directory, survey.spelling, &mut slots);
+        let legacy = stretches.iter().flat_map(|stretch| &stretch.legacy).take(LEGACY_SAMPLE);
+        let legacy: Vec<_> = legacy.map(|&id| directory.raw(id).name).collect();
+        if !legacy.is_empty() {
+            let page = survey.spelling.page.unwrap_or_else(|| naming::likeliest_page(&legacy));
+            survey.spelling = Spelling { page: Some(page), has_legacy_names: true };
+            stretches = scan(directory, survey.spelling, &mut slots);
+        }
+        survey.is_signed_jar = stretches.iter().any(|stretch| stretch.is_signed_jar);
+        let first_time = stretches.iter().find_map(|stretch| stretch.time);
+        survey.fallback_time = first_time.filter(|_| !request.plan).unwrap_or(DosTime::REPRODUCIBLE);
+        survey.common_time = first_time.filter(|_| {
+            stretches.iter().all(|stretch| !stretch.times_differ && stretch.time.or(first_time) == first_time)
+        });
+
+        if slots.len() > STRETCH {
+            slots.par_sort_unstable();
+        } else {
+            slots.sort_unstable();
+        }
+        let under_files = parallel::map(&stretches, |_| 0, |stretch| survey.under_files(directory, stretch, &slots));
+        survey.collisions = under_files.concat();
+        for group in slots.chunk_by(|a, b| a.folded == b.folded).filter(|group| group.len() > 1) {
+            survey.relate(directory, group);
+        }
+        survey.collisions.sort_unstable();
+        survey.collisions.dedup_by_key(|(id, ..)| *id);
+        survey.rivals.sort_unstable();
+        survey
+    }
+
+    #[inline]
+    pub(super) fn collision(&self, id: EntryId) -> Option<(Collision, EntryId)> {
+        let (_, collision, other) = self.collisions[self.collisions.binary_search_by_key(&id, |(id, ..)| *id).ok()?];
+        Some((collision, other))
+    }
+
+    pub(super) fn rival(&self, id: EntryId) -> Option<EntryId> {
+        Some(self.rivals[self.rivals.binary_search_by_key(&id, |(id, _)| *id).ok()?].1)
+    }
+
+    /// `group` holds the entries whose paths differ at most in case.
+    fn relate(&mut self, directory: &Directory, group: &[Slot]) {
+        let earliest = EntryId(group.iter().map(|slot| slot.id).min().unwrap_or_default());
+        for same_case in group.chunk_by(|a, b| a.exact >> 1 == b.exact >> 1) {
+            let leader = EntryId(same_case[0].id);
+            if same_case.iter().all(|slot| slot.id != earliest.0) {
+                self.collisions.push((leader, Collision::Case, earliest));
+            }
+            for same_kind in same_case.chunk_by(|a, b| a.exact == b.exact) {
+                let ids = || same_kind.iter().map(|slot| EntryId(slot.id));
+                let first = EntryId(same_kind[0].id);
+                if first != leader {
+                    self.collisions.push((first, Collision::UnderFile, leader));
+                }
+                self.collisions.extend(ids().skip(1).map(|id| (id, Collision::Duplicate, first)));
+                let differs = |id: &EntryId| directory.raw(*id).name != directory.raw(first).name;
+                if let Some(other) = ids().find(differs) {
+                    self.rivals.extend(ids().map(|id| (id, if differs(&id) { first } else { other })));
+                }
+            }
+        }
+    }
+
+    /// The entries that lie in a folder whose path is that of a file.
+    fn under_files(
+        &self,
+        directory: &Directory,
+        stretch: &Stretch,
+        slots: &[Slot],
+    ) -> Vec<(EntryId, Collision, EntryId)> {
+        let mut found = Vec::new();
+        for run in &stretch.new_folders {
+            let header = directory.header(EntryId(run.start));
+            let mut trail = Trail::of(&self.spelling.name(&header).text);
+            trail.0.pop();
+            let file_at = |&key: &PathKey| {
+                let wanted = Slot::new(key, false, EntryId(0));
+                let file_from = |least: Slot| {
+                    let slot = slots.get(slots.partition_point(|slot| *slot < least));
+                    slot.filter(|slot| slot.folded == key.folded && !slot.is_directory())
+                };
+                match file_from(wanted).filter(|slot| slot.exact == wanted.exact) {
+                    Some(slot) => Some((Collision::UnderFile, EntryId(slot.id))),
+                    None => file_from(Slot { exact: 0, ..wanted }).map(|slot| (Collision::Case, EntryId(slot.id))),
+                }
+            };
+            if let Some((collision, file)) = trail.0.iter().filter_map(file_at).min() {
+                found.extend(run.clone().map(|id| (EntryId(id), collision, file)));
+            }
+        }
+        found
+    }
+}
+
+fn scan(directory: &Directory, spelling: Spelling, slots: &mut [Slot]) -> Vec<Stretch> {
+    use rayon::iter::{IndexedParallelIterator, ParallelIterator};
+    if slots.len() <= STRETCH {
+        return vec![scan_stretch(directory, spelling, 0, slots)];
+    }
+    slots
+        .par_chunks_mut(STRETCH)
+        .enumerate()
+        .map(|(index, slots)| scan_stretch(directory, spelling, index * STRETCH, slots))
+        .collect()
+}
+
+fn scan_stretch(directory: &Directory, spelling: Spelling, first: usize, slots: &mut [Slot]) -> Stretch {
+    let mut stretch = Stretch::default();
+    // Neighbours mostly share their folder, which is then worked out once.
+    let (mut folder, mut folder_key) = (String::new(), PathKey::default());
+    for (id, slot) in (first as u32..).map(EntryId).zip(slots) {
+        let header = directory.header(id);
+        let name = spelling.name(&header);
+        if name.origin == Origin::Legacy && stretch.legacy.len() < LEGACY_SAMPLE {
+            stretch.legacy.push(id);
+        }
+        if !header.fields.password_depends_on_time() {
+            stretch.times_differ |= *stretch.time.get_or_insert(header.fields.modified) != header.fields.modified;
+        }
+        stretch.is_signed_jar |= signatures::is_jar_signature(&header.name);
+        let path = name.text.trim_end_matches(['/', '\\']);
+        let (parent, last) =
+            path.split_at(path.bytes().rposition(|byte| byte == b'/' || byte == b'\\').map_or(0, |slash| slash + 1));
+        let is_ordinary = !matches!(last, "" | "." | "..");
+        match stretch.new_folders.last_mut() {
+            Some(run) if is_ordinary && folder == parent => run.end += 1,
+            _ => {
+                stretch.new_folders.push(id.0..id.0 + 1);
+                folder.clear();
+                folder.push_str(if is_ordinary { parent } else { "\0" });
+                folder_key = Trail::of(parent).key();
+            }
+        }
+        let key = if is_ordinary { folder_key.child(last) } else { Trail::of(path).key() };
+        *slot = Slot::new(key, paths::is_directory(&name.text) || !is_ordinary, id);
+    }
+    stretch
+}

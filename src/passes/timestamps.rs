@@ -1,0 +1,149 @@
+//! `timestamp/*`: the extended timestamp's flags against its size, and its central copy against the local block.
+
+use super::draft::Draft;
+use super::judge::Judge;
+use super::log::{Spot, risky, safe, safe_if};
+use crate::format::blocks::unix::{self, TIMESTAMP, Timestamp};
+use crate::format::header::Header;
+use crate::format::position::Side;
+use crate::read::entry::Entry;
+use crate::rules::Rule;
+
+fn read(header: &Header) -> Option<(Timestamp, usize)> {
+    let block = header.extra.find(TIMESTAMP)?;
+    Some((block.decode(header.side, unix::timestamp)?, block.body.len()))
+}
+
+pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
+    let Entry { local, central } = &mut draft.entry;
+    let local_times = read(local).map(|(times, len)| check_local(times, len, local, central, judge));
+    let central_times = read(central).map(|(times, len)| check_central(times, len, local_times, central, judge));
+    let Some((local_times, modified)) = local_times.and_then(|times| Some((times, times.modified()?))) else { return };
+    let spot = Spot::block_in(central, TIMESTAMP);
+    match central_times.map(|times| (times, times.modified())) {
+        // A central block that is too short to have flags has been reported.
+        None if central.extra.has(TIMESTAMP) => {}
+        None | Some((_, None)) => {
+            let fix = safe("copy the time to the central header");
+            if found!(
+                judge,
+                Rule::TimestampCentralMtime,
+                spot,
+                fix,
+                "the local block has a modification time, expected in the central header too"
+            ) {
+                central.extra.put(TIMESTAMP, local_times.body(Side::Central));
+            }
+        }
+        Some((_, Some(other))) if other != modified => {
+            if found!(
+                judge,
+                Rule::TimestampMismatch,
+                spot,
+                risky("take the central time"),
+                "the modification time is {other}, the local block has {modified}"
+            ) {
+                let mut times = local_times;
+                times.times[0] = Some(other);
+                local.extra.put(TIMESTAMP, times.body(Side::Local));
+            }
+        }
+        // Java flags only the time that the central block holds.
+        Some((times, _)) if times.flags != local_times.flags && times.flags != 1 => {
+            let (found, expected) = (times.flags, local_times.flags);
+            if found!(
+                judge,
+                Rule::TimestampFlags,
+                spot,
+                safe("take the local flags"),
+                "the flags are {found:#04x}, expected the local block's {expected:#04x}"
+            ) {
+                central.extra.put(TIMESTAMP, local_times.body(Side::Central));
+            }
+        }
+        Some(_) => {}
+    }
+}
+
+/// The block's values as the fix leaves them.
+fn check_local(times: Timestamp, len: usize, local: &mut Header, central: &mut Header, judge: &mut Judge) -> Timestamp {
+    let (spot, flags, expected) = (Spot::block_in(local, TIMESTAMP), times.flags, times.flagged_len());
+    let has_reserved = flags & !Timestamp::DEFINED_FLAGS != 0;
+    // Reserved flags may stand for times that are yet to be defined.
+    let rewrite = if len < expected || len > expected && !has_reserved {
+        let fix = safe_if(len < expected, "keep the times that are flagged and whole");
+        found!(
+            judge,
+            Rule::TimestampSize,
+            spot,
+            fix,
+            "the block has {len} bytes, its flags {flags:#04x} call for {expected}"
+        )
+    } else {
+        has_reserved
+            && found!(
+                judge,
+                Rule::TimestampFlags,
+                spot,
+                safe_if(len == expected, "clear them"),
+                "the flags {flags:#04x} have reserved bits set"
+            )
+    };
+    if !rewrite {
+        return times;
+    }
+    let fixed = Timestamp::of(times.times);
+    local.extra.put(TIMESTAMP, fixed.body(Side::Local));
+    // The central flags describe the local block, unless the central block would lose a time by that.
+    if let Some((copy, 1 | 5)) = read(central).filter(|(copy, _)| copy.flags == flags && copy.times[1..] == [None; 2])
+        && (fixed.modified().is_some() || copy.modified().is_none())
+    {
+        central.extra.put(TIMESTAMP, Timestamp { flags: fixed.flags, ..copy }.body(Side::Central));
+    }
+    fixed
+}
+
+fn check_central(
+    times: Timestamp,
+    len: usize,
+    local: Option<Timestamp>,
+    central: &mut Header,
+    judge: &mut Judge,
+) -> Timestamp {
+    let (spot, flags) = (Spot::block_in(central, TIMESTAMP), times.flags);
+    let held = 1 + 4 * times.times.iter().flatten().count();
+    let is_future = len > held && held == times.flagged_len() && flags & !Timestamp::DEFINED_FLAGS != 0;
+    let local_has_time = local.is_some_and(|local| local.modified().is_some());
+    let lacks_time = flags & 1 == 1 && times.modified().is_none();
+    let fixed = if lacks_time && local_has_time {
+        // For `timestamp/central-mtime`.
+        None
+    } else if lacks_time || len != held && !is_future {
+        let expected = if flags & 1 == 1 { 5 } else { 1 };
+        let fix = safe_if(len - held < 4, "keep the times that are flagged and whole");
+        let kept = if lacks_time || held > 5 { Timestamp::of(times.times) } else { times };
+        found!(
+            judge,
+            Rule::TimestampSize,
+            spot,
+            fix,
+            "the block has {len} bytes, its flags {flags:#04x} call for {expected}"
+        )
+        .then(|| kept.body(Side::Local))
+    } else if times.times[1..] != [None; 2] {
+        let fix =
+            safe_if(local.is_some_and(|local| local.times[1..] == times.times[1..]), "keep only the modification time");
+        found!(
+            judge,
+            Rule::TimestampCentralTimes,
+            spot,
+            fix,
+            "the central block has more times than that of modification"
+        )
+        .then(|| times.body(Side::Central))
+    } else {
+        None
+    };
+    fixed.into_iter().for_each(|body| central.extra.put(TIMESTAMP, body));
+    read(central).map_or(times, |(times, _)| times)
+}

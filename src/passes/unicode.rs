@@ -1,0 +1,259 @@
+//! `unicode/*`: the Unicode Path and Comment blocks, and bit 11, against the header's own text.
+
+use super::draft::Draft;
+use super::judge::Judge;
+use super::log::{Spot, risky, safe};
+use super::{encoding, paths};
+use crate::format::area::BlockId;
+use crate::format::blocks::unicode::{self, COMMENT, PATH};
+use crate::format::header::{Field, Header};
+use crate::format::position::Side;
+use crate::format::text::{self, CodePage};
+use crate::format::vocabulary::Flags;
+use crate::read::entry::Entry;
+use crate::rules::Rule;
+
+/// Bit 11 must be the same in both headers, and true of the name.
+#[inline]
+pub(super) fn check_flag(draft: &mut Draft, judge: &mut Judge) {
+    let Entry { local, central } = &draft.entry;
+    let flagged = [local, central].map(|header| header.fields.flags.has(Flags::UTF8));
+    if flagged[0] != flagged[1] && local.name == central.name {
+        let is_utf8 = |bytes: &[u8]| str::from_utf8(bytes).is_ok();
+        let is_ascii = central.name.is_ascii() && central.comment.is_ascii();
+        let wanted = if is_ascii { flagged[1] } else { is_utf8(&central.name) && is_utf8(&central.comment) };
+        let (spot, side) = (Spot::field(local, Field::Flags), if flagged[0] { Side::Local } else { Side::Central });
+        if found!(
+            judge,
+            Rule::UnicodeFlagMismatch,
+            spot,
+            safe("set bit 11 by what the name is"),
+            "bit 11 is set in the {side} header only"
+        ) {
+            draft.set_flag(Flags::UTF8, wanted);
+        }
+    }
+    let central = &draft.entry.central;
+    if central.fields.flags.has(Flags::UTF8)
+        && let Err(error) = str::from_utf8(&central.name)
+    {
+        let has_real_name = unicode::applied(central, PATH, &central.name).is_some();
+        let fix = match judge.request.transforms.encoding {
+            _ if has_real_name => safe("clear bit 11, since a block holds the real name"),
+            Some(_) => safe("clear bit 11"),
+            None => None,
+        };
+        let (spot, at) = (Spot::field(central, Field::Name), error.valid_up_to());
+        if found!(
+            judge,
+            Rule::NameInvalidUtf8,
+            spot,
+            fix,
+            "bit 11 says UTF-8, but byte {at} of the name, {:#04x}, is not",
+            central.name[at]
+        ) {
+            draft.set_flag(Flags::UTF8, false);
+        }
+    }
+}
+
+pub(super) fn check_blocks(draft: &mut Draft, judge: &mut Judge) {
+    if draft.has_block(COMMENT) {
+        let comment = draft.entry.central.comment.to_vec();
+        draft.entry.headers_mut().into_iter().for_each(|header| check_text(header, COMMENT, &comment, judge));
+    }
+    if draft.has_block(PATH) {
+        for header in draft.entry.headers_mut() {
+            let name = header.name.to_vec();
+            check_text(header, PATH, &name, judge);
+        }
+        if check_conflicts(draft, judge) {
+            check_both_headers(draft, judge);
+            check_use(draft, judge);
+        }
+    }
+}
+
+/// The block's text and CRC, given the header's own name or comment.
+fn check_text(header: &mut Header, id: BlockId, own: &[u8], judge: &mut Judge) {
+    const BOM: &[u8] = b"\xef\xbb\xbf";
+    let Some(Some(block)) = header.block(id, unicode::decode) else { return };
+    let (spot, stated_crc, mut text) = (Spot::block_in(header, id), block.header_crc, block.text);
+    let (crc_rule, what) =
+        if id == PATH { (Rule::UnicodePathCrc, "name") } else { (Rule::UnicodeCommentCrc, "comment") };
+    let bare = trim_nuls(text.strip_prefix(BOM).filter(|_| !own.starts_with(BOM)).unwrap_or(text));
+    let crc = crc32fast::hash(own);
+    let mut edited = false;
+    if stated_crc != crc {
+        // A new CRC would bring an old name back, unless the text is just the header's, decoded.
+        let is_current = !bare.is_empty()
+            && (bare == own || str::from_utf8(bare).is_ok_and(|bare| CodePage::that_reads(own, bare).is_some()));
+        let fix = safe(if is_current { "correct the CRC" } else { "drop the stale block" });
+        edited = found!(
+            judge,
+            crc_rule,
+            spot,
+            fix,
+            "the block was made for a {what} with CRC {stated_crc:#010x}, the header's has {crc:#010x}"
+        );
+        if edited && !is_current {
+            header.extra.remove(id);
+            return;
+        } else if !edited {
+            return;
+        }
+    }
+    if str::from_utf8(if text.is_empty() { own } else { text }).is_err() {
+        let how = if text.is_empty() {
+            format!("marks the header's {what} as UTF-8, which it is not")
+        } else {
+            "holds bytes that are not UTF-8".to_owned()
+        };
+        if found!(judge, Rule::UnicodeInvalidUtf8, spot, safe("drop the block"), "the block {how}") {
+            header.extra.remove(id);
+        }
+        return;
+    }
+    if text.starts_with(BOM)
+        && !own.starts_with(BOM)
+        && found!(
+            judge,
+            Rule::UnicodeBom,
+            spot,
+            safe("drop the mark"),
+            "the text starts with a byte order mark, expected none"
+        )
+    {
+        (text, edited) = (&text[BOM.len()..], true);
+    }
+    if text.ends_with(&[0])
+        && !own.ends_with(&[0])
+        && found!(
+            judge,
+            Rule::UnicodeTrailingNul,
+            spot,
+            safe("drop the NUL"),
+            "the text ends in a NUL byte, expected none"
+        )
+    {
+        (text, edited) = (trim_nuls(text), true);
+    }
+    if edited && text.is_empty() {
+        header.extra.remove(id);
+    } else if edited {
+        let body = unicode::body(own, text);
+        header.extra.put(id, body);
+    }
+}
+
+fn trim_nuls(text: &[u8]) -> &[u8] {
+    &text[..text.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)]
+}
+
+fn unicode_name<'h>(header: &'h Header) -> Option<&'h str> {
+    unicode::applied(header, PATH, &header.name)
+}
+
+/// Stand-ins such as `?` in an ASCII header name are ordinary, so only two names that are both exact can conflict.
+pub(super) fn conflicts(header: &Header) -> bool {
+    unicode_name(header).is_some_and(|name| {
+        name.as_bytes() != &*header.name && (name.is_ascii() || header.fields.flags.has(Flags::UTF8))
+    })
+}
+
+/// Whether the entry is free of conflicts afterwards.
+fn check_conflicts(draft: &mut Draft, judge: &mut Judge) -> bool {
+    let mut settled = true;
+    for header in draft.entry.headers_mut().into_iter().filter(|header| conflicts(header)) {
+        let (name, own) = (unicode_name(header).unwrap_or_default(), text::unstated(&header.name));
+        if found!(
+            judge,
+            Rule::UnicodePathConflict,
+            Spot::block_in(header, PATH),
+            risky("keep the header's name"),
+            "the block names \"{name}\", the header \"{own}\""
+        ) {
+            header.extra.remove(PATH);
+        } else {
+            settled = false;
+        }
+    }
+    settled && draft.entry.local.name == draft.entry.central.name
+}
+
+fn check_both_headers(draft: &mut Draft, judge: &mut Judge) {
+    let Entry { local, central } = &draft.entry;
+    let (from, applied) = match (unicode_name(local), unicode_name(central)) {
+        (Some(here), Some(there)) if here != there => {
+            let (spot, fix) = (Spot::block_in(local, PATH), risky("take the central block"));
+            (
+                Side::Central,
+                found!(
+                    judge,
+                    Rule::UnicodePathConflict,
+                    spot,
+                    fix,
+                    "the block names \"{here}\", the central one \"{there}\""
+                ),
+            )
+        }
+        (Some(name), None) | (None, Some(name)) if !name.is_ascii() && !central.fields.flags.has(Flags::UTF8) => {
+            let header = if unicode_name(local).is_some() { local } else { central };
+            let is_harmless =
+                !paths::has_traversal(name) && !paths::is_absolute(name) && !name.contains(char::is_control);
+            let fix = safe("copy the block to the other header").filter(|_| is_harmless);
+            let (spot, other) = (Spot::block_in(header, PATH), header.side.other());
+            (
+                header.side,
+                found!(
+                    judge,
+                    Rule::UnicodeOneHeader,
+                    spot,
+                    fix,
+                    "the real name is in this header only, expected in the {other} one too"
+                ),
+            )
+        }
+        _ => return,
+    };
+    if let Some(body) = draft.entry.header(from).extra.find(PATH).filter(|_| applied).map(|block| block.body.to_vec()) {
+        draft.entry.header_mut(from.other()).extra.put(PATH, body);
+    }
+}
+
+/// A sound block that says less than it could, or nothing: Info-ZIP's utilisation rules, and what strict readers ask.
+fn check_use(draft: &mut Draft, judge: &mut Judge) {
+    let Some((header, name)) = [Side::Central, Side::Local].into_iter().find_map(|side| {
+        let header = draft.entry.header(side);
+        Some((header, unicode_name(header)?))
+    }) else {
+        return;
+    };
+    let spot = Spot::block_in(header, PATH);
+    let is_marker = header.block(PATH, unicode::decode).flatten().is_some_and(|block| block.text.is_empty());
+    if name.is_ascii() || header.fields.flags.has(Flags::UTF8) {
+        let (rule, why) = if name.is_ascii() {
+            (Rule::UnicodeAsciiName, "the name is ASCII")
+        } else {
+            (Rule::UnicodeRedundant, "bit 11 is set")
+        };
+        if found!(judge, rule, spot, safe("drop the block"), "the block adds nothing, since {why}") {
+            draft.remove_block(PATH);
+        }
+        return;
+    }
+    let (rule, message) = match str::from_utf8(&header.name) {
+        Ok(_) if is_marker => (
+            Rule::UnicodeMarkerForm,
+            "the block only marks the header's name as UTF-8, which bit 11 says to more readers",
+        ),
+        Ok(own) if own == name => {
+            (Rule::UnicodeRepeatsName, "the block repeats the header's UTF-8 name, where bit 11 would do")
+        }
+        Ok(_) => (Rule::NameStandIn, "the header has a stand-in for the name, and only this block the real one"),
+        Err(_) => {
+            (Rule::NameHeaderNotUtf8, "the header's name is in a legacy code page, and only this block has it in UTF-8")
+        }
+    };
+    encoding::offer_real_name(rule, spot, message, draft, judge);
+}

@@ -1,0 +1,93 @@
+//! The central directory, held as its bytes. A header is parsed whenever it is asked for.
+
+use super::limits::Budget;
+use crate::error::Result;
+use crate::format::header::{Header, RawHeader};
+use crate::format::position::{EntryId, Offset, Side, Span};
+use crate::format::signature;
+
+#[derive(Debug, Default)]
+pub(crate) struct Directory {
+    at: Offset,
+    bytes: Vec<u8>,
+    /// Where each header starts in `bytes`.
+    starts: Vec<usize>,
+    /// Where the last one ends.
+    end: usize,
+}
+
+impl Directory {
+    /// Takes headers from the start of `bytes` for as long as whole ones follow each other.
+    pub(crate) fn walk(at: Offset, bytes: Vec<u8>, budget: &Budget) -> Result<Self> {
+        let (mut starts, mut end) = (Vec::new(), 0);
+        while bytes[end..].starts_with(signature::CENTRAL)
+            && let Some(len) =
+                RawHeader::stated_len(&bytes[end..], Side::Central).filter(|len| end + len <= bytes.len())
+        {
+            starts.push(end);
+            budget.admit_entries(starts.len())?;
+            end += len;
+        }
+        Ok(Self { at, bytes, starts, end })
+    }
+
+    /// Appends a header that is made up or was found elsewhere.
+    pub(crate) fn push(&mut self, header: &RawHeader) -> EntryId {
+        self.bytes.truncate(self.end);
+        self.starts.push(self.end);
+        header.write(&mut self.bytes);
+        self.end = self.bytes.len();
+        EntryId(self.starts.len() as u32 - 1)
+    }
+
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.end = self.starts.get(len).copied().unwrap_or(self.end);
+        self.starts.truncate(len);
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.starts.len()
+    }
+
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = EntryId> + ExactSizeIterator + use<> {
+        (0..self.len() as u32).map(EntryId)
+    }
+
+    /// The bytes that the headers take.
+    pub(crate) fn span(&self) -> Span {
+        self.at.span(self.end as u64)
+    }
+
+    /// What was read after the last header.
+    pub(crate) fn rest(&self) -> &[u8] {
+        &self.bytes[self.end..]
+    }
+
+    pub(crate) fn header_at(&self, id: EntryId) -> Offset {
+        self.at + self.starts[id.index()] as u64
+    }
+
+    pub(crate) fn has_header_at(&self, at: Offset) -> bool {
+        self.starts.binary_search_by_key(&at, |&start| self.at + start as u64).is_ok()
+    }
+
+    #[inline]
+    pub(crate) fn bytes_of(&self, id: EntryId) -> &[u8] {
+        &self.bytes[self.starts[id.index()]..*self.starts.get(id.index() + 1).unwrap_or(&self.end)]
+    }
+
+    #[inline]
+    pub(crate) fn name(&self, id: EntryId) -> &[u8] {
+        RawHeader::name_in(self.bytes_of(id), Side::Central).unwrap_or_default()
+    }
+
+    #[inline]
+    pub(crate) fn raw(&self, id: EntryId) -> RawHeader<'_> {
+        RawHeader::parse(self.bytes_of(id), Side::Central).unwrap_or(RawHeader::empty(Side::Central))
+    }
+
+    #[inline]
+    pub(crate) fn header(&self, id: EntryId) -> Header<'_> {
+        self.raw(id).open(self.header_at(id))
+    }
+}

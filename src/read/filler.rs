@@ -1,0 +1,98 @@
+//! Tells what the bytes are that no listed entry accounts for.
+
+use memchr::memmem;
+
+use super::entry::Local;
+use super::source::View;
+use crate::error::Result;
+use crate::format::blocks::zip64;
+use crate::format::cursor::integer_at;
+use crate::format::position::{Offset, Span};
+use crate::format::signature;
+use crate::format::text;
+use crate::format::vocabulary::Method;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Filler {
+    Zeros,
+    /// Nameless, empty local entries, with which Android's build tools fill the place of a removed file.
+    Placeholders,
+    /// The index that SOZip keeps, unlisted, after the entry that it describes.
+    SozipIndex,
+    /// What PKZIP and WinZip leave at the start when a split archive fits one segment.
+    SplitMarker,
+    UnlistedEntry {
+        at: Offset,
+        name: String,
+    },
+    Bytes,
+}
+
+impl Filler {
+    /// `owner` is the name of the entry that the span follows, and `None` for the prefix.
+    pub(crate) fn identify(view: View, span: Span, owner: Option<&[u8]>) -> Result<Self> {
+        let head = view.read(span.head(4))?;
+        let is_marker = [signature::SINGLE_SEGMENT, signature::SPLIT].iter().any(|marker| *head == marker[..]);
+        if owner.is_none() && is_marker && span.len() == 4 {
+            return Ok(Self::SplitMarker);
+        }
+        let mut rest = span;
+        while let Some(local) =
+            header_at(view, rest)?.filter(|local| local.raw().name.is_empty() && local.raw().fields.compressed == 0)
+        {
+            rest = local.room;
+        }
+        if view.is_zeros(rest)? {
+            return Ok(if rest == span { Self::Zeros } else { Self::Placeholders });
+        }
+        // A launcher is a program, and may hold anything. There, only an entry at the very start counts.
+        let at =
+            if owner.is_some() { find_signature(view, rest)? } else { Some(rest.start + 4 * u64::from(is_marker)) };
+        let Some(local) = at.map(|at| header_at(view, at.to(span.end))).transpose()?.flatten() else {
+            return Ok(Self::Bytes);
+        };
+        Ok(match owner {
+            Some(owner) if local.at == span.start && is_sozip_index(view, &local, owner)? => Self::SozipIndex,
+            _ => Self::UnlistedEntry { at: local.at, name: text::unstated(local.raw().name).into_owned() },
+        })
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Zeros => "zeros",
+            Self::Placeholders => "placeholder entries",
+            Self::SozipIndex => "SOZip index",
+            Self::SplitMarker => "split marker",
+            Self::UnlistedEntry { .. } => "unlisted entry",
+            Self::Bytes => "unknown bytes",
+        }
+    }
+}
+
+fn header_at(view: View, span: Span) -> Result<Option<Local>> {
+    if view.has_at(span.start, signature::LOCAL)? { Local::read(view, span) } else { Ok(None) }
+}
+
+fn find_signature(view: View, span: Span) -> Result<Option<Offset>> {
+    const PIECE: u64 = 64 << 10;
+    let mut rest = span;
+    while !rest.is_empty() {
+        if let Some(found) = memmem::find(&view.read(rest.head(PIECE + 3))?, signature::LOCAL) {
+            return Ok(Some(rest.start + found as u64));
+        }
+        rest = rest.skip(PIECE);
+    }
+    Ok(None)
+}
+
+fn is_sozip_index(view: View, local: &Local, owner: &[u8]) -> Result<bool> {
+    const INDEX_HEAD: u64 = 32;
+    let header = local.header();
+    let (folder, file) = owner.split_at(memchr::memrchr(b'/', owner).map_or(0, |slash| slash + 1));
+    let index = view.read(local.room.head(INDEX_HEAD))?;
+    Ok(*header.name == [folder, b".", file, b".sozip.idx"].concat()
+        && header.fields.method == Method::STORED
+        && zip64::widened(&header).compressed == Some(local.room.len())
+        && local.room.len() >= INDEX_HEAD
+        && (integer_at::<u32>(&index, 0), integer_at::<u32>(&index, 12)) == (Some(1), Some(8)))
+}

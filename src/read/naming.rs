@@ -1,0 +1,143 @@
+//! What an entry is called: which of its texts is the name, and in what encoding.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+
+use crate::format::blocks::libraries::{self, Naming};
+use crate::format::blocks::unicode;
+use crate::format::header::Header;
+use crate::format::text::{self, CodePage};
+use crate::format::vocabulary::Flags;
+
+/// Where a name's text comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// The header's bytes, which are ASCII or flagged as UTF-8.
+    Header,
+    /// A Unicode Path block.
+    Block,
+    /// The header's bytes, which are valid UTF-8 although nothing says so.
+    UnflaggedUtf8,
+    /// The header's bytes, in a code page that nothing states.
+    Legacy,
+    /// The header's bytes, which are flagged as UTF-8 and are not.
+    BrokenUtf8,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Name<'a> {
+    pub(crate) text: Cow<'a, str>,
+    pub(crate) origin: Origin,
+}
+
+/// How the names of one archive that state no encoding are read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Spelling {
+    /// The code page that the user gave, or else the likeliest one. `None` reads code page 437.
+    pub(crate) page: Option<CodePage>,
+    /// Some names are not UTF-8, so others may be valid UTF-8 only by chance.
+    pub(crate) has_legacy_names: bool,
+}
+
+impl Spelling {
+    #[inline]
+    pub(crate) fn name<'a>(self, header: &'a Header) -> Name<'a> {
+        if let Some(text) = unicode::applied(header, unicode::PATH, &header.name) {
+            return Name { text: text.into(), origin: Origin::Block };
+        }
+        let flagged = header.fields.flags.has(Flags::UTF8);
+        match str::from_utf8(&header.name) {
+            Ok(text) if flagged || text.is_ascii() => Name { text: text.into(), origin: Origin::Header },
+            Ok(text) if !self.is_utf8_by_chance(text) => Name { text: text.into(), origin: Origin::UnflaggedUtf8 },
+            _ => {
+                let decoded = self.page.and_then(|page| page.decode(&header.name));
+                let text = decoded.map_or_else(|| text::unstated(&header.name), Cow::from);
+                Name { text, origin: if flagged { Origin::BrokenUtf8 } else { Origin::Legacy } }
+            }
+        }
+    }
+
+    /// A character of a double-byte code page is often a valid two-byte sequence too.
+    fn is_utf8_by_chance(self, text: &str) -> bool {
+        self.has_legacy_names
+            && text.chars().all(|character| character.len_utf8() <= 2)
+            && self.page.is_some_and(|page| page.is_multi_byte() && page.decode(text.as_bytes()).is_some())
+    }
+}
+
+/// The name for reports: the real one where the header states it, else the bytes as code page 437.
+pub(crate) fn display_name(header: &Header) -> String {
+    Spelling::default().name(header).text.into_owned()
+}
+
+/// The name and comment that the header's blocks give, of whichever vendor.
+pub(crate) fn in_blocks(header: &Header) -> (Option<String>, Option<String>) {
+    let mut name = unicode::applied(header, unicode::PATH, &header.name).map(str::to_owned);
+    let mut comment = unicode::applied(header, unicode::COMMENT, &header.comment).map(str::to_owned);
+    for block in header.extra.blocks.iter().filter(|block| block.layout().is_some()) {
+        let naming: Naming = match block.id {
+            libraries::XCEED => block.decode(header.side, libraries::xceed),
+            libraries::ZIPARCHIVE => block.decode(header.side, libraries::ziparchive),
+            libraries::ALZIP => block.decode(header.side, libraries::alzip),
+            _ => continue,
+        }
+        .unwrap_or_default();
+        let unflagged = |page: Option<CodePage>| page.filter(|_| !header.fields.flags.has(Flags::UTF8));
+        name = name.or(naming.name).or_else(|| unflagged(naming.name_page)?.decode(&header.name));
+        comment = comment.or(naming.comment).or_else(|| unflagged(naming.comment_page)?.decode(&header.comment));
+    }
+    (name, comment)
+}
+
+/// The code page that `names` were most likely written in.
+pub(crate) fn likeliest_page(names: &[&[u8]]) -> CodePage {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    for name in names {
+        // The detector judges words, and knows no file names.
+        let spaced: Vec<u8> =
+            name.iter().map(|&byte| if b"/.".contains(&byte) { b' ' } else { byte }).chain([b' ']).collect();
+        detector.feed(&spaced, false);
+    }
+    let detected = CodePage::Web(detector.guess(None, Utf8Detection::Deny));
+    let detected = CodePage::labelled(&detected.to_string().replace("ibm", "cp")).unwrap_or(detected);
+    // The detector knows the web's encodings. Windows writes names in DOS code pages, which it mostly lacks.
+    let others = [437, 850, 866, 852, 1252, 932, 936, 949, 950, 1251].into_iter().filter_map(CodePage::numbered);
+    let score = |page: CodePage| {
+        let total = names.iter().map(|name| page.decode(name).map(|text| oddness(&text))).sum::<Option<usize>>();
+        // Accents among Latin letters say little, and there the DOS pages are the better bet.
+        let web_latin = page == detected && !page.is_multi_byte() && names.iter().all(|name| is_latin(page, name));
+        (total.unwrap_or(usize::MAX), web_latin)
+    };
+    std::iter::once(detected).chain(others).min_by_key(|&page| score(page)).unwrap_or(CodePage::CP437)
+}
+
+fn is_latin_letter(character: char) -> bool {
+    character.is_alphabetic() && character < '\u{250}' && !matches!(character, 'ª' | 'º' | 'µ' | 'ƒ')
+}
+
+fn is_latin(page: CodePage, name: &[u8]) -> bool {
+    page.decode(name)
+        .is_some_and(|text| text.chars().all(|character| !character.is_alphabetic() || is_latin_letter(character)))
+}
+
+/// Counts what real names seldom have: symbols, scripts mixed within a word, capitals after small letters,
+/// and runs of accented letters.
+fn oddness(text: &str) -> usize {
+    let characters: Vec<char> = text.chars().collect();
+    let accented = |character: &char| !character.is_ascii() && is_latin_letter(*character);
+    let is_symbol = |character: &&char| {
+        !character.is_ascii() && !character.is_alphanumeric() && !('\u{3000}'..='\u{30ff}').contains(character)
+            || ('\u{ff61}'..='\u{ff9f}').contains(character)
+    };
+    let odd_pair = |pair: &&[char]| {
+        let letters = pair.iter().all(|character| character.is_alphabetic())
+            && pair.iter().any(|character| !character.is_ascii());
+        letters
+            && (is_latin_letter(pair[0]) != is_latin_letter(pair[1])
+                || pair[0].is_lowercase() && pair[1].is_uppercase())
+    };
+    2 * characters.iter().filter(is_symbol).count()
+        + characters.windows(2).filter(odd_pair).count()
+        + characters.windows(3).filter(|run| run.iter().all(accented)).count()
+}

@@ -1,0 +1,50 @@
+//! Keeps text from an archive from acting on a terminal, a CI runner or an XML parser.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+/// Controls, line breaks, marks that reorder or hide text, and what XML cannot hold.
+pub(super) fn is_active(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// The text with active characters spelt out as `\u{1b}`. So is the start of a CI runner's command:
+/// `::` at the front, and `##` anywhere.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let opens_command = text.trim_start().starts_with("::");
+    if !opens_command && !text.contains("##") && !text.contains(is_active) {
+        return text.into();
+    }
+    let mut escaped = String::with_capacity(text.len() + 8);
+    let mut previous = ' ';
+    for character in text.chars() {
+        if is_active(character) || character == previous && (character == '#' || character == ':' && opens_command) {
+            let _ = write!(escaped, "{}", character.escape_unicode());
+        } else {
+            escaped.push(character);
+        }
+        previous = character;
+    }
+    escaped.into()
+}
+
+/// For the text of an element or the value of an attribute.
+pub(super) fn xml(text: &str) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&apos;")];
+    entities.into_iter().fold(printable(text).into_owned(), |text, (character, entity)| text.replace(character, entity))
+}
+
+/// Every byte that `keeps` does not accept, as `%XX`.
+pub(super) fn percent(bytes: &[u8], keeps: impl Fn(u8) -> bool) -> String {
+    let pieces =
+        bytes.iter().flat_map(|&byte| if keeps(byte) { vec![byte] } else { format!("%{byte:02X}").into_bytes() });
+    String::from_utf8_lossy(&pieces.collect::<Vec<_>>()).into_owned()
+}
+
+/// A word for a command line that the reader may paste.
+pub(crate) fn shell_word(word: &str) -> String {
+    let word = if word.starts_with('-') { format!("./{word}") } else { word.to_owned() };
+    let is_plain = word.chars().all(|character| character.is_alphanumeric() || "/._-+,=:@".contains(character));
+    if is_plain { word } else { format!("'{}'", printable(&word).replace('\'', r"'\''")) }
+}

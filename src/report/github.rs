@@ -1,0 +1,50 @@
+//! GitHub Actions annotations. Repeats are folded, since GitHub shows only a few for each step.
+
+use std::io::{self, Write};
+
+use super::escape::{percent, printable};
+use super::text::located;
+use super::{CheckFormat, Subject, Summary};
+use crate::error::Error;
+use crate::ops::check::CheckReport;
+use crate::rules::Severity;
+
+pub(crate) struct Github;
+
+fn annotate(out: &mut dyn Write, level: &str, subject: Subject, title: &str, message: &str) -> io::Result<()> {
+    let property = |text: &str| percent(printable(text).as_bytes(), |byte| !b"%:,".contains(&byte));
+    let message = percent(printable(&format!("{subject}: {message}")).as_bytes(), |byte| byte != b'%');
+    writeln!(out, "::{level} file={},title={}::{message}", property(&subject.file.to_string_lossy()), property(title))
+}
+
+impl CheckFormat for Github {
+    fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
+        for (kind, count, examples) in report.findings.grouped() {
+            let level = if kind.severity == Severity::Note { "notice" } else { kind.severity.name() };
+            let mut examples = examples.zip(1..).peekable();
+            while let Some((finding, shown)) = examples.next() {
+                let more = if examples.peek().is_none() && count > shown {
+                    format!(" (and {} more)", count - shown)
+                } else {
+                    String::new()
+                };
+                annotate(
+                    out,
+                    level,
+                    subject,
+                    finding.rule,
+                    &format!("{}{more}. Remedy: {}", located(&finding), finding.remedy),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn failure(&mut self, out: &mut dyn Write, subject: Subject, error: &Error) -> io::Result<()> {
+        annotate(out, "error", subject, "zipfix", error.message())
+    }
+
+    fn finish(&mut self, _: &mut dyn Write, _: &Summary) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,235 @@
+//! JSON and JSON Lines. These types are the contract: members may be added, never removed or retyped.
+
+use std::cell::RefCell;
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::{Serialize, Serializer};
+
+use super::escape::is_active;
+use super::{CheckFormat, Subject, Summary};
+use crate::error::Error;
+use crate::ops::check::CheckReport;
+use crate::ops::findings::{Finding, Findings};
+use crate::ops::normalize::NormalizeReport;
+use crate::ops::repair::RepairReport;
+
+pub(super) const VERSION: u32 = 1;
+
+/// Writes compact JSON that is also harmless on a terminal or in a CI log.
+pub(super) fn write(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    struct Inert;
+    impl serde_json::ser::Formatter for Inert {
+        fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
+            if fragment.bytes().all(|byte| byte < 0x7f && byte != b'#') {
+                return out.write_all(fragment.as_bytes());
+            }
+            let mut previous = ' ';
+            fragment.chars().try_for_each(|character| match std::mem::replace(&mut previous, character) {
+                before if is_active(character) || (before, character) == ('#', '#') => {
+                    write!(out, "\\u{:04x}", u32::from(character))
+                }
+                _ => write!(out, "{character}"),
+            })
+        }
+    }
+    Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, Inert))?)
+}
+
+pub(super) fn write_line(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    write(out, value).and_then(|()| writeln!(out))
+}
+
+/// An array whose items are made as it is written.
+pub(super) struct Lazy<I>(RefCell<I>);
+
+pub(super) fn lazy<I: Iterator<Item: Serialize>>(items: I) -> Lazy<I> {
+    Lazy(RefCell::new(items))
+}
+
+impl<I: Iterator<Item: Serialize>> Serialize for Lazy<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(&mut *self.0.borrow_mut())
+    }
+}
+
+/// Puts the commas between the items of an array that is written piece by piece.
+#[derive(Debug, Default)]
+pub(super) struct Items {
+    has_some: bool,
+}
+
+impl Items {
+    pub(super) fn push(&mut self, out: &mut dyn Write, item: &impl Serialize) -> io::Result<()> {
+        out.write_all(if std::mem::replace(&mut self.has_some, true) { b",\n" } else { b"\n" })?;
+        write(out, item)
+    }
+}
+
+/// Writes `,"name":value`.
+pub(super) fn write_member(out: &mut dyn Write, name: &str, value: &impl Serialize) -> io::Result<()> {
+    write!(out, ",\n\"{name}\":").and_then(|()| write(out, value))
+}
+
+#[derive(Serialize)]
+pub(super) struct FindingJson {
+    rule: &'static str,
+    severity: &'static str,
+    entry: Option<String>,
+    offset: Option<u64>,
+    message: String,
+    fix: Option<&'static str>,
+    header: Option<&'static str>,
+    block: Option<u16>,
+    remedy: &'static str,
+}
+
+impl From<Finding> for FindingJson {
+    fn from(finding: Finding) -> Self {
+        let Finding { rule, severity, entry, offset, message, fix, remedy, header, block, .. } = finding;
+        let (severity, fix) = (severity.name(), fix.map(|fix| fix.name()));
+        Self {
+            rule,
+            severity,
+            entry,
+            offset,
+            message,
+            fix,
+            header: header.map(|side| side.name()),
+            block: block.map(|id| id.0),
+            remedy,
+        }
+    }
+}
+
+fn findings<'a>(lists: impl IntoIterator<Item = &'a Findings>) -> impl Serialize {
+    lazy(lists.into_iter().flat_map(Findings::iter).map(FindingJson::from))
+}
+
+#[derive(Serialize)]
+struct ArchiveJson<F, R> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    version: Option<u32>,
+    path: String,
+    entries: u64,
+    unverified_entries: u64,
+    #[serde(flatten)]
+    rewrite: R,
+    findings: F,
+}
+
+fn archive<R: Serialize>(version: Option<u32>, subject: Subject, report: &CheckReport, rewrite: R) -> impl Serialize {
+    let CheckReport { entries, unverified_entries, .. } = *report;
+    ArchiveJson {
+        version,
+        path: subject.to_string(),
+        entries,
+        unverified_entries,
+        rewrite,
+        findings: findings([&report.findings]),
+    }
+}
+
+#[derive(Debug, Serialize)]
+struct FailureJson {
+    path: String,
+    message: String,
+}
+
+/// One document, for `check` and `normalize`.
+#[derive(Debug, Default)]
+pub(crate) struct Json {
+    archives: Items,
+    failures: Vec<FailureJson>,
+}
+
+impl CheckFormat for Json {
+    fn start(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        write!(out, "{{\"version\":{VERSION},\"archives\":[")
+    }
+
+    fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
+        self.archives.push(out, &archive(None, subject, report, ()))
+    }
+
+    fn failure(&mut self, _: &mut dyn Write, subject: Subject, error: &Error) -> io::Result<()> {
+        self.failures.push(FailureJson { path: subject.to_string(), message: error.message().to_owned() });
+        Ok(())
+    }
+
+    fn finish(&mut self, out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
+        write!(out, "]")?;
+        write_member(out, "failures", &self.failures)?;
+        write_member(out, "summary", summary)?;
+        writeln!(out, "}}")
+    }
+}
+
+impl Json {
+    /// `output` is `None` in a dry run.
+    pub(crate) fn normalized(
+        &mut self,
+        out: &mut dyn Write,
+        input: &Path,
+        output: Option<&Path>,
+        report: &NormalizeReport,
+    ) -> io::Result<()> {
+        #[derive(Serialize)]
+        struct Rewrite<C> {
+            output: Option<String>,
+            changed: bool,
+            changes: C,
+        }
+        let rewrite = Rewrite {
+            output: output.map(|path| path.display().to_string()),
+            changed: report.changed(),
+            changes: findings(&report.changes),
+        };
+        self.archives.push(out, &archive(None, Subject::file(input), &report.remaining, rewrite))
+    }
+}
+
+/// An archive a line.
+pub(crate) struct JsonLines;
+
+impl CheckFormat for JsonLines {
+    fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
+        write_line(out, &archive(Some(VERSION), subject, report, ()))
+    }
+
+    fn failure(&mut self, out: &mut dyn Write, subject: Subject, error: &Error) -> io::Result<()> {
+        write_line(
+            out,
+            &serde_json::json!({"version": VERSION, "path": subject.to_string(), "failure": error.message(), "findings": []}),
+        )
+    }
+
+    fn finish(&mut self, _: &mut dyn Write, _: &Summary) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub(crate) fn write_repaired(
+    out: &mut dyn Write,
+    input: &Path,
+    output: &Path,
+    report: &RepairReport,
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Repair<L, D, C> {
+        output: String,
+        confirmed: bool,
+        lost: L,
+        damage: D,
+        changes: C,
+    }
+    let lost = lazy(
+        report
+            .lost
+            .iter()
+            .map(|entry| serde_json::json!({"entry": entry.name, "offset": entry.offset, "reason": entry.reason})),
+    );
+    let (damage, changes) = (findings([&report.damage]), findings(&report.changes));
+    let repair = Repair { output: output.display().to_string(), confirmed: report.confirmed, lost, damage, changes };
+    write_line(out, &archive(Some(VERSION), Subject::file(input), &report.remaining, repair))
+}

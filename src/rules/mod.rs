@@ -1,0 +1,155 @@
+//! The catalogue of rules and profiles, compiled from rules/, and the choice of which apply to an archive.
+
+pub(crate) mod extensions;
+pub(crate) mod policy;
+
+use std::fmt;
+
+use crate::error::{self, Result};
+
+include!(concat!(env!("OUT_DIR"), "/catalogue.rs"));
+
+/// How much a finding matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// Valid or harmless, but obsolete or unusual.
+    Note,
+    /// Breaks the format's rules or a known reader; most readers cope.
+    Warning,
+    /// A mainstream reader refuses it, or readers disagree on names or content.
+    Error,
+}
+
+impl Severity {
+    pub(crate) const ALL: [Self; 3] = [Self::Error, Self::Warning, Self::Note];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Whether a fix can be applied without asking.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FixSafety {
+    /// The archive itself shows what is right, and no entry's content is lost.
+    Safe,
+    /// The fix has to guess, or drops bytes that something might use.
+    Unsafe,
+}
+
+impl FixSafety {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Safe => "safe",
+            Self::Unsafe => "unsafe",
+        }
+    }
+}
+
+/// The fixes that a rule's findings can have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FixRange {
+    None,
+    Safe,
+    Unsafe,
+    /// Safe where the archive shows what is right, else unsafe.
+    Depends,
+}
+
+impl FixRange {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Safe => "safe",
+            Self::Unsafe => "unsafe",
+            Self::Depends => "depends",
+        }
+    }
+
+    pub(crate) fn admits(self, safety: FixSafety) -> bool {
+        self == Self::Depends || self.name() == safety.name()
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct RuleInfo {
+    pub(crate) rule: Rule,
+    pub(crate) id: &'static str,
+    pub(crate) summary: &'static str,
+    pub(crate) severity: Severity,
+    pub(crate) fix: FixRange,
+    pub(crate) source: &'static str,
+    /// What to do about a finding that has no fix.
+    pub(crate) advice: &'static str,
+    /// Off until a profile or a setting turns it on.
+    pub(crate) opt_in: bool,
+    /// The archive cannot be rewritten around it.
+    pub(crate) damage: bool,
+    /// Markdown.
+    pub(crate) explanation: &'static str,
+}
+
+impl Rule {
+    pub(crate) fn all() -> impl ExactSizeIterator<Item = Self> {
+        RULES.iter().map(|info| info.rule)
+    }
+
+    pub(crate) fn with_id(id: &str) -> Result<Self> {
+        let unknown = || error::unknown("rule", id, Self::all().map(Self::id), "`zipfix rules` lists them");
+        Self::all().find(|rule| rule.id() == id).ok_or_else(unknown)
+    }
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self as usize
+    }
+
+    pub(crate) fn info(self) -> &'static RuleInfo {
+        &RULES[self.index()]
+    }
+
+    pub(crate) fn id(self) -> &'static str {
+        self.info().id
+    }
+
+    pub(crate) fn family(self) -> &'static str {
+        self.id().split('/').next().unwrap_or_default()
+    }
+
+    /// What each profile that names the rule asks of it.
+    pub(crate) fn demands(self) -> impl Iterator<Item = (&'static Profile, &'static Demand)> {
+        PROFILES
+            .iter()
+            .filter_map(move |profile| Some((profile, profile.demands.iter().find(|demand| demand.rule == self)?)))
+    }
+}
+
+/// What one family of readers demands beyond the default rules.
+#[derive(Debug)]
+pub(crate) struct Profile {
+    pub(crate) name: &'static str,
+    pub(crate) summary: &'static str,
+    /// `--profile auto` picks it for files with these.
+    pub(crate) extensions: &'static [&'static str],
+    pub(crate) demands: &'static [Demand],
+}
+
+#[derive(Debug)]
+pub(crate) struct Demand {
+    pub(crate) rule: Rule,
+    pub(crate) severity: Severity,
+    /// The reader's own message, where it is known.
+    pub(crate) says: &'static str,
+}

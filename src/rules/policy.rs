@@ -1,0 +1,215 @@
+//! Turns profiles, selections and exceptions into a severity for each rule.
+
+use globset::{GlobBuilder, GlobMatcher};
+
+use super::{PROFILES, Profile, Rule, Severity, extensions};
+use crate::error::{self, Error, Result};
+
+/// A rule id, or `family/*`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Selector {
+    Rule(Rule),
+    Family(&'static str),
+}
+
+impl Selector {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        let families = || Rule::all().map(Rule::family);
+        match text.trim().strip_suffix("/*") {
+            Some(name) => match families().find(|&family| family == name) {
+                Some(family) => Ok(Self::Family(family)),
+                None => Err(error::unknown("rule family", name, families(), "`zipfix rules` lists them")),
+            },
+            None if families().any(|family| family == text) => {
+                Err(Error::option(format_args!("unknown rule `{text}`; did you mean `{text}/*`?")))
+            }
+            None => Rule::with_id(text.trim()).map(Self::Rule),
+        }
+    }
+
+    pub(crate) fn parse_all(texts: &[String]) -> Result<Vec<Self>> {
+        texts.iter().map(|text| Self::parse(text)).collect()
+    }
+
+    pub(crate) fn covers(self, rule: Rule) -> bool {
+        self == Self::Rule(rule) || self == Self::Family(rule.family())
+    }
+}
+
+/// How closely the closest of `selectors` names `rule`: 2 by its id, 1 by its family, else 0.
+fn closeness(selectors: &[Selector], rule: Rule) -> u8 {
+    let of = |selector: &Selector| u8::from(selector.covers(rule)) + u8::from(*selector == Selector::Rule(rule));
+    selectors.iter().map(of).max().unwrap_or(0)
+}
+
+/// A glob in which `*` also matches `/`, as in unzip.
+pub(crate) fn glob(pattern: &str) -> Result<GlobMatcher> {
+    let glob = GlobBuilder::new(pattern).backslash_escape(true).build();
+    Ok(glob
+        .map_err(|error| Error::option(format_args!("invalid glob `{pattern}`: {}", error.kind())))?
+        .compile_matcher())
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Profiles {
+    by_extension: bool,
+    named: Vec<&'static Profile>,
+}
+
+impl Default for Profiles {
+    fn default() -> Self {
+        Self { by_extension: true, named: Vec::new() }
+    }
+}
+
+impl Profiles {
+    /// No names at all mean `auto`.
+    pub(crate) fn parse(names: &[String]) -> Result<Self> {
+        let mut profiles = Self { by_extension: names.is_empty(), named: Vec::new() };
+        for name in names.iter().map(|name| name.trim()) {
+            match PROFILES.iter().find(|profile| profile.name == name) {
+                Some(profile) => profiles.named.push(profile),
+                None if name == "auto" => profiles.by_extension = true,
+                None if name == "none" => {}
+                None => {
+                    let known: Vec<_> = PROFILES.iter().map(|profile| profile.name).chain(["auto", "none"]).collect();
+                    return Err(error::unknown(
+                        "profile",
+                        name,
+                        known.clone(),
+                        &format!("expected {}", known.join(", ")),
+                    ));
+                }
+            }
+        }
+        Ok(profiles)
+    }
+}
+
+/// Rules that are not reported for some archives or entries.
+#[derive(Clone, Debug)]
+pub(crate) struct Exception {
+    pub(crate) archive: Option<GlobMatcher>,
+    pub(crate) entry: Option<GlobMatcher>,
+    pub(crate) rules: Vec<Selector>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Selection {
+    /// Only these, unless there are none.
+    pub(crate) select: Vec<Selector>,
+    pub(crate) ignore: Vec<Selector>,
+}
+
+impl Selection {
+    /// `Some` where this selection has a view on the rule. The closer name wins, and `ignore` wins a tie.
+    fn verdict(&self, rule: Rule) -> Option<bool> {
+        match (closeness(&self.select, rule), closeness(&self.ignore, rule)) {
+            // An archive that cannot be read must not pass because other rules were selected.
+            (0, 0) if self.select.is_empty() || rule.info().damage => None,
+            (selected, ignored) => Some(selected > ignored),
+        }
+    }
+
+    fn names(&self, rule: Rule) -> bool {
+        self.select.contains(&Selector::Rule(rule))
+    }
+}
+
+/// All that the user has said about rules.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Choice {
+    pub(crate) profiles: Profiles,
+    pub(crate) flags: Selection,
+    pub(crate) settings: Selection,
+    pub(crate) severities: Vec<(Selector, Severity)>,
+    pub(crate) exceptions: Vec<Exception>,
+    /// Rules whose fixes a flag such as `--convert-unix1` asks for.
+    pub(crate) forced: Vec<Rule>,
+}
+
+impl Choice {
+    /// `names` are the archive's file names; the first whose extension selects a profile does so.
+    /// `location` is what the globs of exceptions are matched against.
+    pub(crate) fn policy<'a>(&'a self, names: &[&str], location: &str) -> Policy<'a> {
+        let automatic =
+            names.iter().find_map(|name| extensions::profile_for(name)).filter(|_| self.profiles.by_extension);
+        let mut profiles: Vec<_> = self.profiles.named.iter().copied().chain(automatic).collect();
+        profiles.sort_by_key(|profile| profile.name);
+        profiles.dedup_by_key(|profile| profile.name);
+        let mut levels: Vec<_> =
+            Rule::all().map(|rule| Some(rule.info()).filter(|info| !info.opt_in).map(|info| info.severity)).collect();
+        for demand in profiles.iter().flat_map(|profile| profile.demands) {
+            levels[demand.rule.index()] = levels[demand.rule.index()].max(Some(demand.severity));
+        }
+        let applies = |exception: &&Exception| exception.archive.as_ref().is_none_or(|glob| glob.is_match(location));
+        let exceptions = self.exceptions.iter().filter(applies).collect();
+        let levels = Rule::all().zip(levels).map(|(rule, severity)| self.level(rule, severity)).collect();
+        Policy { levels, profiles, exceptions }
+    }
+
+    fn level(&self, rule: Rule, by_profile: Option<Severity>) -> Option<Level> {
+        let set_by = |selector: Selector| {
+            self.severities.iter().rev().find(|(set, _)| *set == selector).map(|(_, severity)| *severity)
+        };
+        let named = self.flags.names(rule) || self.settings.names(rule);
+        let enabled = by_profile.or(named.then(|| rule.info().severity));
+        let by_family =
+            enabled.filter(|_| !self.severities.is_empty()).and_then(|_| set_by(Selector::Family(rule.family())));
+        let selected = self.flags.verdict(rule).or_else(|| self.settings.verdict(rule)).unwrap_or(true);
+        let severity = set_by(Selector::Rule(rule)).or(by_family).or(enabled).filter(|_| selected);
+        let forced = self.forced.contains(&rule);
+        let severity = severity.or(forced.then_some(Severity::Note))?;
+        Some(Level { severity, forced, fixed: forced || severity >= Severity::Warning || self.flags.names(rule) })
+    }
+}
+
+/// How a rule that is on is treated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Level {
+    pub(crate) severity: Severity,
+    /// `normalize` applies its fixes.
+    pub(crate) fixed: bool,
+    /// A flag asks for its fixes, so no exception holds them back.
+    pub(crate) forced: bool,
+}
+
+/// The rules as they apply to one archive.
+#[derive(Debug)]
+pub(crate) struct Policy<'a> {
+    levels: Vec<Option<Level>>,
+    pub(crate) profiles: Vec<&'static Profile>,
+    exceptions: Vec<&'a Exception>,
+}
+
+impl Policy<'_> {
+    #[inline]
+    pub(crate) fn level(&self, rule: Rule) -> Option<Level> {
+        self.levels[rule.index()]
+    }
+
+    #[inline]
+    pub(crate) fn is_on(&self, rule: Rule) -> bool {
+        self.level(rule).is_some()
+    }
+
+    #[inline]
+    pub(crate) fn fixes(&self, rule: Rule) -> bool {
+        self.level(rule).is_some_and(|level| level.fixed)
+    }
+
+    /// `entry` gives the entry's name, and is called only if that matters.
+    #[inline]
+    pub(crate) fn excepts(&self, rule: Rule, entry: impl Fn() -> Option<String>) -> bool {
+        self.exceptions.iter().any(|exception| {
+            closeness(&exception.rules, rule) > 0
+                && exception.entry.as_ref().is_none_or(|glob| entry().is_some_and(|name| glob.is_match(name)))
+        })
+    }
+
+    /// What the readers of the profiles in force say when they meet this fault.
+    pub(crate) fn quotes(&self, rule: Rule) -> impl Iterator<Item = &'static str> {
+        let demands = self.profiles.iter().flat_map(|profile| profile.demands);
+        demands.filter(move |demand| demand.rule == rule && !demand.says.is_empty()).map(|demand| demand.says)
+    }
+}
