@@ -1,5 +1,7 @@
 //! The data descriptor that follows a streamed entry (APPNOTE 4.3.9).
 
+use std::fmt;
+
 use super::cursor::{Cursor, Decoded};
 use super::position::Side;
 use super::{narrow, signature};
@@ -15,6 +17,12 @@ pub(crate) struct Sums {
 impl Sums {
     pub(crate) fn need_zip64(self) -> bool {
         narrow(self.compressed).is_none() || narrow(self.uncompressed).is_none()
+    }
+}
+
+impl fmt::Display for Sums {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "CRC {:#010x} and sizes {} and {}", self.crc, self.compressed, self.uncompressed)
     }
 }
 

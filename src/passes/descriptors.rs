@@ -4,10 +4,10 @@ use super::draft::Draft;
 use super::judge::Judge;
 use super::log::{Spot, by_proof};
 use crate::format::blocks::zip64::{self, Slots};
-use crate::format::descriptor::Descriptor;
+use crate::format::descriptor::{Descriptor, Form};
 use crate::format::header::Field;
 use crate::format::vocabulary::{Flags, Method};
-use crate::read::body::{Proof, Verdict};
+use crate::read::body::{Claim, Proof, Verdict};
 use crate::rules::Rule;
 
 #[inline]
@@ -30,6 +30,7 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
         }
         ([true, true], Some(descriptor)) => {
             check_values(draft, descriptor, judge);
+            check_width(draft, judge);
             check_use(draft, judge);
         }
         _ => {}
@@ -60,44 +61,42 @@ fn report_missing(draft: &mut Draft, judge: &mut Judge) {
 }
 
 fn check_values(draft: &mut Draft, descriptor: Descriptor, judge: &mut Judge) {
-    let (found, expected, local) = (descriptor.sums, draft.body.sums, &draft.entry.local);
-    let spot = Spot::at(draft.body.data.end);
-    let rewrite = if found != expected {
-        let show = |sums: crate::format::descriptor::Sums| {
-            format!("CRC {:#010x} and sizes {} and {}", sums.crc, sums.compressed, sums.uncompressed)
-        };
-        // A size that every record has wrong is for `data/*`.
-        let central = crate::read::body::Claim::of(&draft.entry.central);
-        let shared = draft.body.verdict == Verdict::Sound && central.allows(found);
-        let fix = by_proof(draft.body.proof, "write the true values");
-        !shared
-            && found!(
-                judge,
-                Rule::DescriptorMismatch,
-                spot,
-                fix,
-                "the descriptor has {}, expected {}",
-                show(found),
-                show(expected)
-            )
-    } else {
-        // Java and Go widen a descriptor for a large entry without a local block, and a reserved block may mean either.
-        let (bits, why) = if descriptor.form.wide { (64, "has no Zip64 block") } else { (32, "has Zip64 sizes") };
-        let is_wrong = match descriptor.form.wide {
-            true => !local.extra.has(zip64::ID) && !expected.need_zip64(),
-            false => local.extra.has(zip64::ID) && Slots::deferred(&local.fields).any(),
-        };
-        let fix = by_proof(draft.body.proof, "write it in the other width");
-        is_wrong
-            && found!(
-                judge,
-                Rule::DescriptorWidth,
-                spot,
-                fix,
-                "the descriptor has {bits}-bit sizes, but the local header {why}"
-            )
+    let (found, expected) = (descriptor.sums, draft.body.sums);
+    // A size that every record has wrong is for `data/*`.
+    if found == expected || draft.body.verdict == Verdict::Sound && Claim::of(&draft.entry.central).allows(found) {
+        return;
+    }
+    let (spot, fix) = (Spot::at(draft.body.slack.end), by_proof(draft.body.proof, "write the true values"));
+    if found!(judge, Rule::DescriptorMismatch, spot, fix, "the descriptor has {found}, expected {expected}") {
+        let form = Form { wide: descriptor.form.wide || expected.need_zip64(), ..descriptor.form };
+        draft.body.descriptor = Some(Descriptor { form, sums: expected });
+    }
+}
+
+/// Java and Go widen a descriptor for a large entry without a local block, and a reserved block may mean either width.
+fn check_width(draft: &mut Draft, judge: &mut Judge) {
+    let Some(descriptor) = draft.body.descriptor.filter(|descriptor| descriptor.sums == draft.body.sums) else {
+        return;
     };
-    if rewrite {
+    let (local, is_small) = (&draft.entry.local, !descriptor.sums.need_zip64());
+    let has_block = local.extra.has(zip64::ID);
+    let (rule, message) = match descriptor.form.wide {
+        true if is_small && has_block => {
+            (Rule::DescriptorWide, "the descriptor has 64-bit sizes, which the entry is too small to need")
+        }
+        true if is_small => {
+            (Rule::DescriptorWidth, "the descriptor has 64-bit sizes, but the local header has no Zip64 block")
+        }
+        false if has_block && Slots::deferred(&local.fields).any() => {
+            (Rule::DescriptorWidth, "the descriptor has 32-bit sizes, but the local header has Zip64 sizes")
+        }
+        _ => return,
+    };
+    let fix = by_proof(draft.body.proof, "use the width that the sizes need, in both");
+    if found!(judge, rule, Spot::at(draft.body.slack.end), fix, "{message}") {
+        if has_block {
+            zip64::store_sums(&mut draft.entry.local, draft.body.sums, Slots::default());
+        }
         draft.write_descriptor();
     }
 }

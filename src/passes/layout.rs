@@ -15,6 +15,7 @@ use crate::read::filler::Filler;
 use crate::rules::Rule;
 
 pub(super) fn check_frame(archive: &Archive, frame: &mut Frame, seal: Option<Seal>, judge: &mut Judge) -> Result {
+    check_trailing(frame, seal, judge)?;
     check_prefix(frame, judge)?;
     let gap = archive.after_directory;
     let drop_gap = risky("drop the bytes");
@@ -40,6 +41,10 @@ pub(super) fn check_frame(archive: &Archive, frame: &mut Frame, seal: Option<Sea
             "the end record's offset and size lead to two directories, here and at {taken}"
         );
     }
+    Ok(())
+}
+
+fn check_trailing(frame: &mut Frame, seal: Option<Seal>, judge: &mut Judge) -> Result {
     let trailing = frame.trailing;
     if trailing.is_empty() || matches!(seal, Some(Seal::Authenticode(_))) {
         return Ok(());
@@ -52,7 +57,7 @@ pub(super) fn check_frame(archive: &Archive, frame: &mut Frame, seal: Option<Sea
             judge,
             Rule::ArchiveTrailingData,
             spot,
-            drop_gap,
+            risky("drop the bytes"),
             "{len} bytes follow the end record, expected the end of the file"
         )
     };
@@ -67,9 +72,10 @@ fn check_prefix(frame: &mut Frame, judge: &mut Judge) -> Result {
     let (spot, len) = (Spot::at(prefix.start), prefix.len());
     let filler = if prefix.is_empty() { None } else { Some(Filler::identify(judge.view, prefix, None)?) };
     if shift != Shift::NONE {
-        // Where the prefix is an archive too, which of the two is meant is a guess.
+        // Where the prefix is an archive too, which of the two is meant is a guess. And Java accepts trailing
+        // bytes only while the offsets count from the first entry.
         let fix = safe_if(
-            !matches!(filler, Some(Filler::UnlistedEntry { .. })),
+            frame.trailing.is_empty() && !matches!(filler, Some(Filler::UnlistedEntry { .. })),
             "count the offsets from the start of the file",
         );
         let (bytes, how) = (shift.0.unsigned_abs(), if shift.0 > 0 { "leave out" } else { "count in" });

@@ -16,7 +16,7 @@ use crate::format::vocabulary::FileType;
 use crate::read::archive;
 use crate::read::body::{Proof, Verdict};
 use crate::read::entry::Local;
-use crate::read::naming::Origin;
+use crate::read::naming::{self, Origin};
 use crate::rules::Rule;
 
 #[inline]
@@ -32,7 +32,9 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Result {
             && (name.origin != Origin::Block
                 || !central.name.is_ascii()
                 || check_danger(&text::unstated(&central.name), on_unix, spot, judge));
-        has_backslash = name.text.contains('\\') && report_backslash(draft, name.origin, harmless, spot, judge);
+        has_backslash = name.text.contains('\\')
+            && !naming::has_foreign_separators(central, &name.text)
+            && report_backslash(draft, name.origin, harmless, spot, judge);
     }
     check_portability(&name.text, spot, judge);
     links::collect(draft, &name.text, judge)?;

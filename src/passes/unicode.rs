@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::judge::Judge;
-use super::log::{Spot, risky, safe};
+use super::log::{Spot, risky, safe, safe_if};
 use super::{encoding, paths};
 use crate::format::area::BlockId;
 use crate::format::blocks::unicode::{self, COMMENT, PATH};
@@ -11,6 +11,7 @@ use crate::format::position::Side;
 use crate::format::text::{self, CodePage};
 use crate::format::vocabulary::Flags;
 use crate::read::entry::Entry;
+use crate::read::naming;
 use crate::rules::Rule;
 
 /// Bit 11 must be the same in both headers, and true of the name.
@@ -69,6 +70,7 @@ pub(super) fn check_blocks(draft: &mut Draft, judge: &mut Judge) {
         }
         if check_conflicts(draft, judge) {
             check_both_headers(draft, judge);
+            check_separators(draft, judge);
             check_use(draft, judge);
         }
     }
@@ -201,7 +203,8 @@ fn check_both_headers(draft: &mut Draft, judge: &mut Judge) {
             let header = if unicode_name(local).is_some() { local } else { central };
             let is_harmless =
                 !paths::has_traversal(name) && !paths::is_absolute(name) && !name.contains(char::is_control);
-            let fix = safe("copy the block to the other header").filter(|_| is_harmless);
+            let is_known_name = header.side == Side::Central || !header.name.is_ascii();
+            let fix = safe_if(is_known_name, "copy the block to the other header").filter(|_| is_harmless);
             let (spot, other) = (Spot::block_in(header, PATH), header.side.other());
             (
                 header.side,
@@ -218,6 +221,19 @@ fn check_both_headers(draft: &mut Draft, judge: &mut Judge) {
     };
     if let Some(body) = draft.entry.header(from).extra.find(PATH).filter(|_| applied).map(|block| block.body.to_vec()) {
         draft.entry.header_mut(from.other()).extra.put(PATH, body);
+    }
+}
+
+fn check_separators(draft: &mut Draft, judge: &mut Judge) {
+    for header in draft.entry.headers_mut() {
+        let Some(name) = unicode_name(header).filter(|name| naming::has_foreign_separators(header, name)) else {
+            continue;
+        };
+        let (spot, fix) = (Spot::block_in(header, PATH), safe("replace them with slashes"));
+        if found!(judge, Rule::UnicodeBackslash, spot, fix, "the block has backslashes where the header has slashes") {
+            let body = unicode::body(&header.name, name.replace('\\', "/").as_bytes());
+            header.extra.put(PATH, body);
+        }
     }
 }
 

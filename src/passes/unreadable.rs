@@ -51,7 +51,9 @@ fn what_it_is(kind: FileKind) -> String {
             "this is an OLE compound file, not a ZIP archive; Office saves old and password-protected documents so"
         }
         FileKind::Format(name) => {
-            return format!("this is a {name} file, not a ZIP archive; open it as {name}, or give it its own extension");
+            return format!(
+                "this is a {name} file, not a ZIP archive; open it as {name}, or give it its own extension"
+            );
         }
         FileKind::Text => "this is text, not a ZIP archive; it may be an error message that a download saved",
         FileKind::Unknown => "this is not a ZIP archive: it has neither entries nor an end record",

@@ -71,6 +71,12 @@ pub(crate) fn display_name(header: &Header) -> String {
     Spelling::default().name(header).text.into_owned()
 }
 
+/// Whether a block's `name` has backslashes where the header has slashes, as from WinZip.
+pub(crate) fn has_foreign_separators(header: &Header, name: &str) -> bool {
+    let slashes = header.name.iter().filter(|&&byte| byte == b'/').count();
+    name.contains('\\') && slashes == name.matches(['/', '\\']).count()
+}
+
 /// The name and comment that the header's blocks give, of whichever vendor.
 pub(crate) fn in_blocks(header: &Header) -> (Option<String>, Option<String>) {
     let mut name = unicode::applied(header, unicode::PATH, &header.name).map(str::to_owned);
@@ -87,7 +93,7 @@ pub(crate) fn in_blocks(header: &Header) -> (Option<String>, Option<String>) {
         name = name.or(naming.name).or_else(|| unflagged(naming.name_page)?.decode(&header.name));
         comment = comment.or(naming.comment).or_else(|| unflagged(naming.comment_page)?.decode(&header.comment));
     }
-    (name, comment)
+    (name.map(|name| if has_foreign_separators(header, &name) { name.replace('\\', "/") } else { name }), comment)
 }
 
 /// The code page that `names` were most likely written in.
