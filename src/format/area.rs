@@ -40,11 +40,13 @@ impl<'a> Block<'a> {
     }
 
     /// `None` for an unknown id, and for a known one without its signature, which is someone else's.
+    #[inline]
     pub(crate) fn layout(&self) -> Option<&'static Layout> {
         Layout::with_id(self.id).filter(|layout| layout.owns(&self.body))
     }
 
     /// The block's values, or `None` if it is cut short.
+    #[inline]
     pub(crate) fn decode<'b, T>(&'b self, side: Side, decode: impl FnOnce(&mut Cursor<'b>) -> Decoded<T>) -> Option<T> {
         decode(&mut Cursor::quiet(&self.body, side)).ok()
     }
@@ -68,7 +70,7 @@ impl<'a> Area<'a> {
     #[inline]
     pub(crate) fn parse(bytes: &'a [u8], start: Offset) -> Self {
         let zeros_from = bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
-        let mut blocks = Vec::new();
+        let mut blocks = if zeros_from == 0 { Vec::new() } else { Vec::with_capacity(3) };
         let mut at = 0;
         while at < zeros_from
             && let (Some(id), Some(size)) = (integer_at(bytes, at).map(BlockId), integer_at::<u16>(bytes, at + 2))
@@ -82,6 +84,7 @@ impl<'a> Area<'a> {
         Self { blocks, tail: bytes[at..].into(), tail_at: start + at as u64 }
     }
 
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.blocks.iter().map(|block| Block::HEAD + block.body.len()).sum::<usize>() + self.tail.len()
     }

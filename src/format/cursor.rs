@@ -1,7 +1,8 @@
 //! The one cursor that every record and block is read with. It cannot panic.
 //!
 //! A decoder names each member as it reads it. A quiet cursor only hands the values back and collects flaws;
-//! a recording one also keeps every member, so `check` and `inspect` share one decoder.
+//! a recording one also keeps every member, so `check` and `inspect` share one decoder. The readers are inlined,
+//! so that a quiet cursor compiles down to plain loads.
 
 use std::fmt;
 use std::mem;
@@ -89,7 +90,7 @@ pub(crate) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn quiet(bytes: &'a [u8], side: Side) -> Self {
         Self { rest: bytes, at: 0, big_endian: false, located: true, members: None, flaws: Vec::new(), side }
     }
@@ -99,6 +100,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Runs `decode` over all that is left. Too few bytes and too many both become flaws.
+    #[inline]
     pub(crate) fn exactly(&mut self, decode: impl FnOnce(&mut Self) -> Decoded) {
         match decode(self) {
             Err(cut) => self.flaws.push(Flaw { kind: FlawKind::Size, at: cut.at, message: cut.to_string() }),
@@ -110,6 +112,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn finish(self) -> (Vec<Member>, Vec<Flaw>) {
         (self.members.unwrap_or_default(), self.flaws)
     }
@@ -147,7 +150,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, member: &'static str, len: u64) -> Decoded<&'a [u8]> {
         let split = usize::try_from(len).ok().and_then(|len| self.rest.split_at_checked(len));
         let (taken, rest) = split.ok_or(Cut { member, at: self.at, needed: len, left: self.rest.len() })?;
@@ -156,7 +159,7 @@ impl<'a> Cursor<'a> {
         Ok(taken)
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, name: &'static str, width: Option<usize>, value: impl FnOnce() -> Value) {
         if let Some(members) = &mut self.members {
             let bytes = width.filter(|_| self.located).map(|width| self.at - width..self.at);
@@ -170,7 +173,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// An integer, recorded as `shown` makes it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn integer<T: Integer>(&mut self, name: &'static str, shown: impl FnOnce(T) -> Value) -> Decoded<T> {
         let cut = Cut { member: name, at: self.at, needed: T::WIDTH as u64, left: self.rest.len() };
         let number = T::read(self.rest, self.big_endian).ok_or(cut)?;
@@ -179,17 +182,17 @@ impl<'a> Cursor<'a> {
         Ok(number)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn number<T: Integer>(&mut self, name: &'static str) -> Decoded<T> {
         self.integer(name, |number: T| Value::Number(number.into()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn hex<T: Integer + Into<u64>>(&mut self, name: &'static str) -> Decoded<T> {
         self.integer(name, |number: T| Value::Hex(number.into(), T::WIDTH))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn named<T: Integer + Into<u64>>(&mut self, name: &'static str, names: Names) -> Decoded<T> {
         self.integer(name, |number: T| Value::Named(number.into(), names))
     }
@@ -209,7 +212,7 @@ impl<'a> Cursor<'a> {
         Ok(number)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bits<T: Integer + Into<u64>>(&mut self, name: &'static str, names: Names) -> Decoded<T> {
         self.integer(name, |bits: T| Value::Bits(bits.into(), names))
     }
@@ -246,18 +249,18 @@ impl<'a> Cursor<'a> {
         Ok(version == known)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn time<T: Integer>(&mut self, name: &'static str, clock: Clock) -> Decoded<T> {
         self.integer(name, |raw: T| Value::Time(raw.into(), clock))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn unix_time(&mut self, name: &'static str) -> Decoded<UnixTime> {
         self.time(name, Clock::Unix).map(UnixTime)
     }
 
     /// `len` bytes, recorded as `shown` makes them.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slice(
         &mut self,
         name: &'static str,
@@ -269,7 +272,7 @@ impl<'a> Cursor<'a> {
         Ok(bytes)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bytes(&mut self, name: &'static str, len: impl Into<u64>) -> Decoded<&'a [u8]> {
         self.slice(name, len, |bytes| Value::Bytes(bytes.to_vec()))
     }

@@ -153,7 +153,7 @@ impl<'a> RawHeader<'a> {
     }
 
     /// Reads the header that `bytes` starts with. The signature is the caller's to judge.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn parse(bytes: &'a [u8], side: Side) -> Option<Self> {
         let (fixed, rest) = bytes.split_at_checked(side.fixed_len())?;
         let (fields, [name, extra, comment]) = decode_fixed(&mut Cursor::quiet(fixed, side)).ok()?;
@@ -207,7 +207,7 @@ impl<'a> RawHeader<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn open(&self, at: Offset) -> Header<'a> {
         let extra = Area::parse(self.extra, at + (self.side.fixed_len() + self.name.len()) as u64);
         Header { side: self.side, at, fields: self.fields, name: self.name.into(), extra, comment: self.comment.into() }

@@ -74,7 +74,7 @@ fn check_sums(draft: &Draft, judge: &mut Judge) {
     let (len, spot) = (sums.compressed, Spot::field(central, Field::Compressed));
     let stored_len = sums.uncompressed.saturating_add(overhead);
     // Some writers flag empty entries and write nothing for them.
-    if sums.uncompressed > 0 && len < overhead {
+    if (sums.uncompressed > 0 || len > 0) && len < overhead {
         found!(judge, Rule::DataSize, spot, None, "the encrypted data has {len} bytes, expected at least {overhead}");
     } else if sums.uncompressed > 0 && method == Method::STORED && len != stored_len {
         found!(

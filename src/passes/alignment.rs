@@ -16,7 +16,8 @@ fn is_library(draft: &Draft) -> bool {
 #[inline]
 pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
     let start = draft.body.data.start;
-    if judge.wants(Rule::AndroidAlignment) && draft.body.method == Method::STORED && !draft.is_directory() {
+    let for_android = judge.wants(Rule::AndroidAlignment) || judge.wants(Rule::AndroidPageSize);
+    if for_android && draft.body.method == Method::STORED && !draft.is_directory() {
         check_android(draft, judge);
     }
     if let Some((block, stated)) = alignment::stated(&draft.entry.local.extra).filter(|_| draft.alignment.is_none()) {

@@ -1,5 +1,7 @@
 //! `extra/*` for what each layout states: size, checksums, values, place, and agreement between the headers.
 
+use std::collections::{HashMap, VecDeque};
+
 use super::draft::Draft;
 use super::judge::Judge;
 use super::log::{Spot, risky, safe, safe_if};
@@ -24,8 +26,8 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
             let misplaced =
                 misplacement(layout, side, draft.id).map(|message| (Rule::ExtraPlacement, 0, message.to_owned()));
             let flaws = flaws(layout, block, side, is_device).into_iter();
-            let faults =
-                flaws.filter_map(|flaw| Some((rule_for(block, flaw.kind)?, Block::HEAD + flaw.at, flaw.message)));
+            let faults = flaws
+                .filter_map(|flaw| Some((rule_for(layout, block, flaw.kind)?, Block::HEAD + flaw.at, flaw.message)));
             let mut dropped = false;
             for (rule, at, message) in faults.chain(misplaced) {
                 if let Some((.., applied)) = reported.iter().find(|earlier| (earlier.0, earlier.1) == (block.id, rule))
@@ -66,8 +68,9 @@ fn flaws(layout: &Layout, block: &Block, side: Side, is_device: bool) -> Vec<Fla
 }
 
 /// `None` where another pass judges the flaw.
-fn rule_for(block: &Block, kind: FlawKind) -> Option<Rule> {
+fn rule_for(layout: &Layout, block: &Block, kind: FlawKind) -> Option<Rule> {
     Some(match (block.id, kind) {
+        _ if !layout.is_confirmed => Rule::ExtraUnverified,
         (unix::TIMESTAMP, FlawKind::Size) if !block.body.is_empty() => return None,
         (asi::ID, FlawKind::Checksum) => Rule::AsiCrc,
         (unicode::PATH | unicode::COMMENT, FlawKind::Version) => Rule::UnicodeVersion,
@@ -94,41 +97,59 @@ fn misplacement(layout: &Layout, side: Side, entry: EntryId) -> Option<&'static 
 
 /// Blocks with a flaw of their own are not compared, and neither is a block that only one header has.
 fn check_twins(layout: &Layout, entry: &mut Entry, judge: &mut Judge) {
-    let sound = |side: Side| {
-        let blocks =
-            entry.header(side).extra.blocks.iter().filter(|block| block.id == layout.id && layout.owns(&block.body));
-        let blocks: Vec<_> = blocks.take(if layout.repeats == Repeats::Never { 1 } else { usize::MAX }).collect();
-        let is_broken = |block: &&Block| {
-            layout.flaws(&block.body, side).iter().any(|flaw| matches!(flaw.kind, FlawKind::Size | FlawKind::Checksum))
-        };
-        (!blocks.is_empty() && !blocks.iter().any(is_broken)).then_some(blocks)
-    };
-    let (Some(local), Some(central)) = (sound(Side::Local), sound(Side::Central)) else { return };
-    let expected = |local: &Block, central: &Block| {
-        let len = if layout.twin == Twin::Summary { central.body.len() } else { usize::MAX };
-        local.body[..len.min(local.body.len())].to_vec()
-    };
-    let Some((local_block, central_block)) =
-        local.iter().zip(&central).find(|(local, central)| expected(local, central) != *central.body)
-    else {
-        return;
-    };
-    let (spot, expected) = (Spot::block(Side::Central, central_block), expected(local_block, central_block));
-    let at = expected.iter().zip(&*central_block.body).take_while(|(a, b)| a == b).count();
-    let (found, other) = (Hex::shortened(&central_block.body[at..], 8), Hex::shortened(&expected[at..], 8));
+    let Some((local, central)) = differing_twins(layout, entry) else { return };
+    let (local_body, block) = (&entry.local.extra.blocks[local].body, &entry.central.extra.blocks[central]);
+    let at = local_body.iter().zip(&*block.body).take_while(|(a, b)| a == b).count();
+    let (found, other) = (Hex::shortened(&block.body[at..], 8), Hex::shortened(&local_body[at..], 8));
     // The local block's payload has been held to its size and CRC, so a summary can be taken from it.
-    let from_local = layout.twin == Twin::Summary;
-    let fix = if from_local { safe("take the local block's values") } else { risky("take the central block") };
-    if found!(judge, Rule::ExtraMismatch, spot, fix, "from byte {at} the block has {found}, the local one {other}") {
-        if from_local {
-            entry.central.extra.put(layout.id, expected);
-        } else {
-            let bodies: Vec<_> = central.iter().map(|block| block.body.to_vec()).collect();
-            let twins =
-                entry.local.extra.blocks.iter_mut().filter(|block| block.id == layout.id && layout.owns(&block.body));
-            twins.zip(bodies).for_each(|(block, body)| block.set_body(body));
-        }
+    let summary = local_body
+        .get(..block.body.len())
+        .filter(|_| matches!(layout.twin, Twin::Summary(len) if block.body.len() <= len));
+    let fix = if summary.is_some() { safe("take the local block's values") } else { risky("take the central block") };
+    if found!(
+        judge,
+        Rule::ExtraMismatch,
+        Spot::block(Side::Central, block),
+        fix,
+        "from byte {at} the block has {found}, the local one {other}"
+    ) {
+        let (side, index, body) =
+            summary.map_or((Side::Local, local, &*block.body), |summary| (Side::Central, central, summary));
+        let body = body.to_vec();
+        entry.header_mut(side).extra.blocks[index].set_body(body);
     }
+}
+
+/// The places of a local and a central block that stand for each other and differ.
+fn differing_twins(layout: &Layout, entry: &Entry) -> Option<(usize, usize)> {
+    // Blocks that repeat are paired by their signature, which names what each holds.
+    let key_len = if layout.repeats == Repeats::Never { 0 } else { 4 };
+    let sound = |side: Side| {
+        let is_broken = |flaw: &Flaw| matches!(flaw.kind, FlawKind::Size | FlawKind::Checksum);
+        let blocks = entry
+            .header(side)
+            .extra
+            .blocks
+            .iter()
+            .enumerate()
+            .filter(|(_, block)| block.id == layout.id && layout.owns(&block.body));
+        blocks
+            .filter(move |(_, block)| !layout.flaws(&block.body, side).iter().any(is_broken))
+            .map(|(index, block)| (index, &*block.body))
+    };
+    let mut waiting: HashMap<_, VecDeque<_>> = HashMap::new();
+    sound(Side::Local)
+        .for_each(|(index, body)| waiting.entry(body.get(..key_len)).or_default().push_back((index, body)));
+    sound(Side::Central).find_map(|(central, body)| {
+        let (local, local_body) = waiting.get_mut(&body.get(..key_len))?.pop_front()?;
+        let agree = match layout.twin {
+            Twin::Summary(len) if body.len() <= len => local_body.starts_with(body),
+            // A central block that has the payload too may have packed it in another way.
+            Twin::Summary(_) => local_body.get(..4) == body.get(..4),
+            Twin::Identical | Twin::Free => local_body == body,
+        };
+        (!agree).then_some((local, central))
+    })
 }
 
 fn check_xl(draft: &mut Draft, judge: &mut Judge) {

@@ -96,7 +96,8 @@ fn check_repeats(header: &mut Header, judge: &mut Judge) {
     let (mut copies, mut rivals, mut namesakes) = (Vec::new(), Vec::new(), Vec::new());
     for (index, block) in blocks.iter().enumerate() {
         let is_padding = side == Side::Local && block.id == alignment::ZEROS;
-        let first = *first_of_kind.entry((block.id, distinguishing(block, side))).or_insert(index);
+        let first =
+            *first_of_kind.entry((block.id, block.layout().is_some(), distinguishing(block, side))).or_insert(index);
         let is_first_with_id = *first_with_id.entry(block.id).or_insert(index) == index;
         match () {
             () if is_first_with_id => {}

@@ -124,9 +124,9 @@ impl<'a> Draft<'a> {
     /// Sets the mode in the central header, which becomes a Unix one, and in the blocks that repeat it.
     pub(super) fn set_mode(&mut self, mode: Mode) {
         let fields = &mut self.entry.central.fields;
-        let read_only = if mode.0 & 0o200 == 0 { dos_attribute::READ_ONLY } else { 0 };
+        let contradicted = if mode.0 & 0o200 == 0 { 0 } else { dos_attribute::READ_ONLY };
         fields.host = Host::UNIX;
-        fields.external_attributes = u32::from(mode.0) << 16 | fields.external_attributes & 0xfffe | read_only;
+        fields.external_attributes = u32::from(mode.0) << 16 | fields.external_attributes & 0xffff & !contradicted;
         self.edit_asi(|asi| asi.mode = mode);
         self.update_xl();
     }

@@ -16,7 +16,7 @@ use crate::format::vocabulary::FileType;
 use crate::read::archive;
 use crate::read::body::{Proof, Verdict};
 use crate::read::entry::Local;
-use crate::read::naming::{self, Origin};
+use crate::read::naming::{self, Name, Origin};
 use crate::rules::Rule;
 
 #[inline]
@@ -34,7 +34,7 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Result {
                 || check_danger(&text::unstated(&central.name), on_unix, spot, judge));
         has_backslash = name.text.contains('\\')
             && !naming::has_foreign_separators(central, &name.text)
-            && report_backslash(draft, name.origin, harmless, spot, judge);
+            && report_backslash(draft, &name, harmless, spot, judge);
     }
     check_portability(&name.text, spot, judge);
     links::collect(draft, &name.text, judge)?;
@@ -50,15 +50,16 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Result {
 /// Most names have nothing that a default rule looks for.
 #[inline]
 fn is_plain(name: &str) -> bool {
-    let mut previous = b'/';
-    !name.is_empty()
-        && name.bytes().all(|byte| {
-            let starts_segment = std::mem::replace(&mut previous, byte) == b'/';
-            (b' '..0x7f).contains(&byte)
-                && byte != b'\\'
-                && byte != b':'
-                && !(starts_segment && matches!(byte, b'/' | b'.'))
-        })
+    let is_odd = |previous: u8, byte: u8| {
+        !(b' '..0x7f).contains(&byte)
+            | (byte == b'\\')
+            | (byte == b':')
+            | (previous == b'/') & ((byte == b'/') | (byte == b'.'))
+    };
+    // Without early exits, the loop is vectorized.
+    name.as_bytes().split_first().is_some_and(|(&first, rest)| {
+        !name.bytes().zip(rest).fold(is_odd(b'/', first), |any, (previous, &byte)| any | is_odd(previous, byte))
+    })
 }
 
 /// Whether the name stays inside the place it is extracted to.
@@ -118,8 +119,9 @@ fn check_path(name: &str, on_unix: bool, spot: Spot, judge: &mut Judge) -> bool 
     harmless
 }
 
-fn report_backslash(draft: &Draft, origin: Origin, harmless: bool, spot: Spot, judge: &mut Judge) -> bool {
+fn report_backslash(draft: &Draft, name: &Name, harmless: bool, spot: Spot, judge: &mut Judge) -> bool {
     let central = &draft.entry.central;
+    let origin = name.origin;
     // In Shift-JIS and GBK the same byte can be the second half of a character.
     let is_uncertain = matches!(origin, Origin::Legacy | Origin::BrokenUtf8)
         && central.name.windows(2).any(|pair| pair[0] >= 0x80 && pair[1] == b'\\');
@@ -129,7 +131,7 @@ fn report_backslash(draft: &Draft, origin: Origin, harmless: bool, spot: Spot, j
         && draft.entry.local.name == central.name
         && !super::unicode::conflicts(central)
         && (origin != Origin::Block || encoding::texts_in_blocks(draft).is_some())
-        && (draft.body.sums.uncompressed == 0 || !central.name.ends_with(b"\\"));
+        && (draft.body.sums.uncompressed == 0 || !name.text.ends_with('\\'));
     // On Unix a backslash is an ordinary character, and may be meant as one.
     let fix = safe_if(!central.fields.host.is_unix_like(), "replace them with slashes").filter(|_| can_rename);
     found!(judge, Rule::NameBackslash, spot, fix, "the name has backslashes, expected slashes between folders")

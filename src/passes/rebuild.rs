@@ -9,6 +9,7 @@ use super::signatures::{self, Seal};
 use crate::error::Result;
 use crate::format::blocks::zip64::{self, Slots, Values};
 use crate::format::blocks::{self, Place, Role, Twin, unicode, unix};
+use crate::format::descriptor::Sums;
 use crate::format::header::{Fields, Header, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::vocabulary::{Flags, Mode};
@@ -105,7 +106,7 @@ fn counterpart<'a>(header: &Header<'a>) -> Header<'a> {
             _ => {}
         }
         let has_place = layout.place == Place::Either || layout.place == Place::Only(side);
-        has_place && layout.twin != Twin::Summary && layout.role != Role::Alignment && block.id != zip64::ID
+        has_place && !matches!(layout.twin, Twin::Summary(_)) && layout.role != Role::Alignment && block.id != zip64::ID
     });
     other
 }
@@ -137,6 +138,9 @@ fn agree(draft: &mut Draft, is_listed: bool) {
     if draft.password_depends_on_time() {
         draft.body.descriptor = None;
         draft.write_descriptor();
+        // With bit 3, the local header leaves its values to the descriptor.
+        let keep = Slots::deferred(&draft.entry.local.fields);
+        zip64::store_sums(&mut draft.entry.local, Sums::default(), keep);
     } else {
         draft.remove_descriptor();
     }

@@ -3,9 +3,12 @@
 use super::draft::Draft;
 use super::judge::Judge;
 use super::log::{Spot, risky, safe, safe_if};
+use crate::format::blocks::pkware;
 use crate::format::blocks::unix::{self, TIMESTAMP, Timestamp};
 use crate::format::header::Header;
 use crate::format::position::Side;
+use crate::format::time::Clock;
+use crate::format::value::Value;
 use crate::read::entry::Entry;
 use crate::rules::Rule;
 
@@ -15,9 +18,13 @@ fn read(header: &Header) -> Option<(Timestamp, usize)> {
 }
 
 pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
+    check_pkware(draft, judge);
     let Entry { local, central } = &mut draft.entry;
     let local_times = read(local).map(|(times, len)| check_local(times, len, local, central, judge));
     let central_times = read(central).map(|(times, len)| check_central(times, len, local_times, central, judge));
+    if let Some(times) = central_times {
+        check_central_flags(times, local_times, central, judge);
+    }
     let Some((local_times, modified)) = local_times.and_then(|times| Some((times, times.modified()?))) else { return };
     let spot = Spot::block_in(central, TIMESTAMP);
     match central_times.map(|times| (times, times.modified())) {
@@ -48,20 +55,55 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
                 local.extra.put(TIMESTAMP, times.body(Side::Local));
             }
         }
-        // Java flags only the time that the central block holds.
-        Some((times, _)) if times.flags != local_times.flags && times.flags != 1 => {
-            let (found, expected) = (times.flags, local_times.flags);
-            if found!(
-                judge,
-                Rule::TimestampFlags,
-                spot,
-                safe("take the local flags"),
-                "the flags are {found:#04x}, expected the local block's {expected:#04x}"
-            ) {
-                central.extra.put(TIMESTAMP, local_times.body(Side::Central));
-            }
-        }
         Some(_) => {}
+    }
+}
+
+fn check_central_flags(times: Timestamp, local: Option<Timestamp>, central: &mut Header, judge: &mut Judge) {
+    let (found, expected) = (times.flags, local.map_or(times.flags & Timestamp::DEFINED_FLAGS, |local| local.flags));
+    // Java flags only the time that the central block holds.
+    if found == expected || found == 1 {
+        return;
+    }
+    // The flags tell which of its times the block holds, so they can change only where that stays the same.
+    let holds_just_modified =
+        central.extra.find(TIMESTAMP).is_some_and(|block| block.body.len() == 5) && found & expected & 1 == 1;
+    let (spot, fix) = (
+        Spot::block_in(central, TIMESTAMP),
+        safe("state the flags of the local block").filter(|_| holds_just_modified),
+    );
+    if found!(
+        judge,
+        Rule::TimestampFlags,
+        spot,
+        fix,
+        "the flags are {found:#04x}, expected {expected:#04x} for the local block"
+    ) {
+        central.extra.put(TIMESTAMP, Timestamp { flags: expected, ..times }.body(Side::Central));
+    }
+}
+
+/// PKWARE's blocks may stand in either header. In both, they must agree on when the file was modified.
+fn check_pkware(draft: &mut Draft, judge: &mut Judge) {
+    let Entry { local, central } = &mut draft.entry;
+    for id in [pkware::NTFS, pkware::UNIX] {
+        let modified = |header: &Header| match id {
+            pkware::NTFS => Some(Value::Time(header.block(id, pkware::ntfs)??.into(), Clock::Ntfs)),
+            _ => Some(Value::Time(header.block(id, |c| pkware::unix(c, false))?.modified.into(), Clock::Unix)),
+        };
+        if local.extra.has(id)
+            && let Some((here, there)) = modified(local).zip(modified(central)).filter(|(here, there)| here != there)
+            && let Some(block) = central.extra.find(id)
+            && found!(
+                judge,
+                Rule::TimestampMismatch,
+                Spot::block(Side::Central, block),
+                risky("take the central block"),
+                "the modification time is {there}, the local block has {here}"
+            )
+        {
+            local.extra.put(id, block.body.to_vec());
+        }
     }
 }
 

@@ -62,6 +62,7 @@ pub(super) fn check_blocks(draft: &mut Draft, judge: &mut Judge) {
     if draft.has_block(COMMENT) {
         let comment = draft.entry.central.comment.to_vec();
         draft.entry.headers_mut().into_iter().for_each(|header| check_text(header, COMMENT, &comment, judge));
+        check_comment_conflict(draft, &comment, judge);
     }
     if draft.has_block(PATH) {
         for header in draft.entry.headers_mut() {
@@ -145,6 +146,28 @@ fn check_text(header: &mut Header, id: BlockId, own: &[u8], judge: &mut Judge) {
     } else if edited {
         let body = unicode::body(own, text);
         header.extra.put(id, body);
+    }
+}
+
+/// As for names, the header's text conflicts with a block's only where both are exact.
+fn check_comment_conflict(draft: &mut Draft, own: &[u8], judge: &mut Judge) {
+    let Entry { local, central } = &draft.entry;
+    let [here, there] = [local, central].map(|header| unicode::applied(header, COMMENT, own));
+    let is_exact = |text: &str| text.is_ascii() || central.fields.flags.has(Flags::UTF8);
+    let (header, text, other) = match (here, there) {
+        (_, Some(text)) if text.as_bytes() != own && is_exact(text) => (central, text, text::unstated(own)),
+        (Some(text), Some(other)) if text != other => (local, text, other.into()),
+        _ => return,
+    };
+    let (side, spot) = (header.side, Spot::block_in(header, COMMENT));
+    if found!(
+        judge,
+        Rule::UnicodeCommentConflict,
+        spot,
+        risky("drop the block"),
+        "the block has \"{text}\", the central header \"{other}\""
+    ) {
+        draft.entry.header_mut(side).extra.remove(COMMENT);
     }
 }
 

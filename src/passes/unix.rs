@@ -4,12 +4,17 @@ use super::draft::Draft;
 use super::judge::Judge;
 use super::log::{Spot, risky, safe};
 use crate::format::area::{Block, BlockId};
+use crate::format::blocks::pkware;
 use crate::format::blocks::unix::{self, Owner, TIMESTAMP, Timestamp, UNIX1, UNIX2, UNIX3, Unix1};
 use crate::format::cursor::{Cursor, Decoded};
+use crate::format::position::Side;
 use crate::read::entry::Entry;
 use crate::rules::Rule;
 
 pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
+    if draft.entry.central.extra.has(pkware::UNIX) {
+        agreed_owner(&mut draft.entry, pkware::UNIX, |c| pkware::unix(c, false).map(|unix| Some(unix.owner)), judge);
+    }
     if draft.has_block(UNIX1) {
         check_unix1(draft, judge);
     }
@@ -36,13 +41,17 @@ fn check_unix1(draft: &mut Draft, judge: &mut Judge) {
         }
         return;
     }
+    if draft.entry.central.extra.find(UNIX1).is_some_and(|block| block.body.len() > Unix1::TIMES_LEN) {
+        agreed_owner(&mut draft.entry, UNIX1, |c| unix::unix1(c).map(|unix1| unix1.owner), judge);
+    }
     let [local, central] = draft.entry.headers().map(|header| header.block(UNIX1, unix::unix1));
-    let mut agreed = true;
+    let mut agreed =
+        local.zip(central).and_then(|(local, central)| local.owner.zip(central.owner)).is_none_or(|(a, b)| a == b);
     if let (Some(local), Some(central)) = (local, central)
         && local.modified != central.modified
     {
         let (spot, fix) = (Spot::block_in(&draft.entry.central, UNIX1), risky("take the central time"));
-        agreed = found!(
+        let fixed = found!(
             judge,
             Rule::TimestampMismatch,
             spot,
@@ -51,7 +60,8 @@ fn check_unix1(draft: &mut Draft, judge: &mut Judge) {
             central.modified,
             local.modified
         );
-        if let Some(block) = draft.entry.local.extra.find_mut(UNIX1).filter(|_| agreed) {
+        agreed &= fixed;
+        if let Some(block) = draft.entry.local.extra.find_mut(UNIX1).filter(|_| fixed) {
             block.body.to_mut()[4..Unix1::TIMES_LEN].copy_from_slice(&central.modified.0.to_le_bytes());
         }
     }
@@ -78,25 +88,33 @@ fn convert(draft: &mut Draft, old: Unix1) {
     }
 }
 
+/// The owner in the blocks with this id, which must be the same in both headers.
+fn agreed_owner(
+    entry: &mut Entry,
+    id: BlockId,
+    decode: fn(&mut Cursor) -> Decoded<Option<Owner>>,
+    judge: &mut Judge,
+) -> Option<Owner> {
+    let [here, there] = entry.headers().map(|header| header.block(id, decode).flatten());
+    if let Some((here, there)) = here.zip(there).filter(|(here, there)| here != there)
+        && let Some(block) = entry.central.extra.find(id)
+        && found!(
+            judge,
+            Rule::ExtraMismatch,
+            Spot::block(Side::Central, block),
+            risky("take the central block"),
+            "the owner is {there}, the local block has {here}"
+        )
+    {
+        entry.local.extra.put(id, block.body.to_vec());
+        return Some(there);
+    }
+    here.or(there)
+}
+
 fn check_owners(draft: &mut Draft, judge: &mut Judge) {
-    let mut owner_in = |id: BlockId, decode: fn(&mut Cursor) -> Decoded<Option<Owner>>| {
-        let Entry { local, central } = &mut draft.entry;
-        let [here, there] = [&*local, &*central].map(|header| header.block(id, decode).flatten());
-        if let Some((here, there)) = here.zip(there).filter(|(here, there)| here != there)
-            && found!(
-                judge,
-                Rule::ExtraMismatch,
-                Spot::block_in(central, id),
-                risky("take the central block"),
-                "the owner is {there}, the local block has {here}"
-            )
-        {
-            local.extra.put(id, central.extra.find(id).map(|block| block.body.to_vec()).unwrap_or_default());
-            return Some(there);
-        }
-        here.or(there)
-    };
-    let (Some(old), Some(new)) = (owner_in(UNIX2, unix::unix2), owner_in(UNIX3, unix::unix3)) else { return };
+    let old = agreed_owner(&mut draft.entry, UNIX2, unix::unix2, judge);
+    let (Some(old), Some(new)) = (old, agreed_owner(&mut draft.entry, UNIX3, unix::unix3, judge)) else { return };
     let (spot, fix) = (first_spot(&draft.entry, UNIX2), safe("drop the Ux block"));
     let dropped = if old == new {
         found!(judge, Rule::UnixUnix2Superseded, spot, fix, "the ux block holds the same owner, and overrides this one")

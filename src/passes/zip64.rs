@@ -77,6 +77,15 @@ fn check_header(draft: &mut Draft, side: Side, judge: &mut Judge) {
             found!(judge, Rule::Zip64Short, spot, fix, "the block has {len} bytes, the sentinels call for {needed}")
         }
         Some(len) if side == Side::Local && needed == 0 && len == both_sizes => check_reserved(header, draft, judge),
+        Some(24)
+            if side == Side::Central
+                && deferred == Slots::SIZES
+                && sums.need_zip64()
+                && zip64::block_values(header).offset == stated.offset =>
+        {
+            let fix = safe("restate the values, with Zip64 only where they need it");
+            found!(judge, Rule::Zip64RepeatedOffset, spot, fix, "the block repeats the offset, which its slot holds")
+        }
         Some(len) if len > needed || len == 0 => {
             let calls = if needed == 0 { "no block".to_owned() } else { needed.to_string() };
             found!(

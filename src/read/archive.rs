@@ -194,8 +194,11 @@ pub(crate) fn places(order: &[EntryId]) -> Vec<u32> {
 /// See [`zip64::widened`]. The extra area is parsed only if it is needed.
 #[inline]
 pub(crate) fn widened(raw: &RawHeader) -> zip64::Values {
-    let bare = RawHeader { extra: if Slots::deferred(&raw.fields).any() { raw.extra } else { &[] }, ..*raw };
-    zip64::widened(&bare.open(Offset::START))
+    if Slots::deferred(&raw.fields).any() {
+        zip64::widened(&raw.open(Offset::START))
+    } else {
+        zip64::slot_values(&raw.fields)
+    }
 }
 
 fn starts_with_entry(source: &Source) -> Result<bool> {

@@ -48,11 +48,20 @@ pub(super) fn confirms_at_once(view: View, span: Span, sums: Sums) -> Result<boo
             None => view.source.read_into(span.start, stream)?,
         }
         // No stream is shorter than two bytes.
-        let early_footer = memmem::find(&framed[GZIP_HEAD.len() + 2..framed.len() - 1], &footer).is_some();
+        let early_footer = holds(&framed[GZIP_HEAD.len() + 2..framed.len() - 1], footer);
         let size = sums.uncompressed as usize;
         // Spare room lets the decoder stay in its fast loop to the end.
         Ok(!early_footer && decoder.gzip_decompress(framed, grown(output, size + 512)) == Ok(size))
     })
+}
+
+/// A vectorized search takes longer to set up than a tiny entry takes to scan.
+fn holds(bytes: &[u8], wanted: [u8; 8]) -> bool {
+    if bytes.len() < 128 {
+        bytes.array_windows().any(|window| *window == wanted)
+    } else {
+        memmem::find(bytes, &wanted).is_some()
+    }
 }
 
 fn grown(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {

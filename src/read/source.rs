@@ -6,6 +6,9 @@ use std::io::{self, BufRead, Read};
 use std::path::Path;
 use std::time::SystemTime;
 
+use rayon::iter::{IndexedParallelIterator, ParallelIterator};
+use rayon::slice::ParallelSliceMut;
+
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::position::{Offset, Span};
 
@@ -96,14 +99,21 @@ impl Source {
 
     /// The bytes of `span`, as far as the file reaches. The caller bounds its length.
     pub(crate) fn read(&self, span: Span) -> Result<Vec<u8>> {
+        const PIECE: usize = 4 << 20;
         let span = self.clip(span);
         let len = usize::try_from(span.len()).unwrap_or(usize::MAX);
         // Tried first, so that a cap on memory gives an error and not an abort.
-        if len > 1 << 20 && Vec::<u8>::new().try_reserve_exact(len).is_err() {
+        if len > PIECE && Vec::<u8>::new().try_reserve_exact(len).is_err() {
             return Err(Error::new(ErrorKind::Limit, format_args!("not enough memory to hold {len} bytes of it")));
         }
         let mut bytes = vec![0; len];
-        self.read_into(span.start, &mut bytes)?;
+        if len > PIECE {
+            // Most of the time goes into faulting in fresh pages, which cores can do side by side.
+            let pieces = bytes.par_chunks_mut(PIECE).enumerate();
+            pieces.try_for_each(|(index, piece)| self.read_into(span.start + (index * PIECE) as u64, piece))?;
+        } else {
+            self.read_into(span.start, &mut bytes)?;
+        }
         Ok(bytes)
     }
 

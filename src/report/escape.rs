@@ -12,6 +12,11 @@ pub(super) fn is_active(character: char) -> bool {
 /// The text with active characters spelt out as `\u{1b}`. So is the start of a CI runner's command:
 /// `::` at the front, and `##` anywhere.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if text.bytes().fold(true, |plain, byte| plain & (b' '..0x7f).contains(&byte) & (byte != b'#'))
+        && !text.starts_with([' ', ':'])
+    {
+        return text.into();
+    }
     let opens_command = text.trim_start().starts_with("::");
     if !opens_command && !text.contains("##") && !text.contains(is_active) {
         return text.into();

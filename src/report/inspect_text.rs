@@ -79,6 +79,11 @@ impl InspectFormat for InspectText {
     }
 }
 
+fn spaces(count: usize) -> &'static str {
+    const SPACES: &str = "                                        ";
+    &SPACES[..count.min(SPACES.len())]
+}
+
 impl Page<'_> {
     fn record(&mut self, record: &Record) -> io::Result<()> {
         self.findings_before(record.at)?;
@@ -125,15 +130,13 @@ impl Page<'_> {
     }
 
     fn line(&mut self, at: Option<Offset>, bytes: &[u8], depth: usize, name: &str, value: &str) -> io::Result<()> {
-        const SPACES: &str = "                                        ";
-        let spaces = |count: usize| &SPACES[..count.min(SPACES.len())];
-        let mut rows = bytes.chunks(HEX_LINE);
+        let mut rows = if self.hex { bytes } else { &[] }.chunks(HEX_LINE);
         self.margin(at, rows.next().unwrap_or_default())?;
         let gap = if value.is_empty() { 0 } else { NAME_WIDTH.saturating_sub(2 * depth + name.len()).max(1) };
         for piece in [spaces(2 * depth), name, spaces(gap), &printable(value), "\n"] {
             self.out.write_all(piece.as_bytes())?;
         }
-        for (row, index) in rows.zip(1..).filter(|_| self.hex).collect::<Vec<_>>() {
+        for (row, index) in rows.zip(1..) {
             self.margin(at.map(|at| at + index * HEX_LINE as u64), row)?;
             writeln!(self.out)?;
         }
@@ -142,8 +145,9 @@ impl Page<'_> {
 
     fn margin(&mut self, at: Option<Offset>, bytes: &[u8]) -> io::Result<()> {
         match at {
-            Some(at) => write!(self.out, "{at:>10}  ")?,
-            None => write!(self.out, "{:10}  ", "")?,
+            // By hand, since `{:>10}` pads a character at a time and this runs for every line.
+            Some(at) => write!(self.out, "{}{at}  ", spaces(9usize.saturating_sub(at.0.max(1).ilog10() as usize)))?,
+            None => self.out.write_all(spaces(12).as_bytes())?,
         }
         if self.hex {
             let digits: Vec<_> = bytes.iter().map(|byte| format!("{byte:02x}")).collect();

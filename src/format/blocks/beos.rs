@@ -6,8 +6,8 @@ use crate::format::cursor::{Cursor, Decoded};
 use crate::format::text::Charset;
 
 pub(super) const LAYOUTS: &[Layout] = &[
-    Layout::new(BlockId(0x6542), "beos", "BeOS attributes", |c| block(c, big_endian_attributes)).twin(Twin::Summary),
-    Layout::new(BlockId(0x7441), "atheos", "AtheOS attributes", |c| block(c, attributes)).twin(Twin::Summary),
+    Layout::new(BlockId(0x6542), "beos", "BeOS attributes", |c| block(c, big_endian_attributes)).twin(Twin::Summary(5)),
+    Layout::new(BlockId(0x7441), "atheos", "AtheOS attributes", |c| block(c, attributes)).twin(Twin::Summary(5)),
 ];
 
 fn block(c: &mut Cursor, inside: fn(&mut Cursor) -> Decoded) -> Decoded {

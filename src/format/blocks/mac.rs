@@ -15,7 +15,7 @@ pub(super) const LAYOUTS: &[Layout] = &[
     Layout::new(BlockId(0x2805), "zipit-folder", "ZipIt, folder", zipit_folder)
         .signed(&[b"ZPIT"])
         .twin(Twin::Identical),
-    Layout::new(BlockId(0x334d), "mac3", "Info-ZIP Macintosh, new", mac3).twin(Twin::Summary),
+    Layout::new(BlockId(0x334d), "mac3", "Info-ZIP Macintosh, new", mac3).twin(Twin::Summary(14)),
     Layout::new(BlockId(0x4d63), "smartzip", "SmartZIP", smartzip).signed(&[b"dZip"]).twin(Twin::Identical),
 ];
 
@@ -92,7 +92,11 @@ fn zipit_file(c: &mut Cursor) -> Decoded {
     if !c.is_empty() {
         c.bits::<u16>("finder_flags", FINDER_FLAGS)?;
     }
-    if c.is_empty() { Ok(()) } else { c.zero::<u16>("reserved") }
+    if !c.is_empty() {
+        c.zero::<u16>("reserved")?;
+    }
+    // The text states only a least size.
+    if c.is_empty() { Ok(()) } else { c.bytes("unlisted", c.left() as u64).map(drop) }
 }
 
 /// The text states 12 bytes and lists members for 8, so anything from 4 to 12 is taken.

@@ -68,6 +68,8 @@ pub(crate) struct Layout {
     pub(crate) twin: Twin,
     pub(crate) repeats: Repeats,
     pub(crate) role: Role,
+    /// Whether the vendor has published the layout. If not, a block that departs from it is not faulted.
+    pub(crate) is_confirmed: bool,
 }
 
 /// Where a block may stand.
@@ -86,8 +88,8 @@ pub(crate) enum Twin {
     /// Not at all, or by rules of its own.
     Free,
     Identical,
-    /// It repeats the local block's leading members, which describe a payload that only the local block has.
-    Summary,
+    /// It repeats the local block's leading members, at most this many bytes, and leaves out the payload.
+    Summary(usize),
 }
 
 /// Whether one header may hold the block more than once.
@@ -122,7 +124,7 @@ impl Role {
 impl Layout {
     const fn opaque(id: BlockId, name: &'static str, title: &'static str) -> Self {
         let (place, twin, repeats, role) = (Place::Either, Twin::Free, Repeats::WithOtherBody, Role::Other);
-        Self { id, name, title, decoder: None, signatures: &[], place, twin, repeats, role }
+        Self { id, name, title, decoder: None, signatures: &[], place, twin, repeats, role, is_confirmed: true }
     }
 
     const fn new(id: BlockId, name: &'static str, title: &'static str, decoder: Decoder) -> Self {
@@ -149,16 +151,27 @@ impl Layout {
         Self { role, ..self }
     }
 
+    const fn unconfirmed(self) -> Self {
+        Self { is_confirmed: false, ..self }
+    }
+
     /// In order of id.
     pub(crate) fn all() -> &'static [&'static Self] {
         &LAYOUTS
     }
 
+    #[inline]
     pub(crate) fn with_id(id: BlockId) -> Option<&'static Self> {
-        let all = Self::all();
-        all.binary_search_by_key(&id, |layout| layout.id).ok().map(|index| all[index])
+        /// Each id's place among the layouts, counted from 1. Every block of every header is looked up several times.
+        static PLACES: LazyLock<Box<[u8]>> = LazyLock::new(|| {
+            let mut places = vec![0; 1 << 16];
+            LAYOUTS.iter().zip(1..=u8::MAX).for_each(|(layout, place)| places[usize::from(layout.id.0)] = place);
+            places.into()
+        });
+        Some(LAYOUTS[usize::from(PLACES[usize::from(id.0)].checked_sub(1)?)])
     }
 
+    #[inline]
     pub(crate) fn owns(&self, body: &[u8]) -> bool {
         self.signatures.is_empty() || self.signatures.iter().any(|signature| body.starts_with(signature))
     }

@@ -8,12 +8,12 @@ use crate::format::value::Value;
 
 pub(super) const LAYOUTS: &[Layout] = &[
     Layout::new(BlockId(0x0009), "os2-attributes", "OS/2 extended attributes", |c| os2(c, "fea2_list", fea2_list))
-        .twin(Twin::Summary),
+        .twin(Twin::Summary(4)),
     Layout::new(BlockId(0x4c41), "os2-acl", "OS/2 access control list", |c| os2(c, "acl", acl))
-        .twin(Twin::Summary)
+        .twin(Twin::Summary(4))
         .role(Role::Owner),
     Layout::new(BlockId(0x4453), "nt-security", "Windows NT security descriptor", nt_security)
-        .twin(Twin::Summary)
+        .twin(Twin::Summary(5))
         .role(Role::Owner),
 ];
 
@@ -89,6 +89,7 @@ fn nt_security(c: &mut Cursor) -> Decoded {
 
 /// A self-relative SECURITY_DESCRIPTOR: a head, and parts at the offsets that it gives.
 fn security_descriptor(c: &mut Cursor) -> Decoded {
+    const HEAD_LEN: usize = 20;
     const SELF_RELATIVE: u16 = 0x8000;
     let whole = c.peek();
     c.one_of::<u8>("revision", &[(1, "current")])?;
@@ -106,8 +107,12 @@ fn security_descriptor(c: &mut Cursor) -> Decoded {
     ];
     for (name, sid_name) in parts {
         let offset = c.number::<u32>(name)? as usize;
-        if offset >= whole.len() {
-            c.flaw_behind(4, FlawKind::Value, format!("`{name}` is {offset}, expected less than {}", whole.len()));
+        if offset != 0 && !(HEAD_LEN..whole.len()).contains(&offset) {
+            c.flaw_behind(
+                4,
+                FlawKind::Value,
+                format!("`{name}` is {offset}, expected 0, or from {HEAD_LEN} to under {}", whole.len()),
+            );
         } else if let (1.., Some(sid_name), Some(sid)) = (offset, sid_name, sid(&whole[offset..])) {
             c.derived(sid_name, || Value::Text(sid));
         }

@@ -52,9 +52,19 @@ pub(super) fn plain(
 /// Inflates the member just read, which must come to `size` bytes.
 pub(super) fn inflate(c: &mut Cursor, packed: &[u8], size: u32) -> Option<Vec<u8>> {
     let mut data = Vec::with_capacity(size.min(MOST_INFLATED) as usize + 1);
-    let status = Decompress::new(false).decompress_vec(packed, &mut data, FlushDecompress::Finish);
+    let mut decoder = Decompress::new(false);
+    let status = decoder.decompress_vec(packed, &mut data, FlushDecompress::Finish);
     let (kind, message) = match status {
-        Ok(Status::StreamEnd) => return has_size(c, data.len(), size, packed.len()).then_some(data),
+        Ok(Status::StreamEnd) => {
+            if let spare @ 1.. = packed.len() - decoder.total_in() as usize {
+                c.flaw_behind(
+                    spare,
+                    FlawKind::Size,
+                    format!("{spare} bytes follow the end of the payload, expected 0"),
+                );
+            }
+            return has_size(c, data.len(), size, packed.len()).then_some(data);
+        }
         Ok(_) if data.len() > size as usize => {
             (FlawKind::Checksum, format!("the payload inflates to more than the stated {size} bytes"))
         }

@@ -9,6 +9,7 @@ use crate::format::text::Charset;
 use crate::format::time::Clock;
 use crate::format::value::{Member, Names, Value};
 
+pub(crate) const NTFS: BlockId = BlockId(0x000a);
 pub(crate) const UNIX: BlockId = BlockId(0x000d);
 
 /// "Z390", "I400" and "T4MV" in EBCDIC, and the last in ASCII too, since the text leaves its coding open.
@@ -18,7 +19,7 @@ const IBM_SYSTEMS: &[&[u8]] = &[b"\xe9\xf3\xf9\xf0", b"\xc9\xf4\xf0\xf0", b"\xe3
 pub(super) const LAYOUTS: &[Layout] = &[
     Layout::opaque(BlockId(0x0007), "av-info", "authenticity verification"),
     Layout::opaque(BlockId(0x0008), "language-encoding", "language encoding (reserved)"),
-    Layout::new(BlockId(0x000a), "ntfs", "NTFS times", ntfs).role(Role::Times),
+    Layout::new(NTFS, "ntfs", "NTFS times", |c| ntfs(c).map(drop)).role(Role::Times),
     Layout::new(UNIX, "pkware-unix", "PKWARE Unix", |c| unix(c, false).map(drop)).role(Role::OwnerAndTimes),
     Layout::opaque(BlockId(0x000e), "stream-descriptors", "stream and fork descriptors (reserved)"),
     Layout::new(BlockId(0x000f), "patch", "patch descriptor", patch).role(Role::Needed),
@@ -29,20 +30,25 @@ pub(super) const LAYOUTS: &[Layout] = &[
     Layout::opaque(BlockId(0x4690), "poszip", "POSZIP 4690 (reserved)"),
 ];
 
-/// APPNOTE 4.5.5.
-fn ntfs(c: &mut Cursor) -> Decoded {
+/// APPNOTE 4.5.5. Returns the modification time.
+pub(crate) fn ntfs(c: &mut Cursor) -> Decoded<Option<u64>> {
     const TIMES: u16 = 1;
+    let mut modified = None;
     c.zero::<u32>("reserved")?;
-    tagged_attributes(c, |c, tag| match tag {
-        TIMES => ["modified", "accessed", "created"]
-            .into_iter()
-            .try_for_each(|name| c.time::<u64>(name, Clock::Ntfs).map(drop)),
-        _ => opaque(c),
-    })
+    tagged_attributes(c, |c, tag| {
+        if tag != TIMES {
+            return opaque(c);
+        }
+        modified = Some(c.time("modified", Clock::Ntfs)?);
+        c.time::<u64>("accessed", Clock::Ntfs)?;
+        c.time::<u64>("created", Clock::Ntfs).map(drop)
+    })?;
+    Ok(modified)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Unix<'a> {
+    pub(crate) modified: u32,
     pub(crate) owner: Owner,
     /// A link's target or a device's numbers.
     pub(crate) special: &'a [u8],
@@ -50,8 +56,9 @@ pub(crate) struct Unix<'a> {
 
 /// APPNOTE 4.5.7. Only the entry's mode says whether the block ends in device numbers or a link's target.
 pub(crate) fn unix<'a>(c: &mut Cursor<'a>, is_device: bool) -> Decoded<Unix<'a>> {
-    c.unix_time("accessed")?;
-    c.unix_time("modified")?;
+    // Unsigned, unlike those of Info-ZIP's blocks.
+    c.time::<u32>("accessed", Clock::Unix)?;
+    let modified = c.time("modified", Clock::Unix)?;
     let owner = Owner::decode16(c)?;
     let special = c.peek();
     // No path holds a NUL, and all device numbers in use do.
@@ -61,7 +68,7 @@ pub(crate) fn unix<'a>(c: &mut Cursor<'a>, is_device: bool) -> Decoded<Unix<'a>>
     } else if !special.is_empty() {
         c.rest_as_text("link_target", Charset::Unstated);
     }
-    Ok(Unix { owner, special })
+    Ok(Unix { modified, owner, special })
 }
 
 pub(crate) fn describe_unix(block: &Block, side: Side, is_device: bool) -> Vec<Member> {

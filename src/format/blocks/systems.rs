@@ -21,7 +21,7 @@ pub(super) const LAYOUTS: &[Layout] = &[
     Layout::new(BlockId(0xfb4a), "qdos", "SMS/QDOS", qdos).signed(QDOS_SIGNATURES).twin(Twin::Identical),
     Layout::new(BlockId(0xfd4a), "qdos-pkware", "SMS/QDOS, under PKWARE's id", qdos)
         .signed(QDOS_SIGNATURES)
-        .twin(Twin::Identical),
+        .unconfirmed(),
 ];
 
 fn acorn(c: &mut Cursor) -> Decoded {

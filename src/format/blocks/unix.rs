@@ -26,6 +26,7 @@ pub(crate) struct Owner {
 }
 
 impl Owner {
+    #[inline]
     pub(super) fn decode16(c: &mut Cursor) -> Decoded<Self> {
         Ok(Self { uid: c.number::<u16>("uid")?.into(), gid: c.number::<u16>("gid")?.into() })
     }
@@ -80,6 +81,7 @@ impl Timestamp {
 }
 
 /// Reads the times that are there. How many should be is a matter between the two headers.
+#[inline]
 pub(crate) fn timestamp(c: &mut Cursor) -> Decoded<Timestamp> {
     let flags: u8 = c.bits("flags", &[(1, "modified"), (2, "accessed"), (4, "created")])?;
     let mut times = [None; 3];
@@ -104,6 +106,7 @@ impl Unix1 {
 }
 
 /// The owner belongs to the local form, but tools that copy one extra area to both headers repeat it.
+#[inline]
 pub(crate) fn unix1(c: &mut Cursor) -> Decoded<Unix1> {
     Ok(Unix1 {
         accessed: c.unix_time("accessed")?,

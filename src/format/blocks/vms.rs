@@ -54,6 +54,10 @@ fn info_zip(c: &mut Cursor) -> Decoded {
     if method == 0 {
         return packed::plain(c, "attributes", size.into(), inside);
     }
+    // The text does not say so, but Info-ZIP puts a method and a CRC before the stream, as in its other blocks.
+    if method == 2 && matches!(c.peek(), [0 | 8, 0, ..]) {
+        return c.group("payload", |c| packed::compressed(c, "attributes", size.into(), inside));
+    }
     let bytes = c.rest("packed");
     let data = match method {
         1 => expand_zeros(c, bytes, size),
@@ -79,6 +83,8 @@ fn expand_zeros(c: &mut Cursor, packed: &[u8], size: u16) -> Option<Vec<u8>> {
     let data: Option<Vec<u8>> = (0..size).map(|_| next_byte()).collect();
     if data.is_none() {
         c.flaw_behind(packed.len(), FlawKind::Checksum, format!("the payload ends before the stated {size} bytes"));
+    } else if let spare @ 2.. = bits.count() / 8 {
+        c.flaw_behind(spare, FlawKind::Size, format!("{spare} bytes follow the end of the payload, expected 0"));
     }
     data
 }

@@ -31,6 +31,9 @@ pub(crate) fn aes(c: &mut Cursor) -> Decoded<Aes> {
     }
     let strength: u8 = c.one_of("strength", &[(1, "128 bits"), (2, "192 bits"), (3, "256 bits")])?;
     let method = Method(c.named("method", Method::NAMES)?);
+    if method == Method::AES {
+        c.flaw_behind(2, FlawKind::Value, "`method` is 99, expected the real method".to_owned());
+    }
     // The specification allows the block to grow.
     if !c.is_empty() {
         c.rest("extension");

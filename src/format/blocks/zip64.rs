@@ -68,12 +68,16 @@ impl Slots {
 
     /// Reads these members, as far as the block reaches.
     fn decode(self, c: &mut Cursor) -> Values {
-        let mut size = |held: bool, name| held.then(|| c.number::<u64>(name).ok()).flatten();
-        let uncompressed = size(self.uncompressed, "uncompressed_size");
-        let compressed = size(self.compressed, "compressed_size");
-        let offset = size(self.offset, "local_header_offset");
-        let disk = self.disk.then(|| c.number::<u32>("disk").ok().map(u64::from)).flatten();
-        Values { uncompressed, compressed, offset, disk }
+        let mut values = Values::default();
+        let mut read = || -> Decoded {
+            values.uncompressed = self.uncompressed.then(|| c.number("uncompressed_size")).transpose()?;
+            values.compressed = self.compressed.then(|| c.number("compressed_size")).transpose()?;
+            values.offset = self.offset.then(|| c.number("local_header_offset")).transpose()?;
+            values.disk = self.disk.then(|| c.number::<u32>("disk")).transpose()?.map(u64::from);
+            Ok(())
+        };
+        let _ = read();
+        values
     }
 
     /// The members that `block` holds: those that the sentinels call for, unless its bytes show otherwise.
@@ -98,8 +102,9 @@ impl Slots {
     }
 }
 
+/// What the header's own slots hold, where that is no sentinel.
 #[inline]
-fn slot_values(fields: &Fields) -> Values {
+pub(crate) fn slot_values(fields: &Fields) -> Values {
     let slot = |value: u32| (value != SENTINEL32).then_some(value.into());
     let disk = (fields.disk != SENTINEL16).then_some(fields.disk.into());
     Values {
