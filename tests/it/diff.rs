@@ -1,0 +1,46 @@
+//! `zipfix diff`.
+
+use crate::builder::{among, archive, bytes, file};
+use crate::pieces::*;
+use crate::sandbox::{Run, Sandbox, strings};
+
+fn diff(a: Vec<u8>, b: Vec<u8>, flags: &str) -> Run {
+    Sandbox::with("a.zip", a).write("b.zip", b).run(&format!("diff {flags} a.zip b.zip"))
+}
+
+#[test]
+fn the_exit_code_tells_whether_the_bytes_are_the_same() {
+    diff(plain(), plain(), "").exits(0).prints("identical");
+    diff(plain(), bytes!["text"], "").refuses("b.zip");
+}
+
+#[test]
+fn each_kind_of_difference_is_told_apart() {
+    let stored = |data| among(subject().stored().data(data));
+    let cases = [
+        (plain(), among(file("other")), &["removed", "added"][..]),
+        (archive([file("a"), file("b")]), archive([file("b"), file("a")]), &["order"]),
+        (plain(), among(subject().data("other")), &["content"]),
+        // These two have one CRC.
+        (stored("plumless"), stored("buckeroo"), &["content"]),
+        (plain(), among(subject().stored()), &["compression"]),
+        (plain(), among(subject().mode(0o100_664)), &["mode"]),
+        (plain(), among(subject().mode(0o100_755)), &["executable"]),
+        (plain(), among(subject().comment("hi")), &["comment"]),
+        (plain(), among(subject().version(10)), &["header"]),
+        (plain(), with_extra(block(0x7777, "x")), &["block"]),
+        (plain(), framed(|zip| zip.prefix = LAUNCHER.to_vec()), &["layout"]),
+    ];
+    for (a, b, kinds) in cases {
+        let mut found = strings(&diff(a, b, "--format json").exits(1).json()["differences"], "kind");
+        found.dedup();
+        assert_eq!(found, kinds);
+    }
+}
+
+#[test]
+fn the_summary_comes_first_and_blocks_are_compared_by_member() {
+    let run = diff(with_extra(unix3(1000)), among(subject().time(0x5821_0000).extra(unix3(0))), "")
+        .prints("local.unix3.uid: 1000 -> 0");
+    assert_eq!(run.out.lines().next(), Some("only times and owners differ: use `zipfix normalize --reproducible`"));
+}

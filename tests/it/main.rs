@@ -1,0 +1,20 @@
+//! Drives the real executable, and the library's public interface.
+
+mod builder;
+mod check;
+mod corpus;
+mod diff;
+mod faults;
+mod formats;
+mod inspect;
+mod large;
+mod limits;
+mod normalize;
+mod pieces;
+mod profiles;
+mod properties;
+mod repair;
+mod rules;
+mod sandbox;
+mod settings;
+mod transforms;

@@ -1,0 +1,59 @@
+//! Which profile applies, and what it adds.
+
+use crate::builder::{among, archive, file};
+use crate::pieces::*;
+use crate::sandbox::{Sandbox, assert_same, check, normalized};
+
+#[test]
+fn the_extension_selects_a_profile_unless_the_flag_does() {
+    let sandbox = Sandbox::with("a.WHL", among(subject().streamed()));
+    sandbox.run("check a.WHL").exits(1).prints("PyPI says \"ZIP contains a data descriptor\"");
+    for (profiles, code) in [("none", 0), ("portable", 0), ("portable,auto", 1)] {
+        sandbox.run(&format!("check --profile {profiles} a.WHL")).exits(code);
+    }
+    sandbox.run("check --profile pipy a.WHL").refuses("did you mean `pypi`");
+}
+
+#[test]
+fn normalize_goes_by_the_output_and_then_by_the_input() {
+    let streamed = || among(subject().streamed());
+    for (input, output, expected) in
+        [("a.zip", "b.whl", plain()), ("a.whl", "b.tmp", plain()), ("a.whl", "b.jar", streamed())]
+    {
+        let sandbox = Sandbox::with(input, streamed());
+        sandbox.run(&format!("normalize {input} {output}")).exits(0);
+        assert_same(&sandbox.read(output), &expected);
+    }
+}
+
+#[test]
+fn each_profile_fails_what_passes_without_it() {
+    let cases = [
+        ("pypi", "archive/prefix", framed(|zip| zip.prefix = LAUNCHER.to_vec())),
+        ("java", "descriptor/stored", among(subject().stored().streamed())),
+        ("android", "android/alignment", among(file("x.so").stored())),
+        ("epub", "mimetype/order", archive([subject(), mimetype()])),
+        ("odf", "mimetype/extra", archive([stamped(mimetype())])),
+        ("office", "zip64/needless", among(subject().version(45).both(widen))),
+        ("iso21320", "data/encrypted", among(locked())),
+        ("portable", "name/windows-device", among(file("aux.c"))),
+        ("reproducible", "reproducible/order", plain()),
+    ];
+    for (profile, rule, bytes) in cases {
+        check(&bytes[..], "").exits(0);
+        check(bytes, &format!("--profile {profile}")).exits(1).prints(rule);
+    }
+}
+
+#[test]
+fn what_a_profile_only_notes_is_left_alone() {
+    let late_manifest = framed(|zip| (zip.prefix, zip.entries[1]) = (LAUNCHER.to_vec(), file("META-INF/MANIFEST.MF")));
+    let small_pages = among(file("x.so").stored().aligned(4096));
+    for (profile, bytes, rules) in [
+        ("java", late_manifest, ["archive/prefix", "jar/manifest-order"]),
+        ("android", small_pages, ["android/page-size", "extra/padding"]),
+    ] {
+        assert_eq!(check(&bytes[..], &format!("--profile {profile}")).exits(0).rules(), rules);
+        assert_same(&normalized(&bytes[..], &format!("--profile {profile}")), &bytes);
+    }
+}

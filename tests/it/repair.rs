@@ -1,0 +1,123 @@
+//! `zipfix repair`.
+
+use crate::builder::{Bytes, Entry, Zip, among, archive, bytes, file, find, folder, patched};
+use crate::pieces::*;
+use crate::sandbox::{Sandbox, assert_same, strings};
+
+/// The output, the exit code, and the names reported lost.
+fn repair(damaged: impl Bytes) -> (Vec<u8>, i32, Vec<String>) {
+    let sandbox = Sandbox::with("in.zip", damaged.bytes());
+    let run = sandbox.run("repair --format json in.zip out.zip");
+    assert_eq!(sandbox.read("in.zip"), damaged.bytes());
+    sandbox.run("check out.zip").exits(0);
+    (sandbox.read("out.zip"), run.code.unwrap(), strings(&run.json()["lost"], "entry"))
+}
+
+#[track_caller]
+fn assert_repairs(damaged: impl Bytes, expected: &[u8], code: i32, lost: &[&str]) {
+    let (out, found_code, found_lost) = repair(damaged);
+    assert_same(&out, expected);
+    assert_eq!((found_code, found_lost), (code, lost.iter().map(|&name| name.to_owned()).collect()));
+}
+
+fn without_directory(archive: &[u8]) -> &[u8] {
+    let offset = u32::from_le_bytes(*archive[archive.len() - 6..].first_chunk().unwrap());
+    &archive[..offset as usize]
+}
+
+fn inner() -> Entry {
+    file("inner.zip").stored().data(archive([file("in/a").streamed(), file("in/b").stored()]))
+}
+
+fn neighbours() -> Vec<u8> {
+    Zip::around([]).build()
+}
+
+#[test]
+fn with_a_whole_directory_everything_comes_back() {
+    let sound = || Zip {
+        prefix: LAUNCHER.to_vec(),
+        ..Zip::around([subject().mode(0o100_750).comment("kept"), folder("d/"), inner()])
+    };
+    let bytes = sound().build();
+    let inner_header = find(&bytes, b"inner.zip") as isize - 30;
+    let mut misplaced = sound();
+    misplaced.entries[1] = misplaced.entries[1].clone().central(|head| head.offset = 3);
+    let damaged = [
+        bytes[..bytes.len() - 5].to_vec(),
+        misplaced.build(),
+        patched(bytes.clone(), -10, vec![7; 8]),
+        patched(bytes.clone(), LAUNCHER.len() as isize, 0u32),
+        patched(bytes.clone(), inner_header, 0u32),
+        patched(bytes.clone(), inner_header, vec![0; 39]),
+    ];
+    for damaged in damaged {
+        assert_repairs(damaged, &bytes, 0, &[]);
+    }
+}
+
+#[test]
+fn a_cut_directory_gives_what_it_still_has() {
+    let entries = || [file("a").mode(0o100_700).comment("kept"), file("b").mode(0o100_700)];
+    let ([a, _], bytes) = (entries(), archive(entries()));
+    assert_repairs(&bytes[..bytes.len() - 40], &archive([a, file("b")]), 1, &[]);
+}
+
+#[test]
+fn streamed_entries_are_delimited_without_a_directory() {
+    let unsigned = described(|crc, compressed, size| bytes![crc, compressed, size]);
+    let streamed =
+        archive([unsigned, inner().streamed(), file("empty").data("").stored().streamed(), file("last").streamed()]);
+    assert_repairs(
+        without_directory(&streamed),
+        &archive([subject(), inner(), file("empty").data("").stored(), file("last")]),
+        1,
+        &[],
+    );
+    let protected = archive([locked().streamed()]);
+    assert_repairs(without_directory(&protected), &protected, 1, &[]);
+}
+
+#[test]
+fn a_hole_costs_only_its_entry() {
+    for entry in [subject(), subject().streamed(), inner(), inner().streamed()] {
+        let (name, bytes) = (String::from_utf8(entry.name.clone()).unwrap(), among(entry));
+        let holed = patched(bytes.clone(), (find(&bytes, name.as_bytes()) + name.len()) as isize, vec![0xff; 8]);
+        assert_repairs(without_directory(&holed), &neighbours(), 1, &[&name]);
+        assert_repairs(holed, &neighbours(), 1, &[&name]);
+    }
+}
+
+#[test]
+fn the_members_of_a_cut_inner_archive_are_not_taken() {
+    for entry in [inner(), inner().streamed()] {
+        let bytes = among(entry);
+        let inner_end = find(&bytes, b"PK\x05\x06") + 21;
+        for cut in [find(&bytes, b"in/b"), inner_end - 30, inner_end] {
+            assert_repairs(&bytes[..cut], &archive([file("first.txt")]), 1, &["inner.zip"]);
+        }
+    }
+}
+
+#[test]
+fn an_entry_that_the_directory_does_not_list_is_not_brought_back() {
+    assert_repairs(among(file("deleted").unlisted()), &neighbours(), 1, &["deleted"]);
+}
+
+#[test]
+fn nothing_is_written_when_nothing_can_be_saved_or_the_output_is_taken() {
+    let sandbox = Sandbox::with("cut.zip", &plain()[..50]);
+    sandbox.run("repair cut.zip out.zip").refuses("no entry can be saved");
+    sandbox.run("repair --force cut.zip cut.zip").refuses("never changes its input");
+    sandbox.write("a.zip", plain()).run("repair a.zip cut.zip").refuses("--force");
+    assert_eq!(sandbox.listing(), ["a.zip", "cut.zip"]);
+}
+
+#[test]
+fn a_signed_archive_is_repaired_only_on_request() {
+    let signed = framed(|zip| zip.before_directory = signing_block());
+    let sandbox = Sandbox::with("a.apk", &signed[..signed.len() - 3]);
+    sandbox.run("repair a.apk b.apk").refuses("--break-signature");
+    sandbox.run("repair --break-signature a.apk b.apk").exits(0);
+    assert_same(&sandbox.read("b.apk"), &plain());
+}
