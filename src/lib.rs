@@ -43,6 +43,9 @@ mod report;
 
 mod cli;
 
+#[cfg(fuzzing)]
+pub mod fuzzing;
+
 pub use crate::error::{Error, ErrorKind};
 pub use crate::ops::check::{CheckOptions, CheckReport, check};
 pub use crate::ops::findings::Finding;

@@ -5,6 +5,7 @@ mod check;
 mod diff;
 mod files;
 mod inspect;
+mod manual;
 mod normalize;
 mod progress;
 #[cfg(test)]
@@ -23,7 +24,7 @@ use tracing_subscriber::EnvFilter;
 
 use self::args::{Cli, Command, Global, PlainFormat};
 use self::stdout::Stdout;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::report::catalogue;
 use crate::report::escape::printable;
 use crate::rules::Rule;
@@ -50,9 +51,8 @@ impl Exit {
 pub fn main() -> ExitCode {
     let Cli { command, global } = Cli::parse();
     start_logging(&global);
-    start_threads(&global);
     let mut out = Stdout::new(global.color);
-    let outcome = run(command, &global, &mut out);
+    let outcome = start_threads(&global).and_then(|()| run(command, &global, &mut out));
     let exit = out.finish().and(outcome).unwrap_or_else(|error| {
         complain(&error);
         Exit::Failure
@@ -78,34 +78,9 @@ fn run(command: Command, global: &Global, out: &mut Stdout) -> Result<Exit> {
             clap_complete::generate(shell, &mut Cli::command(), "zipfix", &mut script);
             out.emit(|out| out.write_all(&script));
         }
-        Command::Man => out.emit(write_manual),
+        Command::Man => out.emit(manual::write),
     }
     Ok(Exit::Success)
-}
-
-/// One page, with a section for each command.
-fn write_manual(out: &mut dyn Write) -> io::Result<()> {
-    let mut cli = Cli::command().disable_help_subcommand(true);
-    let commands: Vec<_> = cli.get_subcommands().cloned().collect();
-    cli.build();
-    let page = clap_mangen::Man::new(cli);
-    page.render_title(out)?;
-    page.render_name_section(out)?;
-    page.render_synopsis_section(out)?;
-    page.render_description_section(out)?;
-    page.render_options_section(out)?;
-    for command in commands {
-        let (name, mut text) = (command.get_name().to_owned(), Vec::new());
-        let section = clap_mangen::Man::new(command.bin_name(format!("zipfix {name}")).disable_help_flag(true));
-        section.render_synopsis_section(&mut text)?;
-        section.render_description_section(&mut text)?;
-        section.render_options_section(&mut text)?;
-        writeln!(out, ".SH \"ZIPFIX {}\"", name.to_uppercase())?;
-        for line in String::from_utf8_lossy(&text).lines() {
-            writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
-        }
-    }
-    Ok(())
 }
 
 /// Tells of a failure on stderr, which may itself be closed.
@@ -131,9 +106,8 @@ fn start_logging(global: &Global) {
         .init();
 }
 
-fn start_threads(global: &Global) {
-    let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
-    if let Err(error) = pool(global.jobs.map_or(0, |jobs| jobs.get().into())) {
-        tracing::warn!("cannot start threads: {error}");
-    }
+fn start_threads(global: &Global) -> Result {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(global.jobs.map_or(0, |jobs| jobs.get().into()));
+    let cannot = |error| Error::new(ErrorKind::Io, format_args!("cannot start threads: {error}; try --jobs 1"));
+    pool.use_current_thread().build_global().map_err(cannot)
 }

@@ -1,1 +1,106 @@
+//! Holds the generated pages in docs/ to the code. With `UPDATE=1`, writes them again.
 
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use crate::format::blocks::{Layout, Place, Repeats, Role};
+use crate::rules::{PROFILES, Rule};
+
+const GENERATED: &str = "<!-- Generated: UPDATE=1 cargo test reference -->";
+
+fn assert_current(name: &str, expected: &str) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(name);
+    if std::env::var_os("UPDATE").is_some() {
+        fs::write(&path, expected).unwrap();
+    }
+    assert!(fs::read_to_string(path).unwrap() == expected, "docs/{name} is out of date: UPDATE=1 cargo test reference");
+}
+
+fn link(rule: Rule) -> String {
+    format!("[`{0}`](../rules/{0}.md)", rule.id())
+}
+
+#[test]
+fn rules_page_is_current() {
+    let mut page = format!("{GENERATED}\n# Rules\n\nEach id leads to the text that `zipfix explain` prints. ");
+    page += "A fix that *depends* is safe where the archive\nshows what is right, and unsafe otherwise. ";
+    page += "A rule that is *off* waits for a [profile](profiles.md) or a setting.\n";
+    let rules: Vec<_> = Rule::all().collect();
+    for family in rules.chunk_by(|a, b| a.family() == b.family()) {
+        write!(page, "\n## {}\n\n| rule | severity | fix | finds |\n|---|---|---|---|\n", family[0].family()).unwrap();
+        for info in family.iter().map(|rule| rule.info()) {
+            let severity = if info.opt_in { "off" } else { info.severity.name() };
+            writeln!(page, "| {} | {severity} | {} | {} |", link(info.rule), info.fix.name(), info.summary).unwrap();
+        }
+    }
+    assert_current("rules.md", &page);
+}
+
+#[test]
+fn profiles_page_is_current() {
+    let mut page = format!("{GENERATED}\n# Profiles\n\nA profile turns rules on and raises severities. ");
+    page += "It judges the ZIP container, not what its members mean.\n";
+    page += "To go from a reader's message to the rule, search this page for it.\n";
+    for profile in PROFILES {
+        write!(page, "\n## {}\n\n{}.", profile.name, profile.summary).unwrap();
+        if !profile.extensions.is_empty() {
+            write!(page, " Chosen for: {}.", profile.extensions.join(", ")).unwrap();
+        }
+        page += "\n\n| rule | severity | the reader's message |\n|---|---|---|\n";
+        for demand in profile.demands {
+            writeln!(page, "| {} | {} | {} |", link(demand.rule), demand.severity, demand.says).unwrap();
+        }
+    }
+    assert_current("profiles.md", &page);
+}
+
+#[test]
+fn blocks_page_is_current() {
+    let mut page = format!("{GENERATED}\n# Extra-field blocks\n\n`--strip` takes an id, a name or a class. ");
+    page += "A block that is *opaque* has no published layout, and is kept as bytes.\n";
+    page += "One that lacks its signature is another vendor's, and counts as unknown.\n\n";
+    page += "| id | name | what | decoded | signature | header | repeats | `--strip` class |\n|---|---|---|---|---|---|---|---|\n";
+    for layout in Layout::all() {
+        let place = match layout.place {
+            Place::Either => "either",
+            Place::Only(side) => side.name(),
+            Place::FirstCentral => "first central",
+            Place::ArchiveRecord => "neither",
+        };
+        let class = match layout.role {
+            Role::Needed | Role::Alignment => "never",
+            Role::Owner => "owner",
+            Role::Times => "times",
+            Role::OwnerAndTimes => "owner, times",
+            Role::Name | Role::Signature | Role::Other => "all",
+        };
+        let yes = |condition| if condition { "yes" } else { "" };
+        let decoded = if layout.decoder.is_some() { "yes" } else { "opaque" };
+        let (Layout { id, name, title, .. }, signed, repeats) =
+            (layout, yes(!layout.signatures.is_empty()), yes(layout.repeats != Repeats::Never));
+        writeln!(page, "| {id} | `{name}` | {title} | {decoded} | {signed} | {place} | {repeats} | {class} |").unwrap();
+    }
+    assert_current("blocks.md", &page);
+}
+
+#[test]
+fn man_page_is_current() {
+    let mut page = Vec::new();
+    super::manual::write(&mut page).unwrap();
+    assert_current("zipfix.1", str::from_utf8(&page).unwrap());
+}
+
+#[test]
+fn the_written_pages_name_only_rules_that_exist() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let pages =
+        fs::read_dir(root.join("docs")).unwrap().map(|item| item.unwrap().path()).chain([root.join("README.md")]);
+    for text in pages.map(|path| fs::read_to_string(path).unwrap()) {
+        let is_rule = |word: &&str| {
+            word.split_once('/')
+                .is_some_and(|(family, name)| name != "*" && Rule::all().any(|rule| rule.family() == family))
+        };
+        text.split('`').skip(1).step_by(2).filter(is_rule).for_each(|id| _ = Rule::with_id(id).unwrap());
+    }
+}

@@ -133,7 +133,7 @@ pub(crate) fn diff(paths: [&Path; 2], limits: Limits, keep: Keep) -> Result<Diff
     compare_frames(&parties, &mut diff)?;
     if diff.is_identical() {
         let sizes = [&a, &b].map(|source| Some(format!("in a file of {} bytes", source.whole().len())));
-        diff.push(Aspect::Layout, None, "offsets or end records", sizes);
+        diff.push(Aspect::Layout, None, "offsets, end records or bytes that no layout names", sizes);
     }
     diff.differences.sort_by_key(|difference| difference.aspect);
     a.ensure_unchanged().and(b.ensure_unchanged()).map(|()| diff)
@@ -223,7 +223,7 @@ fn compare_entry(parties: &[Party; 2], halves: [Half; 2], diff: &mut Diff) -> Re
                 Aspect::Layout,
                 Some(&name),
                 "bytes after the entry",
-                [a, b].map(|body| Some(format!("{} bytes", body.after.len()))),
+                [opening(halves[0].view, a.after)?, opening(halves[1].view, b.after)?],
             );
         }
         let unplaced = centrals.map(|raw| RawHeader { fields: Fields { offset: 0, ..raw.fields }, ..raw });
@@ -255,6 +255,13 @@ fn compare_entry(parties: &[Party; 2], halves: [Half; 2], diff: &mut Diff) -> Re
     let mut others: BTreeMap<&str, &Leaf> = there.iter().map(|leaf| (&*leaf.path, leaf)).collect();
     let mut changed: Vec<_> = here.iter().map(|leaf| (leaf, [Some(leaf), others.remove(&*leaf.path)])).collect();
     changed.extend(others.into_values().map(|leaf| (leaf, [None, Some(leaf)])));
+    let block_order =
+        |leaves: &[Leaf]| leaves.iter().filter(|leaf| leaf.is_record).map(|leaf| leaf.path.clone()).collect::<Vec<_>>();
+    let orders = [block_order(&here), block_order(&there)];
+    if orders[0] != orders[1] && changed.iter().all(|(leaf, pair)| !leaf.is_record || pair.iter().all(Option::is_some))
+    {
+        diff.push(Aspect::Block, Some(&name), "order of blocks", orders.map(|paths| Some(paths.join(", "))));
+    }
     let mode_differs = centrals[0].fields.mode() != centrals[1].fields.mode();
     let mut absent_records: Vec<&str> = Vec::new();
     for (leaf, pair) in
@@ -353,11 +360,18 @@ fn compare_frames([a, b]: &[Party; 2], diff: &mut Diff) -> Result {
                 Aspect::Layout,
                 None,
                 name,
-                [here, there].map(|span| (!span.is_empty()).then(|| format!("{} bytes", span.len()))),
+                [opening(View::of(a.source), here)?, opening(View::of(b.source), there)?],
             );
         }
     }
     Ok(())
+}
+
+/// A span's length and first bytes, or `None` if it is empty.
+fn opening(view: View, span: Span) -> Result<Option<String>> {
+    let bytes = view.read(span.head(24))?;
+    let more = if span.len() > bytes.len() as u64 { "..." } else { "" };
+    Ok((!span.is_empty()).then(|| format!("{} bytes, \"{}{more}\"", span.len(), bytes.escape_ascii())))
 }
 
 /// A decoded value, or the presence of a block or record, under its path.

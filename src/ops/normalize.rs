@@ -185,9 +185,7 @@ pub(super) fn copy(source: &Source, target: &Target) -> Result {
     let staged = target.stage()?;
     assemble::copy_whole(source, staged.file())?;
     let written = staged.source()?;
-    let (is_same, synced) =
-        rayon::join(|| View::of(source).equals(source.whole(), View::of(&written), written.whole()), || staged.sync());
-    if !synced.and(is_same)? {
+    if !staged.sync_during(|| View::of(source).equals(source.whole(), View::of(&written), written.whole()))? {
         return Err(Error::refused("the output did not read back as it was written, so it was not kept"));
     }
     source.ensure_unchanged()?;

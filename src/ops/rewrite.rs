@@ -85,8 +85,7 @@ impl Rewriter<'_> {
         for round in 1..=MOST_ROUNDS {
             tracing::debug!(round, "reading the output back");
             let written = staged.source()?;
-            let (planned, synced) = rayon::join(|| self.plan(&written, &|_| ()), || staged.sync());
-            let planned = synced.and(planned)?;
+            let planned = staged.sync_during(|| self.plan(&written, &|_| ()))?;
             if planned.analysis.damage.is_some() || planned.analysis.found != expected {
                 return Err(Error::refused(
                     "the output did not read back with the input's content, so it was not kept",

@@ -106,8 +106,11 @@ pub(super) fn to_keep(placements: &[Placement], policy: &Policy) -> Vec<(EntryId
     /// So many low offset bits do not come out as zero by chance.
     const BEYOND_CHANCE: u64 = 24;
     let common = placements.iter().map(|placement| placement.found).min().unwrap_or(Alignment::NONE);
+    // Entries of one size keep one alignment from the first on, so only a large one counts.
+    let is_beyond_chance =
+        common >= Alignment::CACHE_LINE && u64::from(common.bytes().ilog2()) * placements.len() as u64 >= BEYOND_CHANCE;
     let is_meant = placements.iter().any(|placement| placement.padding > 0 || placement.asked.is_some())
-        || u64::from(common.bytes().ilog2()) * placements.len() as u64 >= BEYOND_CHANCE;
+        || is_beyond_chance && !policy.fixes(Rule::ReproducibleExtra);
     let rounded = |found: Alignment| {
         let usual = [Alignment::LARGE_PAGE, Alignment::SMALL_PAGE, Alignment::CACHE_LINE, Alignment::WORD];
         if policy.fixes(Rule::ReproducibleExtra) {

@@ -19,6 +19,7 @@ use crate::error::Result;
 use crate::format::position::{EntryId, Span};
 use crate::format::text::CodePage;
 use crate::format::time::DosTime;
+use crate::format::vocabulary::FileType;
 use crate::parallel;
 use crate::read::archive::{Archive, Unreadable};
 use crate::read::body::{Body, Verdict};
@@ -227,7 +228,8 @@ fn run_entry(id: EntryId, local: &Local, judge: &mut Judge, outcome: &mut Outcom
     let (old_data, old_descriptor, old_after) = (body.data.start.to(body.slack.end), body.descriptor, body.after);
     outcome.verified += u64::from(matches!(body.verdict, Verdict::Sound | Verdict::Faulty(_)));
     outcome.seal = outcome.seal.or_else(|| signatures::in_entry(&entry));
-    if request.nested && body.is_decodable() && extensions::is_archive(&judge.name_of(id)) {
+    let is_link = || entry.central.fields.mode().is_some_and(|mode| mode.file_type() == FileType::Symlink);
+    if request.nested && body.is_decodable() && !is_link() && extensions::is_archive(&judge.name_of(id)) {
         outcome.nested.push((id, body.clone()));
     }
     outcome.found.add(Fingerprint::of(&body));

@@ -62,7 +62,7 @@ fn check_tail(header: &mut Header, judge: &mut Judge) {
             Rule::ExtraTrailingBytes,
             spot,
             fix,
-            "{len} stray bytes end the extra area, expected a block or nothing (bytes: {bytes})"
+            "the extra area ends in stray bytes, expected a block or nothing (bytes: {bytes})"
         ),
     };
     if dropped {

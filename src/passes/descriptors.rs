@@ -3,15 +3,19 @@
 use super::draft::Draft;
 use super::judge::Judge;
 use super::log::{Spot, by_proof};
+use crate::error::Result;
 use crate::format::blocks::zip64::{self, Slots};
+use crate::format::cursor::integer_at;
 use crate::format::descriptor::{Descriptor, Form};
 use crate::format::header::Field;
+use crate::format::position::Offset;
+use crate::format::signature;
 use crate::format::vocabulary::{Flags, Method};
 use crate::read::body::{Claim, Proof, Verdict};
 use crate::rules::Rule;
 
 #[inline]
-pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
+pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Result {
     let flagged = draft.entry.headers().map(|header| header.fields.flags.has(Flags::DESCRIPTOR));
     let (spot, proof) = (Spot::at(draft.body.data.end), draft.body.proof);
     match (flagged, draft.body.descriptor) {
@@ -31,10 +35,11 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
         ([true, true], Some(descriptor)) => {
             check_values(draft, descriptor, judge);
             check_width(draft, judge);
-            check_use(draft, judge);
+            check_use(draft, judge)?;
         }
         _ => {}
     }
+    Ok(())
 }
 
 fn report_missing(draft: &mut Draft, judge: &mut Judge) {
@@ -101,11 +106,28 @@ fn check_width(draft: &mut Draft, judge: &mut Judge) {
     }
 }
 
-fn check_use(draft: &mut Draft, judge: &mut Judge) {
+fn check_use(draft: &mut Draft, judge: &mut Judge) -> Result {
     let spot = Spot::field(&draft.entry.local, Field::Flags);
     let fix = by_proof(draft.descriptor_removal(), "move the values into the header");
     let is_stored = draft.body.method == Method::STORED && !draft.entry.central.fields.is_encrypted();
-    if found!(judge, Rule::DescriptorPresent, spot, fix, "the entry has a data descriptor")
+    let data = draft.body.data;
+    let ends_data = |at: Offset, bytes: &[u8]| {
+        integer_at::<u32>(bytes, 8).map(u64::from) == Some(data.start.to(at).len()) && at > data.start
+    };
+    let rival = if is_stored && draft.body.verdict == Verdict::Sound {
+        judge.view.find(data, signature::DESCRIPTOR, ends_data)?
+    } else {
+        None
+    };
+    if rival.is_some_and(|at| {
+        found!(
+            judge,
+            Rule::DescriptorRival,
+            Spot::at(at),
+            fix,
+            "the stored data holds a descriptor that fits its start, so a streaming reader ends it here"
+        )
+    }) || found!(judge, Rule::DescriptorPresent, spot, fix, "the entry has a data descriptor")
         || is_stored
             && found!(
                 judge,
@@ -117,4 +139,5 @@ fn check_use(draft: &mut Draft, judge: &mut Judge) {
     {
         draft.remove_descriptor();
     }
+    Ok(())
 }

@@ -33,7 +33,7 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Result {
                 draft.entry.central.comment = comment.unwrap_or_default().into_bytes().into();
             }
         }
-        Origin::Legacy if texts_in_blocks(draft).is_some() => {
+        Origin::Legacy if naming::in_blocks(central).0.is_some() => {
             let message = "the header's name is in a legacy code page, which only a vendor's block states";
             offer_real_name(Rule::NameHeaderNotUtf8, spot, message, draft, judge);
         }

@@ -8,7 +8,7 @@ use crate::format::descriptor::Sums;
 use crate::format::header::Field;
 use crate::format::position::Side;
 use crate::format::text;
-use crate::format::vocabulary::{FileType, Flags, dos_attribute};
+use crate::format::vocabulary::{FileType, Flags, Method, dos_attribute};
 use crate::read::body::{Claim, Proof, Verdict};
 use crate::read::entry::Entry;
 use crate::rules::Rule;
@@ -66,10 +66,14 @@ fn check_flags(draft: &mut Draft, judge: &mut Judge) {
     let (local, central) = (draft.entry.local.fields.flags, draft.entry.central.fields.flags);
     let (differing, spot) = (local.differing(central), Spot::field(&draft.entry.local, Field::Flags));
     if differing.has(Flags::DESCRIPTOR) {
-        let present = draft.body.descriptor.is_some();
+        let (present, action) = (draft.body.descriptor.is_some(), "set bit 3 by whether a descriptor is there");
         let (wanted, fix) = match draft.password_depends_on_descriptor() {
-            true => (central.has(Flags::DESCRIPTOR), by_proof(central_wins(draft), "take the central header's bit 3")),
-            false => (present, by_proof(draft.body.proof, "set bit 3 by whether a descriptor is there")),
+            true => (present, by_proof(central_wins(draft), action)),
+            // Setting the bit on stored data would lose the streaming readers, which the local header now serves.
+            false if draft.body.method == Method::STORED && !local.has(Flags::DESCRIPTOR) => {
+                (false, by_proof(draft.body.proof, "clear bit 3, and drop the descriptor"))
+            }
+            false => (present, by_proof(draft.body.proof, action)),
         };
         if found!(
             judge,
@@ -80,7 +84,7 @@ fn check_flags(draft: &mut Draft, judge: &mut Judge) {
         ) {
             draft.set_flag(Flags::DESCRIPTOR, wanted);
             if !wanted {
-                draft.restate(Side::Local);
+                draft.remove_descriptor();
             }
         }
     }
@@ -95,18 +99,26 @@ fn check_flags(draft: &mut Draft, judge: &mut Judge) {
             draft.entry.local.fields.flags.0 ^= differing.0 & bits.0;
         }
     }
-    let unusual = Flags((central.0 | local.0) & (Flags::RESERVED.0 | Flags::PATCH.0));
-    if unusual.0 != 0 {
-        let fix = safe("clear them").filter(|_| !unusual.has(Flags::PATCH));
-        if found!(
+    let reserved = Flags((central.0 | local.0) & Flags::RESERVED.0);
+    if reserved.0 != 0
+        && found!(
             judge,
             Rule::HeaderReservedFlags,
             spot,
-            fix,
-            "the flag bits {unusual} are set, which are reserved or mark patch data"
-        ) {
-            draft.set_flag(Flags::RESERVED, false);
-        }
+            safe("clear them"),
+            "the reserved flag bits {reserved} are set"
+        )
+    {
+        draft.set_flag(Flags::RESERVED, false);
+    }
+    if central.has(Flags::PATCH) {
+        found!(
+            judge,
+            Rule::HeaderPatch,
+            Spot::field(&draft.entry.central, Field::Flags),
+            None,
+            "bit 5 says that the data is a patch, not a file"
+        );
     }
 }
 
@@ -266,7 +278,7 @@ fn check_attributes(draft: &mut Draft, judge: &mut Judge) {
     let file_type = fields.mode().map_or(FileType::Unstated, |mode| mode.file_type());
     // Some writers set every DOS bit to say "unknown".
     let dos = Some(fields.external_attributes & 0xff)
-        .filter(|&bits| bits != 0xff && file_type == FileType::Unstated)
+        .filter(|&bits| bits != 0xff && (file_type == FileType::Unstated || !fields.host.is_unix_like()))
         .unwrap_or(0);
     if (file_type == FileType::Directory || dos & dos_attribute::DIRECTORY != 0)
         && !is_directory
@@ -281,7 +293,7 @@ fn check_attributes(draft: &mut Draft, judge: &mut Judge) {
             "the attributes say folder, but the name does not end in a slash"
         ) {
             draft.entry.central.fields.external_attributes &= !dos_attribute::DIRECTORY;
-            if let Some(mode) = fields.mode() {
+            if let Some(mode) = fields.mode().filter(|_| file_type == FileType::Directory) {
                 draft.set_mode(draft.type_bits().with_permissions(mode.permissions()));
             }
         }

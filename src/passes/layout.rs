@@ -17,6 +17,7 @@ use crate::rules::Rule;
 pub(super) fn check_frame(archive: &Archive, frame: &mut Frame, seal: Option<Seal>, judge: &mut Judge) -> Result {
     check_trailing(frame, seal, judge)?;
     check_prefix(frame, judge)?;
+    check_padding_for_java(frame, judge)?;
     let gap = archive.after_directory;
     let drop_gap = risky("drop the bytes");
     if !gap.is_empty()
@@ -67,21 +68,45 @@ fn check_trailing(frame: &mut Frame, seal: Option<Seal>, judge: &mut Judge) -> R
     Ok(())
 }
 
+/// Java takes an end record that does not end the file only if it leads straight to the directory and the first entry.
+fn check_padding_for_java(frame: &mut Frame, judge: &mut Judge) -> Result {
+    let is_indirect = frame.zip64.is_some() || !frame.prefix.is_empty() && frame.shift == Shift::NONE;
+    if is_indirect
+        && !frame.trailing.is_empty()
+        && judge.wants(Rule::JarPadding)
+        && judge.view.is_zeros(frame.trailing)?
+        && found!(
+            judge,
+            Rule::JarPadding,
+            Spot::at(frame.trailing.start),
+            safe("drop the padding"),
+            "NUL bytes follow an archive that has a prefix or Zip64 end records"
+        )
+    {
+        frame.trailing = Span::default();
+    }
+    Ok(())
+}
+
 fn check_prefix(frame: &mut Frame, judge: &mut Judge) -> Result {
     let (prefix, shift) = (frame.prefix, frame.shift);
     let (spot, len) = (Spot::at(prefix.start), prefix.len());
     let filler = if prefix.is_empty() { None } else { Some(Filler::identify(judge.view, prefix, None)?) };
     if shift != Shift::NONE {
+        let is_padding = judge.view.is_zeros(frame.trailing)?;
+        let action = if is_padding && !frame.trailing.is_empty() {
+            "count the offsets from the start of the file, and drop the NUL padding"
+        } else {
+            "count the offsets from the start of the file"
+        };
         // Where the prefix is an archive too, which of the two is meant is a guess. And Java accepts trailing
         // bytes only while the offsets count from the first entry.
-        let fix = safe_if(
-            frame.trailing.is_empty() && !matches!(filler, Some(Filler::UnlistedEntry { .. })),
-            "count the offsets from the start of the file",
-        );
+        let fix = safe_if(is_padding && !matches!(filler, Some(Filler::UnlistedEntry { .. })), action);
         let (bytes, how) = (shift.0.unsigned_abs(), if shift.0 > 0 { "leave out" } else { "count in" });
         let what = if shift.0 > 0 { "stand before the first entry" } else { "are missing from the start of the file" };
         if found!(judge, Rule::ArchivePrefixOffsets, spot, fix, "the offsets {how} {bytes} bytes that {what}") {
             frame.shift = Shift::NONE;
+            frame.trailing = if is_padding { Span::default() } else { frame.trailing };
         }
     }
     let dropped = match filler {

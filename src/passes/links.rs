@@ -6,7 +6,7 @@ use super::draft::Draft;
 use super::judge::Judge;
 use super::log::Spot;
 use super::paths::{self, Trail};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::blocks::{asi, pkware};
 use crate::format::position::{EntryId, Offset};
 use crate::format::text;
@@ -26,12 +26,19 @@ pub(super) struct Link {
 
 #[inline]
 pub(super) fn collect(draft: &Draft, name: &str, judge: &mut Judge) -> Result {
-    if draft.mode().is_none_or(|mode| mode.file_type() != FileType::Symlink) || !judge.wants(Rule::NameSymlinkEscape) {
+    if draft.mode().is_none_or(|mode| mode.file_type() != FileType::Symlink) {
         return Ok(());
     }
     let in_data = draft.body.content(judge.view, judge.request.budget, LONGEST_TARGET)?.filter(|data| !data.is_empty());
     if let Some(target) = in_data.as_deref().or_else(|| target_in_blocks(draft)) {
-        let target = text::unstated(target).into_owned();
+        if judge.request.transforms.encoding.is_some() && str::from_utf8(target).is_err() && !target.starts_with(b"/") {
+            let why = "its target is content, which is never converted";
+            return Err(Error::refused(format_args!(
+                "converting the names would leave the symlink \"{name}\" dangling: {why}"
+            )));
+        }
+        // The system takes a target as far as its first NUL.
+        let target = text::unstated(target.split(|&byte| byte == 0).next().unwrap_or(target)).into_owned();
         judge.links.push(Link { id: draft.id, at: draft.body.data.start, name: name.to_owned(), target });
     }
     Ok(())

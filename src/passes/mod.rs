@@ -58,7 +58,7 @@ fn run_on_entry(draft: &mut Draft, judge: &mut Judge) -> Result {
     }
     zip64::check(draft, judge);
     headers::check(draft, judge);
-    descriptors::check(draft, judge);
+    descriptors::check(draft, judge)?;
     data::check(draft, judge)?;
     aes::check(draft, judge);
     unicode::check_flag(draft, judge);
@@ -76,7 +76,7 @@ fn run_on_entry(draft: &mut Draft, judge: &mut Judge) -> Result {
     containers::check_entry(draft, judge)?;
 
     signatures::remove_from_entry(draft, judge);
-    strip::apply(draft, judge);
+    strip::apply(draft, judge)?;
     chmod::apply(draft, judge);
     reproducible::check_entry(draft, judge);
 

@@ -9,9 +9,9 @@ use super::survey::Collision;
 use super::{encoding, links, paths};
 use crate::error::Result;
 use crate::format::blocks::unicode;
-use crate::format::header::Field;
+use crate::format::header::{Field, Header};
 use crate::format::position::EntryId;
-use crate::format::text;
+use crate::format::text::{self, CodePage};
 use crate::format::vocabulary::FileType;
 use crate::read::archive;
 use crate::read::body::{Proof, Verdict};
@@ -27,11 +27,8 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Result {
     let mut has_backslash = false;
     if !is_plain(&name.text) || name.origin == Origin::Block {
         let on_unix = central.fields.host.is_unix_like();
-        // Readers that do not know the block take the header's name, so that has to be harmless too.
         let harmless = check_path(&name.text, on_unix, spot, judge)
-            && (name.origin != Origin::Block
-                || !central.name.is_ascii()
-                || check_danger(&text::unstated(&central.name), on_unix, spot, judge));
+            && (name.origin != Origin::Block || check_header_name(central, &name.text, spot, judge));
         has_backslash = name.text.contains('\\')
             && !naming::has_foreign_separators(central, &name.text)
             && report_backslash(draft, &name, harmless, spot, judge);
@@ -85,6 +82,23 @@ fn check_danger(name: &str, on_unix: bool, spot: Spot, judge: &mut Judge) -> boo
         );
     }
     !is_absolute && !escapes
+}
+
+/// Readers that do not know the Unicode Path block take the header's name, so that has to be harmless too.
+fn check_header_name(central: &Header, real: &str, spot: Spot, judge: &mut Judge) -> bool {
+    if let Some(control) =
+        central.name.iter().find(|byte| byte.is_ascii_control()).filter(|_| !real.contains(char::is_control))
+    {
+        found!(
+            judge,
+            Rule::NameControlCharacter,
+            spot,
+            None,
+            "the header's own name holds the control character U+{control:04X}"
+        );
+    }
+    let page = CodePage::that_reads(&central.name, real).filter(|_| !central.name.is_ascii());
+    page.is_some() || check_danger(&text::unstated(&central.name), central.fields.host.is_unix_like(), spot, judge)
 }
 
 fn check_path(name: &str, on_unix: bool, spot: Spot, judge: &mut Judge) -> bool {
@@ -237,7 +251,7 @@ fn report_collision(draft: &mut Draft, collision: Collision, other: EntryId, spo
                 Rule::NameDuplicate,
                 spot,
                 None,
-                "the earlier entry {quoted} has the same path, and readers differ on which counts"
+                "the entry {quoted} has the same path, and readers differ on which counts"
             )
         }
         // Where case is not told apart, the path leads through the link all the same.
@@ -259,7 +273,7 @@ fn report_collision(draft: &mut Draft, collision: Collision, other: EntryId, spo
                 Rule::NameCaseCollision,
                 spot,
                 None,
-                "the path and {quoted} collide where case is not told apart"
+                "the path and that of {quoted} differ only in case, in whole or in a folder"
             )
         }
     }

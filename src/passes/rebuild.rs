@@ -16,6 +16,7 @@ use crate::format::vocabulary::{Flags, Mode};
 use crate::read::body::{Body, Verdict};
 use crate::read::directory::Directory;
 use crate::read::entry::Entry;
+use crate::read::salvage::is_holed;
 use crate::rules::policy::Policy;
 
 #[derive(Debug, Default)]
@@ -117,6 +118,13 @@ fn agree(draft: &mut Draft, is_listed: bool) {
     central.fields.method = draft.body.method;
     if draft.body.verdict == Verdict::Sound {
         central.fields.flags.set(Flags(Flags::ENCRYPTED.0 | Flags::STRONG_ENCRYPTION.0), false);
+    }
+    // A header that a hole has reached gives way to one that it has not.
+    if is_holed(&central.name) && !is_holed(&local.name) {
+        central.name = local.name.clone();
+    }
+    if central.fields.modified.civil().is_none() && !central.fields.password_depends_on_time() {
+        central.fields.modified = local.fields.modified;
     }
     if local.name != central.name {
         local.name = central.name.clone();

@@ -80,14 +80,21 @@ impl Strip {
 }
 
 #[inline]
-pub(super) fn apply(draft: &mut Draft, judge: &mut Judge) {
+pub(super) fn apply(draft: &mut Draft, judge: &mut Judge) -> Result {
     let strip = &judge.request.transforms.strip;
-    if strip.is_nothing() {
-        return;
+    if strip.is_nothing() || draft.dropped {
+        return Ok(());
     }
     if let Some(removal) = Removal::of(draft, |block| strip.covers(block)) {
         judge.change(FLAG, removal.spot, removal.action(), format_args!("the entry has {removal}"));
         removal.apply(draft);
+    }
+    if let Some(id) = strip.ids.iter().find(|&&id| id != alignment::ZEROS && draft.has_block(id)) {
+        let (name, why) = (
+            judge.quoted(draft.id),
+            "it alone holds a link's target, a device's numbers, or a name that cannot move into the header",
+        );
+        return Err(Error::refused(format_args!("cannot strip block {id} from {name}: {why}")));
     }
     let (owner, times) = (strip.owner || strip.all, strip.times || strip.all);
     if (owner || times) && [UNIX1, pkware::UNIX, asi::ID].into_iter().any(|id| draft.has_block(id)) {
@@ -102,6 +109,7 @@ pub(super) fn apply(draft: &mut Draft, judge: &mut Judge) {
             );
         }
     }
+    Ok(())
 }
 
 /// Takes the owner or the times out of the blocks that stay for something else that they hold.

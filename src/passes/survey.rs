@@ -1,5 +1,6 @@
 //! What the entry passes need to know of the other entries, gathered from the directory alone.
 
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use rayon::slice::ParallelSliceMut;
@@ -8,6 +9,7 @@ use super::analysis::Request;
 use super::paths::{self, PathKey, Trail};
 use super::signatures;
 use crate::format::position::{EntryId, Offset};
+use crate::format::text;
 use crate::format::time::DosTime;
 use crate::parallel;
 use crate::read::archive::Archive;
@@ -65,6 +67,10 @@ struct Stretch {
     /// Entries in another folder than the one before them.
     new_folders: Vec<Range<u32>>,
     legacy: Vec<EntryId>,
+    /// Entries whose header has another ASCII name than their Unicode Path block.
+    stand_ins: Vec<EntryId>,
+    /// The folders with a capital in their path, each with an entry in it.
+    capitalized: Vec<(PathKey, EntryId)>,
     /// The first time that could be changed, and whether a later one differs from it.
     time: Option<DosTime>,
     times_differ: bool,
@@ -74,6 +80,8 @@ struct Stretch {
 const STRETCH: usize = 1 << 14;
 /// Enough to tell a code page by.
 const LEGACY_SAMPLE: usize = 256;
+/// So many levels of folders are compared by case. Each is kept in memory, which a deep path must not fill.
+const CASED_DEPTH: usize = 16;
 
 impl<'a> Survey<'a> {
     pub(super) fn of(archive: &'a Archive, request: &Request) -> Self {
@@ -102,8 +110,19 @@ impl<'a> Survey<'a> {
         } else {
             slots.sort_unstable();
         }
-        let under_files = parallel::map(&stretches, |_| 0, |stretch| survey.under_files(directory, stretch, &slots));
-        survey.collisions = under_files.concat();
+        let spellings = stretches.iter().flat_map(|stretch| &stretch.capitalized).rev();
+        let capitalized: HashMap<_, _> = spellings.map(|&(key, id)| (key.folded, (key.exact, id))).collect();
+        let in_folders =
+            parallel::map(&stretches, |_| 0, |stretch| survey.in_folders(directory, stretch, &slots, &capitalized));
+        survey.collisions = in_folders.concat();
+        for &id in stretches.iter().flat_map(|stretch| &stretch.stand_ins) {
+            let key = Trail::of(&text::unstated(directory.name(id))).key();
+            survey.collisions.extend(
+                file_with(key, &slots)
+                    .filter(|(collision, _)| *collision != Collision::Case)
+                    .map(|(_, other)| (id, Collision::Duplicate, other)),
+            );
+        }
         for group in slots.chunk_by(|a, b| a.folded == b.folded).filter(|group| group.len() > 1) {
             survey.relate(directory, group);
         }
@@ -146,34 +165,42 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// The entries that lie in a folder whose path is that of a file.
-    fn under_files(
+    /// The entries in a folder whose path is that of a file, or that another entry spells in another case.
+    fn in_folders(
         &self,
         directory: &Directory,
         stretch: &Stretch,
         slots: &[Slot],
+        capitalized: &HashMap<u64, (u64, EntryId)>,
     ) -> Vec<(EntryId, Collision, EntryId)> {
         let mut found = Vec::new();
         for run in &stretch.new_folders {
             let header = directory.header(EntryId(run.start));
             let mut trail = Trail::of(&self.spelling.name(&header).text);
             trail.0.pop();
-            let file_at = |&key: &PathKey| {
-                let wanted = Slot::new(key, false, EntryId(0));
-                let file_from = |least: Slot| {
-                    let slot = slots.get(slots.partition_point(|slot| *slot < least));
-                    slot.filter(|slot| slot.folded == key.folded && !slot.is_directory())
-                };
-                match file_from(wanted).filter(|slot| slot.exact == wanted.exact) {
-                    Some(slot) => Some((Collision::UnderFile, EntryId(slot.id))),
-                    None => file_from(Slot { exact: 0, ..wanted }).map(|slot| (Collision::Case, EntryId(slot.id))),
-                }
+            let respelt = |key: &PathKey| {
+                capitalized.get(&key.folded).filter(|(exact, _)| *exact != key.exact).map(|&(_, other)| other)
             };
-            if let Some((collision, file)) = trail.0.iter().filter_map(file_at).min() {
+            if let Some((collision, file)) = trail.0.iter().filter_map(|&key| file_with(key, slots)).min() {
                 found.extend(run.clone().map(|id| (EntryId(id), collision, file)));
+            } else if let Some(other) = trail.0.iter().find_map(respelt) {
+                found.push((EntryId(run.start), Collision::Case, other));
             }
         }
         found
+    }
+}
+
+/// The file that has this path, or has it in another case.
+fn file_with(key: PathKey, slots: &[Slot]) -> Option<(Collision, EntryId)> {
+    let wanted = Slot::new(key, false, EntryId(0));
+    let file_from = |least: Slot| {
+        let slot = slots.get(slots.partition_point(|slot| *slot < least));
+        slot.filter(|slot| slot.folded == key.folded && !slot.is_directory())
+    };
+    match file_from(wanted).filter(|slot| slot.exact == wanted.exact) {
+        Some(slot) => Some((Collision::UnderFile, EntryId(slot.id))),
+        None => file_from(Slot { exact: 0, ..wanted }).map(|slot| (Collision::Case, EntryId(slot.id))),
     }
 }
 
@@ -191,6 +218,7 @@ fn scan(directory: &Directory, spelling: Spelling, slots: &mut [Slot]) -> Vec<St
 
 fn scan_stretch(directory: &Directory, spelling: Spelling, first: usize, slots: &mut [Slot]) -> Stretch {
     let mut stretch = Stretch::default();
+    let mut seen = HashSet::new();
     // Neighbours mostly share their folder, which is then worked out once.
     let (mut folder, mut folder_key) = (String::new(), PathKey::default());
     for (id, slot) in (first as u32..).map(EntryId).zip(slots) {
@@ -198,6 +226,9 @@ fn scan_stretch(directory: &Directory, spelling: Spelling, first: usize, slots: 
         let name = spelling.name(&header);
         if name.origin == Origin::Legacy && stretch.legacy.len() < LEGACY_SAMPLE {
             stretch.legacy.push(id);
+        }
+        if name.origin == Origin::Block && header.name.is_ascii() && *header.name != *name.text.as_bytes() {
+            stretch.stand_ins.push(id);
         }
         if !header.fields.password_depends_on_time() {
             stretch.times_differ |= *stretch.time.get_or_insert(header.fields.modified) != header.fields.modified;
@@ -213,7 +244,10 @@ fn scan_stretch(directory: &Directory, spelling: Spelling, first: usize, slots: 
                 stretch.new_folders.push(id.0..id.0 + 1);
                 folder.clear();
                 folder.push_str(if is_ordinary { parent } else { "\0" });
-                folder_key = Trail::of(parent).key();
+                let trail = Trail::of(parent);
+                let capitalized = trail.0.iter().take(CASED_DEPTH).filter(|key| key.exact != key.folded);
+                stretch.capitalized.extend(capitalized.filter(|key| seen.insert(**key)).map(|&key| (key, id)));
+                folder_key = trail.key();
             }
         }
         let key = if is_ordinary { folder_key.child(last) } else { Trail::of(path).key() };

@@ -189,6 +189,24 @@ pub(super) fn conflicts(header: &Header) -> bool {
 /// Whether the entry is free of conflicts afterwards.
 fn check_conflicts(draft: &mut Draft, judge: &mut Judge) -> bool {
     let mut settled = true;
+    for header in draft.entry.headers_mut() {
+        // unzip, 7-Zip and libarchive obey a block of version 0 as if it had version 1.
+        let obeyed = header.extra.find(PATH).and_then(|block| {
+            block.body.strip_prefix(&[0])?.strip_prefix(&crc32fast::hash(&header.name).to_le_bytes())
+        });
+        if let Some(name) = obeyed.filter(|name| !name.is_empty() && name.is_ascii() && **name != *header.name)
+            && found!(
+                judge,
+                Rule::UnicodePathConflict,
+                Spot::block_in(header, PATH),
+                risky("keep the header's name"),
+                "the block, of version 0, names \"{}\"",
+                text::unstated(name)
+            )
+        {
+            header.extra.remove(PATH);
+        }
+    }
     for header in draft.entry.headers_mut().into_iter().filter(|header| conflicts(header)) {
         let (name, own) = (unicode_name(header).unwrap_or_default(), text::unstated(&header.name));
         if found!(

@@ -30,9 +30,8 @@ pub(super) fn report(reason: &Unreadable, end: Offset, judge: &mut Judge) {
             (Rule::ArchiveDirectory, Spot::at(end_at), message)
         }
         Unreadable::BrokenDirectory { at, read, stated } => {
-            let message = format!(
-                "the central directory breaks off after {read} headers, expected {stated} and then the end record"
-            );
+            let message =
+                format!("the central directory breaks off after {read} of {stated} headers, before the end record");
             (Rule::ArchiveDirectory, Spot::at(at), message)
         }
     };

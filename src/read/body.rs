@@ -169,7 +169,11 @@ impl Examiner<'_> {
         let compressed = fitting.or(central.compressed).or(local.compressed);
         let uncompressed = central.uncompressed.or(local.uncompressed);
         let sums = Sums {
-            crc: fields.crc,
+            // A 0 that the local header contradicts is a slot left unfilled, except under AE-2, which asks for it.
+            crc: local
+                .crc
+                .filter(|_| fields.crc == 0 && fields.method != Method::AES && uncompressed != Some(0))
+                .unwrap_or(fields.crc),
             compressed: compressed.unwrap_or(self.room.len()),
             uncompressed: uncompressed.unwrap_or(0),
         };
@@ -254,37 +258,41 @@ impl Examiner<'_> {
                 };
             }
             let stated_crcs = [self.claims[0].crc, self.claims[1].crc, body.descriptor.map(|found| found.sums.crc)];
-            // Any data starts with an empty run whose CRC is 0.
-            let vacuous = measured.sums.uncompressed == 0
-                && stream.method == Method::STORED
-                && !(body.after.is_empty() && body.slack.is_empty());
             let confirmed = measured.ending == Ending::Complete && stated_crcs.contains(&Some(measured.sums.crc));
-            if confirmed && (!vacuous || stated.sums == measured.sums) {
+            if confirmed && !self.is_vacuous(&body)? {
                 if sound.iter().all(|other| (other.method, other.sums) != (body.method, body.sums)) {
                     sound.push(body);
                 }
-            } else if stream.method == stated.method {
+            } else if stream.method == stated.method && !confirmed {
                 first_attempt.get_or_insert(measured);
             }
         }
+        if sound.iter().any(|body| body.sums.uncompressed > 0) {
+            sound.retain(|body| !body.data.is_empty());
+        }
         let rivals = sound.len() > 1;
         if let Some(body) = sound.into_iter().next() {
-            return Ok(Body {
-                proof: if rivals {
-                    Proof::Guessed
-                } else if body.surprises(self.claims) {
-                    Proof::None
-                } else {
-                    Proof::Shown
-                },
-                ..body
-            });
+            let proof = match () {
+                () if rivals => Proof::Guessed,
+                () if body.surprises(self.claims) => Proof::None,
+                () => Proof::Shown,
+            };
+            return Ok(Body { proof, ..body });
         }
         if let Some(measured) = first_attempt.filter(|_| stated.verdict == Verdict::Skipped) {
             stated.verdict = Verdict::Faulty(measured);
             stated.proof = if stated.proof == Proof::Shown { Proof::Shown } else { Proof::None };
         }
+        if stated.verdict == Verdict::Skipped {
+            stated.proof = Proof::None;
+        }
         Ok(stated)
+    }
+
+    /// Any data starts with an empty run whose CRC is 0. Against a record that states more, it confirms nothing.
+    fn is_vacuous(&self, body: &Body) -> Result<bool> {
+        let states_more = self.claims.iter().any(|claim| claim.compressed.is_some_and(|len| len > 0));
+        Ok(body.data.is_empty() && states_more && !self.room.is_empty() && !self.view.has_at(self.room.start, b"PK")?)
     }
 
     /// The central header's reading comes first.
@@ -306,7 +314,9 @@ impl Examiner<'_> {
         for method in [self.entry.central.fields.method, self.entry.local.fields.method] {
             match method {
                 Method::STORED
-                    if encrypted && (stated.sums.compressed != stated.sums.uncompressed || stated.data.is_empty()) => {}
+                    if encrypted
+                        && (stated.sums.compressed != stated.sums.uncompressed
+                            || self.entry.central.name.ends_with(b"/")) => {}
                 Method::STORED => {
                     // With no length stated, the data is what the room holds besides a descriptor.
                     let unstated = lengths.iter().chain(&sizes).all(Option::is_none);

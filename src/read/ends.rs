@@ -42,8 +42,11 @@ impl Ends {
             // Once there is a choice, only a record whose comment could hold it is of interest.
             let floor = chosen.as_ref().and_then(|_| end.back(EndRecord::MAX_LEN)).unwrap_or(Offset::START);
             let Some(at) = signatures.previous(floor)? else { break };
-            let Some(mut candidate) = Self::read(source, at)? else { continue };
-            candidate.rival = later;
+            let Some(mut candidate) = Self::read(source, at)? else {
+                later.get_or_insert(at);
+                continue;
+            };
+            candidate.rival = later.filter(|&later| later >= at + EndRecord::FIXED_LEN);
             let (exact, plausible) = (candidate.stated_end() == end, candidate.is_plausible(source)?);
             if candidate.is_of_stored_archive(source)? {
                 continue;
@@ -148,6 +151,12 @@ impl Ends {
             || starts_directory(Offset(totals.directory_offset))?)
     }
 
+    /// Whether an entry, a descriptor or a directory goes on right after these records.
+    pub(crate) fn is_followed_by_record(&self, source: &Source) -> Result<bool> {
+        let next = source.read(self.end().span(4))?;
+        Ok([signature::LOCAL, signature::CENTRAL, signature::DESCRIPTOR].iter().any(|signature| next == *signature))
+    }
+
     /// Whether these records close an archive that is the data of an entry. In an outer archive that was cut short,
     /// they are the last ones in the file.
     fn is_of_stored_archive(&self, source: &Source) -> Result<bool> {
@@ -155,6 +164,9 @@ impl Ends {
         /// Deflate keeps what it cannot compress as it is, behind a head of this length.
         const DEFLATE_BLOCK_HEAD: usize = 5;
         let base = self.adjacent_directory().and_then(|start| start.back(self.totals().directory_offset));
+        if base != Some(Offset::START) && self.is_followed_by_record(source)? {
+            return Ok(true);
+        }
         let Some(base) = base.filter(|&base| base > Offset::START) else { return Ok(false) };
         let before = source.read(base.back(LONGEST_HEADER).unwrap_or(Offset::START).to(base))?;
         let follows_header = memmem::rfind_iter(&before, signature::LOCAL).any(|at| {

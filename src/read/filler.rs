@@ -1,13 +1,12 @@
 //! Tells what the bytes are that no listed entry accounts for.
 
-use memchr::memmem;
-
 use super::entry::Local;
 use super::source::View;
 use crate::error::Result;
 use crate::format::blocks::zip64;
 use crate::format::cursor::integer_at;
-use crate::format::position::{Offset, Span};
+use crate::format::header::RawHeader;
+use crate::format::position::{Offset, Side, Span};
 use crate::format::signature;
 use crate::format::text;
 use crate::format::vocabulary::Method;
@@ -45,9 +44,10 @@ impl Filler {
         if view.is_zeros(rest)? {
             return Ok(if rest == span { Self::Zeros } else { Self::Placeholders });
         }
-        // A launcher is a program, and may hold anything. There, only an entry at the very start counts.
-        let at =
-            if owner.is_some() { find_signature(view, rest)? } else { Some(rest.start + 4 * u64::from(is_marker)) };
+        // A launcher is a program, and may hold anything. There, only an entry at its very start or end counts.
+        let start = rest.start + 4 * u64::from(is_marker);
+        let at = view
+            .find(rest, signature::LOCAL, |at, bytes| owner.is_some() || at == start || ends_at(span.end, at, bytes))?;
         let Some(local) = at.map(|at| header_at(view, at.to(span.end))).transpose()?.flatten() else {
             return Ok(Self::Bytes);
         };
@@ -73,16 +73,10 @@ fn header_at(view: View, span: Span) -> Result<Option<Local>> {
     if view.has_at(span.start, signature::LOCAL)? { Local::read(view, span) } else { Ok(None) }
 }
 
-fn find_signature(view: View, span: Span) -> Result<Option<Offset>> {
-    const PIECE: u64 = 64 << 10;
-    let mut rest = span;
-    while !rest.is_empty() {
-        if let Some(found) = memmem::find(&view.read(rest.head(PIECE + 3))?, signature::LOCAL) {
-            return Ok(Some(rest.start + found as u64));
-        }
-        rest = rest.skip(PIECE);
-    }
-    Ok(None)
+/// Whether the local header that `bytes` starts with, at `at`, has data that ends just at `end`.
+fn ends_at(end: Offset, at: Offset, bytes: &[u8]) -> bool {
+    let (fields, len) = (RawHeader::parse_fixed(bytes, Side::Local), RawHeader::stated_len(bytes, Side::Local));
+    fields.zip(len).is_some_and(|((fields, _), len)| at + len as u64 + fields.compressed.into() == end)
 }
 
 fn is_sozip_index(view: View, local: &Local, owner: &[u8]) -> Result<bool> {

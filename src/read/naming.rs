@@ -60,7 +60,10 @@ impl Spelling {
 
     /// A character of a double-byte code page is often a valid two-byte sequence too.
     fn is_utf8_by_chance(self, text: &str) -> bool {
-        self.has_legacy_names
+        // Without such names the page is the user's word, and only plain Western letters speak against it.
+        let is_western =
+            || text.chars().all(|character| character.is_ascii() || ('\u{c0}'..='\u{17f}').contains(&character));
+        (self.has_legacy_names || !is_western())
             && text.chars().all(|character| character.len_utf8() <= 2)
             && self.page.is_some_and(|page| page.is_multi_byte() && page.decode(text.as_bytes()).is_some())
     }
@@ -110,12 +113,41 @@ pub(crate) fn likeliest_page(names: &[&[u8]]) -> CodePage {
     // The detector knows the web's encodings. Windows writes names in DOS code pages, which it mostly lacks.
     let others = [437, 850, 866, 852, 1252, 932, 936, 949, 950, 1251].into_iter().filter_map(CodePage::numbered);
     let score = |page: CodePage| {
-        let total = names.iter().map(|name| page.decode(name).map(|text| oddness(&text))).sum::<Option<usize>>();
+        let total = names
+            .iter()
+            .map(|name| Some(oddness(&page.decode(name)?) + rare_characters(page, name)))
+            .sum::<Option<usize>>();
         // Accents among Latin letters say little, and there the DOS pages are the better bet.
         let web_latin = page == detected && !page.is_multi_byte() && names.iter().all(|name| is_latin(page, name));
         (total.unwrap_or(usize::MAX), web_latin)
     };
-    std::iter::once(detected).chain(others).min_by_key(|&page| score(page)).unwrap_or(CodePage::CP437)
+    CodePage::common()
+        .filter(|&page| page == detected)
+        .chain(others)
+        .min_by_key(|&page| score(page))
+        .unwrap_or(CodePage::CP437)
+}
+
+/// Counts the characters outside the everyday part of a double-byte code page.
+fn rare_characters(page: CodePage, name: &[u8]) -> usize {
+    let is_everyday: fn(u8, u8) -> bool = match page {
+        CodePage::Web(encoding) if encoding == encoding_rs::GBK => {
+            |lead, trail| matches!(lead, 0xa1..=0xa3 | 0xb0..=0xd7) && trail >= 0xa1
+        }
+        CodePage::Web(encoding) if encoding == encoding_rs::EUC_KR => {
+            |lead, trail| matches!(lead, 0xa1..=0xa3 | 0xb0..=0xc8) && trail >= 0xa1
+        }
+        CodePage::Web(encoding) if encoding == encoding_rs::BIG5 => |lead, _| matches!(lead, 0xa1..=0xc6),
+        CodePage::Web(encoding) if encoding == encoding_rs::SHIFT_JIS => {
+            |lead, _| matches!(lead, 0x81..=0x83 | 0x88..=0x98)
+        }
+        _ => return 0,
+    };
+    let (mut bytes, mut rare) = (name.iter(), 0);
+    while let Some(&lead) = bytes.find(|byte| !byte.is_ascii()) {
+        rare += usize::from(!bytes.next().is_some_and(|&trail| is_everyday(lead, trail)));
+    }
+    rare
 }
 
 fn is_latin_letter(character: char) -> bool {
@@ -143,7 +175,9 @@ fn oddness(text: &str) -> usize {
             && (is_latin_letter(pair[0]) != is_latin_letter(pair[1])
                 || pair[0].is_lowercase() && pair[1].is_uppercase())
     };
-    2 * characters.iter().filter(is_symbol).count()
-        + characters.windows(2).filter(odd_pair).count()
+    let splits_word = |pair: &&[char]| !pair[0].is_ascii() && pair[1] == '\\';
+    3 * characters.iter().filter(is_symbol).count()
+        + 3 * characters.windows(2).filter(odd_pair).count()
+        + characters.windows(2).filter(splits_word).count()
         + characters.windows(3).filter(|run| run.iter().all(accented)).count()
 }

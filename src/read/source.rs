@@ -196,6 +196,28 @@ impl<'a> View<'a> {
         }
     }
 
+    /// The first place in `span` where `signature` stands and `accepts` the record that it opens, of which it is
+    /// shown 32 bytes or what the span has.
+    pub(crate) fn find(
+        &self,
+        span: Span,
+        signature: &[u8; 4],
+        accepts: impl Fn(Offset, &[u8]) -> bool,
+    ) -> Result<Option<Offset>> {
+        const PIECE: u64 = 64 << 10;
+        const SHOWN: u64 = 32;
+        let mut rest = span;
+        while !rest.is_empty() {
+            let bytes = self.read(rest.head(PIECE + SHOWN))?;
+            let mut places = memchr::memmem::find_iter(&bytes, signature).take_while(|&at| (at as u64) < PIECE);
+            if let Some(at) = places.find(|&at| accepts(rest.start + at as u64, &bytes[at..])) {
+                return Ok(Some(rest.start + at as u64));
+            }
+            rest = rest.skip(PIECE);
+        }
+        Ok(None)
+    }
+
     pub(crate) fn is_zeros(&self, span: Span) -> Result<bool> {
         self.all_pieces(span, |piece| piece.iter().all(|&byte| byte == 0))
     }

@@ -4,6 +4,7 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
 
 use tempfile::NamedTempFile;
 
@@ -68,7 +69,12 @@ impl Target {
 
     fn cannot_write(&self, error: io::Error) -> Error {
         // The temporary file's name, which tempfile adds to its errors, would only puzzle.
-        let (folder, cause) = (folder_of(&self.path).display(), error.kind());
+        let cause = if error.kind() == io::ErrorKind::NotFound {
+            "it does not exist".to_owned()
+        } else {
+            error.kind().to_string()
+        };
+        let folder = folder_of(&self.path).display();
         Error::new(ErrorKind::Io, format_args!("cannot write in the folder {folder}: {cause}"))
     }
 
@@ -154,7 +160,17 @@ impl Staged {
         Source::of_file(self.file().try_clone().map_err(Error::io("read the output back"))?)
     }
 
-    pub(crate) fn sync(&self) -> Result {
+    /// Waits for the disk on a thread of its own, so that `work` has every core meanwhile.
+    pub(crate) fn sync_during<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        thread::scope(|scope| {
+            // If no thread is to be had, the sync in `commit` does it all.
+            let syncing = thread::Builder::new().stack_size(128 << 10).spawn_scoped(scope, || self.sync());
+            let result = work();
+            syncing.ok().and_then(|syncing| syncing.join().ok()).unwrap_or(Ok(())).and(result)
+        })
+    }
+
+    fn sync(&self) -> Result {
         self.file().sync_all().map_err(Error::io("write the output"))
     }
 }

@@ -179,7 +179,9 @@ fn an_archive_is_read_from_a_pipe() {
 #[test]
 fn nested_archives_are_checked_under_their_own_profile() {
     let jar = archive([subject().stored().streamed()]);
-    let outer = among(file("app.war").data(archive([file("lib/inner.jar").stored().data(jar)])));
+    let outer = among(
+        file("app.war").data(archive([file("lib/inner.jar").stored().data(jar), link("lib/ln.jar", "inner.jar")])),
+    );
     check(&outer[..], "").exits(0);
     let run = check(&outer[..], "--nested").exits(1);
     assert_eq!(
@@ -200,6 +202,8 @@ fn the_likeliest_code_page_is_suggested() {
         ("cp866", "Годовой отчёт.txt", in_page(encoding_rs::IBM866, "Годовой отчёт.txt")),
         ("windows-1251", "Годовой отчёт.txt", in_page(encoding_rs::WINDOWS_1251, "Годовой отчёт.txt")),
         ("shift_jis", "ソフトの表.txt", in_page(encoding_rs::SHIFT_JIS, "ソフトの表.txt")),
+        ("shift_jis", "表.txt", in_page(encoding_rs::SHIFT_JIS, "表.txt")),
+        ("cp852", "Zażółć.txt", bytes![b"Za\xbe\xa2\x88\x86.txt"]),
         ("gbk", "新建文件夹/说明.txt", in_page(encoding_rs::GBK, "新建文件夹/说明.txt")),
         ("euc-kr", "새 폴더/문서.txt", in_page(encoding_rs::EUC_KR, "새 폴더/문서.txt")),
     ];

@@ -29,6 +29,7 @@ fn each_kind_of_difference_is_told_apart() {
         (plain(), among(subject().comment("hi")), &["comment"]),
         (plain(), among(subject().version(10)), &["header"]),
         (plain(), with_extra(block(0x7777, "x")), &["block"]),
+        (with_extra(bytes![unix1(), unix3(1)]), with_extra(bytes![unix3(1), unix1()]), &["block"]),
         (plain(), framed(|zip| zip.prefix = LAUNCHER.to_vec()), &["layout"]),
     ];
     for (a, b, kinds) in cases {

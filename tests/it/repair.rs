@@ -89,6 +89,40 @@ fn a_hole_costs_only_its_entry() {
 }
 
 #[test]
+fn missing_bytes_cost_only_their_entry() {
+    let bytes = among(subject().stored());
+    let at = find(&bytes, b"Sphinx");
+    assert_repairs(bytes![&bytes[..at], &bytes[at + 1..]], &neighbours(), 1, &["dir/subject"]);
+}
+
+#[test]
+fn a_hole_in_a_central_header_gives_way_to_the_local_one() {
+    let bytes = among(subject().stored());
+    let name = bytes.len() as isize - 22 - (46 + 12) - 11;
+    for (at, len) in [(name, 3), (name - 4, 7), (name - 34, 16)] {
+        assert_repairs(patched(bytes.clone(), at, vec![0; len]), &bytes, 0, &[]);
+    }
+}
+
+#[test]
+fn without_a_directory_a_damaged_local_header_is_seen_past() {
+    let (stored, streamed) = (among(subject().stored()), among(subject().stored().streamed()));
+    let header = find(&stored, b"dir/subject") as isize - 30;
+    let inner_at = find(&among(inner()), b"inner.zip") as isize - 30;
+    let saved = [
+        (patched(stored.clone(), header + 18, vec![0xaa; 8]), stored.clone()),
+        (patched(streamed.clone(), header + 6, 0u16), stored.clone()),
+        (patched(among(inner()), inner_at, 0u32), among(inner())),
+    ];
+    for (damaged, expected) in saved {
+        assert_repairs(without_directory(&damaged), &expected, 1, &[]);
+    }
+    let descriptor = find(&streamed, b"PK\x07\x08") as isize;
+    assert_repairs(without_directory(&patched(streamed, descriptor, vec![0; 16])), &neighbours(), 1, &["dir/subject"]);
+    assert_repairs(without_directory(&patched(among(inner()), inner_at, vec![0; 43])), &neighbours(), 1, &[]);
+}
+
+#[test]
 fn the_members_of_a_cut_inner_archive_are_not_taken() {
     for entry in [inner(), inner().streamed()] {
         let bytes = among(entry);

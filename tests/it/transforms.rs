@@ -37,6 +37,7 @@ fn strip_leaves_what_an_entry_needs() {
     assert_refused(needy(), "--strip 0x9901", "cannot strip");
     let link_in_block = |owner| among(link("dir/link", "").extra(asi(0o120_777, owner, "subject")));
     assert_same(&normalized(link_in_block(1000), "--strip all"), &link_in_block(0));
+    assert_refused(link_in_block(1000), "--strip asi", "cannot strip");
 }
 
 #[test]
@@ -62,9 +63,18 @@ fn encoding_converts_names_and_comments() {
 }
 
 #[test]
+fn encoding_converts_names_that_are_valid_utf8_by_chance() {
+    for names in [&["说明.txt", "图片.txt"][..], &["图片.txt"]] {
+        let old = archive(names.iter().map(|name| file(encoding_rs::GBK.encode(name).0.into_owned())));
+        assert_same(&normalized(old, "--encoding gbk"), &archive(names.iter().map(|&name| file(name).utf8())));
+    }
+}
+
+#[test]
 fn encoding_refuses_what_it_cannot_do_without_harm() {
     assert_refused(archive([file(LEGACY), file(REAL).utf8()]), "--encoding cp437", "collide");
     assert_refused(among(file(b"a\xff\xff")), "--encoding shift_jis", "is not shift_jis");
+    assert_refused(archive([file(LEGACY), link("ln", "").data(LEGACY)]), "--encoding cp437", "dangling");
     assert_refused(plain(), "--encoding cp8666", "did you mean `cp866`");
 }
 

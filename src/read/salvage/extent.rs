@@ -25,6 +25,9 @@ pub(super) struct Extent {
     pub(super) wasted: u64,
 }
 
+/// What became of the entry, and where it ends.
+type Found = (Result<Body, Loss>, Option<Offset>);
+
 const WRAP: u64 = 1 << 32;
 
 pub(super) fn find(view: View, local: &Local, central: Option<&Header>, budget: &Budget) -> Result<Extent> {
@@ -33,7 +36,10 @@ pub(super) fn find(view: View, local: &Local, central: Option<&Header>, budget: 
     let entry = Entry { central: central.unwrap_or(&header).clone(), local: header.clone() };
     let mut search = Search { view, entry, room: local.room, budget, wasted: 0 };
     let (fate, end) = search.run(central.is_some())?;
-    let may_hold_the_rest = end.is_none() && matches!(fate, Err(Loss::Cut | Loss::NoEnd));
+    // A deflate stream that runs to the end of the file does hold the rest.
+    let is_stream = header.fields.method != Method::STORED && fate == Err(Loss::Cut);
+    let may_hold_the_rest =
+        end.is_none() && matches!(fate, Err(Loss::Cut | Loss::NoEnd)) && (is_stream || search.may_hold_archive()?);
     Ok(Extent { fate, end, may_hold_the_rest, wasted: search.wasted })
 }
 
@@ -46,7 +52,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn run(&mut self, is_listed: bool) -> Result<(Result<Body, Loss>, Option<Offset>)> {
+    fn run(&mut self, is_listed: bool) -> Result<Found> {
         let (fields, claim) = (self.entry.central.fields, Claim::of(&self.entry.central));
         let is_streamed =
             !is_listed && fields.flags.has(Flags::DESCRIPTOR) && (claim.compressed.is_none() || claim.crc.is_none());
@@ -54,6 +60,15 @@ impl Search<'_> {
         let mut loss = Loss::NoEnd;
         if !is_streamed || ends_by_itself {
             match self.as_stated(is_listed)? {
+                // Zeros for every value, and then no record: the header of a streamed entry that has lost bit 3.
+                Ok(body) if !is_listed && body.sums == Sums::default() && !self.is_boundary(self.room.start)? => {
+                    let described = self.by_descriptor(Loss::NoEnd)?;
+                    return Ok(if described.1.is_some() {
+                        described
+                    } else {
+                        (Ok(body.clone()), Some(body.after.start))
+                    });
+                }
                 Ok(body) => return Ok((Ok(body.clone()), Some(body.after.start))),
                 Err(reason) => loss = reason,
             }
@@ -61,15 +76,49 @@ impl Search<'_> {
         if !is_streamed {
             let end = claim.compressed.map(|len| self.room.start + len).filter(|&end| end <= self.room.end);
             let is_sure = end.map_or(Ok(false), |end| self.is_boundary(end))?;
-            return Ok((Err(loss), end.filter(|_| is_sure || is_listed || fields.method == Method::STORED)));
+            // Bytes may be missing from the entry, and then the next one starts before its stated end.
+            let is_skipped = is_sure || !is_listed && fields.method == Method::STORED && self.may_hold_archive()?;
+            if end.is_none()
+                && !is_listed
+                && fields.method == Method::STORED
+                && let Some(body) = self.up_to_next_record()?
+            {
+                return Ok((Ok(body.clone()), Some(body.after.start)));
+            }
+            return Ok((Err(loss), end.filter(|_| is_skipped)));
         }
-        // A descriptor that states its own distance from the data's start marks the end, even of broken data.
+        self.by_descriptor(loss)
+    }
+
+    /// Whether the data opens like an archive, with or without a launcher, or like a tar file, or is wiped there.
+    fn may_hold_archive(&self) -> Result<bool> {
+        let opening = self.view.read(self.room.head(262))?;
+        let magic: [&[u8]; 5] = [b"PK", b"#!", b"MZ", b"\x7fELF", &[0; 4]];
+        Ok(magic.iter().any(|magic| opening.starts_with(magic)) || opening.ends_with(b"ustar"))
+    }
+
+    /// Stored data whose sizes are damaged, if it has its CRC up to the next record.
+    fn up_to_next_record(&mut self) -> Result<Option<Body>> {
+        let next = Signatures::new(self.view.source).within(self.room, &[signature::LOCAL, signature::CENTRAL])?;
+        let fields = self.entry.local.fields;
+        let input = self.room.start.to(next.map_or(self.room.end, |(at, _)| at));
+        let sums = self
+            .measure(&whole(fields.method, fields.flags, Sums::default(), input.start, Verdict::Sound), input)?
+            .sums;
+        Ok((sums.crc == fields.crc && sums.crc != 0)
+            .then(|| whole(fields.method, fields.flags, sums, input.start, Verdict::Sound)))
+    }
+
+    /// A descriptor that states its own distance from the data's start marks the end, even of broken data.
+    fn by_descriptor(&mut self, mut loss: Loss) -> Result<Found> {
         let mut first_end = None;
         let mut signatures = Signatures::new(self.view.source);
         let mut rest = self.room;
         while let Some((descriptor, at)) = self.next_descriptor(&mut signatures, &mut rest)? {
             first_end.get_or_insert(at + descriptor.form.len());
-            if ends_by_itself || self.wasted > 2 * self.room.len() {
+            if loss != Loss::NoEnd && self.entry.central.fields.method == Method::DEFLATE
+                || self.wasted > 2 * self.room.len()
+            {
                 break;
             }
             self.entry.central.side = Side::Central;

@@ -93,12 +93,19 @@ pub(crate) fn salvage(source: &Source, archive: Option<&Archive>, budget: &Budge
     }
     salvage.rescue_headless(source, &missing, &hints, shift, budget)?;
     let has_unlisted = salvage.pieces.iter().any(|piece| piece.record.is_none());
-    salvage.is_whole &=
-        !(has_unlisted && archive.is_some_and(|archive| archive.ends.totals().entries > salvage.records.len() as u64));
+    // An entry that a record seems to lack may be the one that a damaged or missing record was for.
+    let lacks_records = archive.is_some_and(|archive| archive.ends.totals().entries > salvage.records.len() as u64);
+    let has_holed_record = missing.iter().any(|&id| is_holed(salvage.records.name(id)));
+    salvage.is_whole &= !(has_unlisted && (lacks_records || has_holed_record));
     for piece in salvage.pieces.iter_mut().filter(|piece| salvage.is_whole && piece.record.is_none()) {
         piece.fate = Err(Loss::Unlisted);
     }
     Ok(salvage)
+}
+
+/// Whether a name looks overwritten.
+pub(crate) fn is_holed(name: &[u8]) -> bool {
+    name.is_empty() || name.iter().any(|&byte| byte < b'\t' || byte == 0xff)
 }
 
 /// Where the records put their local headers, in file order.
@@ -117,17 +124,19 @@ impl Salvage {
         let mut waiting: HashMap<_, Vec<EntryId>> = HashMap::new();
         for id in self.records.ids().rev().filter(|id| !is_paired[id.index()]) {
             let record = self.records.raw(id);
-            for crc in [Some(record.fields.crc), None] {
-                waiting.entry((Box::<[u8]>::from(record.name), crc)).or_default().push(id);
+            let (name, crc) = (Box::<[u8]>::from(record.name), record.fields.crc);
+            for key in [(Some(name.clone()), Some(crc)), (Some(name), None), (None, Some(crc))] {
+                waiting.entry(key).or_default().push(id);
             }
         }
-        // Saved pieces choose first; a lost one has no CRC to go by.
-        for saved in [true, false] {
+        // By name and CRC first; then lost pieces, which have no CRC; then where a hole has taken the central name.
+        for (by_name, saved) in [(true, true), (true, false), (false, true)] {
             for piece in self.pieces.iter_mut().filter(|piece| piece.record.is_none() && piece.fate.is_ok() == saved) {
-                let key = (piece.name.clone(), piece.fate.as_ref().ok().map(|body| body.sums.crc));
+                let key = (by_name.then(|| piece.name.clone()), piece.fate.as_ref().ok().map(|body| body.sums.crc));
                 let Some(ids) = waiting.get_mut(&key) else { continue };
-                piece.record =
-                    std::iter::from_fn(|| ids.pop()).find(|id| !std::mem::replace(&mut is_paired[id.index()], true));
+                let is_free = |id: &EntryId| !is_paired[id.index()] && (by_name || is_holed(self.records.name(*id)));
+                piece.record = std::iter::from_fn(|| ids.pop()).find(is_free);
+                piece.record.into_iter().for_each(|id| is_paired[id.index()] = true);
             }
         }
         self.records.ids().filter(|id| !is_paired[id.index()]).collect()

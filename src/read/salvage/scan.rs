@@ -12,6 +12,8 @@ use crate::format::cursor::integer_at;
 use crate::format::header::{Header, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::signature;
+use crate::read::body::Verdict;
+use crate::read::codec;
 use crate::read::directory::Directory;
 use crate::read::ends::Ends;
 use crate::read::entry::Local;
@@ -26,6 +28,8 @@ pub(super) struct Scan<'a> {
     /// Bytes that may still be read in vain. Once they are used up, an entry is sought no further than the next
     /// signature, which keeps the time linear in a file full of false ones.
     patience: u64,
+    /// The same for end records, which must still be looked at when entries no longer are.
+    patience_for_ends: u64,
     /// From here on the file may be the content of an entry that has no end.
     doubt: Option<Offset>,
     pub(super) pieces: Vec<Piece>,
@@ -50,6 +54,7 @@ impl<'a> Scan<'a> {
             signatures: Signatures::new(source),
             window: Window::default(),
             patience: end.0.saturating_mul(3).saturating_add(1 << 20),
+            patience_for_ends: end.0.saturating_mul(16).saturating_add(1 << 20),
             doubt: None,
             pieces: Vec::new(),
             records: Directory::default(),
@@ -62,14 +67,17 @@ impl<'a> Scan<'a> {
             hints = &hints[hints.partition_point(|&(at, _)| at < position)..];
             let next_hint = hints.first().map(|&(at, _)| at).filter(|&at| at < end);
             let found = scan.signatures.next(position)?;
-            let Some(at) = [next_hint, found.map(|(at, _)| at)].into_iter().flatten().min() else { break };
+            // Where one entry ends the next should begin, whatever has become of its signature.
+            let expected = scan.pieces.last().map_or(Offset::START, |piece| piece.span().end);
+            let expected = Some(position).filter(|&position| position == expected && position < end);
+            let Some(at) = [next_hint, expected, found.map(|(at, _)| at)].into_iter().flatten().min() else { break };
             let kind = found.filter(|(found_at, _)| *found_at == at).map(|(_, kind)| kind);
             let hinted = &hints[..hints.partition_point(|&(hint, _)| hint <= at)];
             let resume = match kind.as_ref() {
                 Some(signature::CENTRAL) if known.len() == 0 => scan.central_header(at)?,
                 Some(signature::END) if known.len() == 0 => scan.end_record(at)?,
                 Some(signature::LOCAL) => scan.local_header(at, true, known, hinted)?,
-                _ if !hinted.is_empty() => scan.local_header(at, false, known, hinted)?,
+                _ if !hinted.is_empty() || expected == Some(at) => scan.local_header(at, false, known, hinted)?,
                 _ => None,
             };
             position = resume.unwrap_or(at).max(at + 1);
@@ -100,7 +108,11 @@ impl<'a> Scan<'a> {
         let named = hinted.iter().map(|&(_, id)| id).find(is_named);
         let record = named.or(hinted.first().map(|&(_, id)| id).filter(|_| is_signed));
         let stands_alone = is_signed && self.doubt.is_none() && is_plausible(&opening, Side::Local);
-        if record.is_none() && !stands_alone {
+        let follows_entry =
+            self.doubt.is_none() && self.pieces.last().map_or(Offset::START, |piece| piece.span().end) == at;
+        let may_verify = follows_entry
+            && RawHeader::parse_fixed(&opening, Side::Local).is_some_and(|(fields, _)| codec::supports(fields.method));
+        if record.is_none() && !stands_alone && !may_verify {
             return Ok(None);
         }
         let Some(local) = Local::read(view, reach)? else {
@@ -128,6 +140,13 @@ impl<'a> Scan<'a> {
                 return Ok(None);
             }
             (record, extent) = (None, measure(None)?);
+        }
+        // With its signature or name damaged, only its CRC shows that it is an entry at all.
+        if record.is_none()
+            && !stands_alone
+            && !extent.fate.as_ref().is_ok_and(|body| body.verdict == Verdict::Sound && body.sums.crc != 0)
+        {
+            return Ok(None);
         }
         if extent.may_hold_the_rest && reach == rest {
             self.doubt.get_or_insert(at);
@@ -167,17 +186,17 @@ impl<'a> Scan<'a> {
         const COST: u64 = 1024;
         let could_close_something =
             self.record_offsets.last().is_some_and(|&last| self.end_at.is_none_or(|end| end < last));
-        if !could_close_something || self.patience == 0 {
+        if !could_close_something || self.patience_for_ends == 0 {
             return Ok(None);
         }
         let Some(ends) = Ends::read(self.source, at)? else { return Ok(None) };
-        self.patience = self.patience.saturating_sub(COST + ends.record.len());
+        self.patience_for_ends = self.patience_for_ends.saturating_sub(COST + ends.record.len());
         let base = ends
             .adjacent_directory()
             .and_then(|start| start.back(ends.totals().directory_offset))
             .filter(|&base| base > Offset::START);
         if let Some(base) = base.filter(|&base| self.record_offsets.last().is_some_and(|&last| last > base))
-            && self.source.has_at(base, signature::LOCAL)?
+            && (self.source.has_at(base, signature::LOCAL)? || ends.is_followed_by_record(self.source)?)
             && (self.pieces.first().is_some_and(|piece| piece.header.start < base)
                 || self.signatures.next(ends.end())?.is_some())
         {

@@ -45,6 +45,29 @@ fn headers() -> Vec<Case> {
         ("header/false-encryption", central(|head| head.flags = 1), Safe(plain())),
         ("header/option-flags", local(|head| head.flags = 2), Safe(plain())),
         ("header/reserved-flags", among(subject().flags(1 << 9)), Safe(plain())),
+        ("header/patch", among(subject().flags(1 << 5)), NoFix),
+        (
+            "header/false-encryption",
+            among(subject().stored().data("").flags(1)),
+            Safe(among(subject().stored().data(""))),
+        ),
+        (
+            "header/size",
+            among(subject().stored().central(|head| (head.crc, head.compressed, head.size) = (0, 0, 0))),
+            Safe(among(subject().stored())),
+        ),
+        ("header/crc", among(locked().central(|head| head.crc = 0)), Unsafe(among(locked()))),
+        (
+            "header/flags",
+            among(subject().stored().streamed().local(|head| head.flags = 0)),
+            Safe(among(subject().stored())),
+        ),
+        ("header/flags", among(locked().streamed().central(|head| head.flags = 1)), Unsafe(among(locked().streamed()))),
+        (
+            "header/directory-attribute",
+            central(|head| (head.host, head.attributes) = (0, 0x81a4_0010)),
+            Unsafe(central(|head| head.host = 0)),
+        ),
         ("header/time", local(|head| head.time += 1), Unsafe(plain())),
         ("header/time", among(locked().streamed().local(|head| head.time ^= 0x800)), NoFix),
         ("header/invalid-time", among(subject().time(u32::MAX)), NoFix),
@@ -59,6 +82,7 @@ fn headers() -> Vec<Case> {
 }
 
 fn descriptors() -> Vec<Case> {
+    let decoy = || subject().stored().data(bytes!["abc", b"PK\x07\x08", crc(b"abc"), 3u32, 3u32, plain()]);
     let narrow = |crc, compressed, size| bytes![b"PK\x07\x08", crc, compressed, size];
     let wide = |crc, compressed, size| bytes![b"PK\x07\x08", crc, u64::from(compressed), u64::from(size)];
     let (streamed, filled_in) = (
@@ -83,6 +107,7 @@ fn descriptors() -> Vec<Case> {
         ("descriptor/wide", among(described(wide).local(widen)), Safe(among(filled_in()))),
         ("descriptor/present", streamed(), Safe(plain())),
         ("descriptor/present", among(locked().streamed()), NoFix),
+        ("descriptor/rival", among(decoy().streamed()), Safe(among(decoy()))),
         ("descriptor/stored", among(subject().stored().streamed()), Safe(among(subject().stored()))),
     ]
 }

@@ -35,6 +35,16 @@ fn paths() -> Vec<Case> {
     cases.extend([
         ("name/traversal", with_block(b"safe?", "../é"), NoFix),
         ("name/traversal", with_block(b"../?", "é"), NoFix),
+        ("name/traversal", with_block(b"../\x82", "é"), NoFix),
+        ("name/control-character", with_block(b"a\0?", "é"), NoFix),
+        ("name/duplicate", all([subject(), subject().data("other").extra(unicode_path("dir/subject", "é"))]), NoFix),
+        ("name/case-collision", all([subject(), file("Dir/other")]), NoFix),
+        ("name/symlink-escape", among(link("a", "..\0x")), NoFix),
+        (
+            "unicode/path-conflict",
+            with_extra(crate::builder::patched(unicode_path("dir/subject", "other"), 4, 0u8)),
+            Unsafe(plain()),
+        ),
         ("name/backslash", among(file("dir\\subject").made_on_windows()), Safe(among(subject().made_on_windows()))),
         ("name/backslash", among(file("dir\\subject")), Unsafe(plain())),
         ("name/backslash", with_block(b"dir\\caf\x82", "dir\\café"), Safe(with_block(LEGACY, REAL))),
