@@ -46,7 +46,7 @@ impl<'a> Block<'a> {
     }
 
     /// The block's values, or `None` if it is cut short.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decode<'b, T>(&'b self, side: Side, decode: impl FnOnce(&mut Cursor<'b>) -> Decoded<T>) -> Option<T> {
         decode(&mut Cursor::quiet(&self.body, side)).ok()
     }
@@ -67,7 +67,7 @@ pub(crate) struct Area<'a> {
 
 impl<'a> Area<'a> {
     /// Never fails: what is no block stays as the tail.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn parse(bytes: &'a [u8], start: Offset) -> Self {
         let zeros_from = bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
         let mut blocks = if zeros_from == 0 { Vec::new() } else { Vec::with_capacity(3) };

@@ -251,7 +251,7 @@ impl Header<'_> {
     }
 
     /// The values of the first block with this id, or `None` if it is absent or cut short.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn block<'b, T>(&'b self, id: BlockId, decode: impl FnOnce(&mut Cursor<'b>) -> Decoded<T>) -> Option<T> {
         self.extra.find(id)?.decode(self.side, decode)
     }

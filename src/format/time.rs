@@ -30,6 +30,14 @@ impl DosTime {
         DateTime::new(year, bits(21, 4), bits(16, 5), bits(11, 5), bits(5, 6), bits(0, 5) * 2, 0).ok()
     }
 
+    /// Whether [`civil`](Self::civil) would give a time. Only the end of a month takes a calendar to tell.
+    #[inline]
+    pub(crate) fn is_valid(self) -> bool {
+        let bits = |shift: u32, width: u32| self.0 >> shift & ((1 << width) - 1);
+        let is_plain_date = matches!((bits(21, 4), bits(16, 5)), (1..=12, 1..=28));
+        is_plain_date && bits(11, 5) < 24 && bits(5, 6) < 60 && bits(0, 5) < 30 || self.civil().is_some()
+    }
+
     /// The byte that ZipCrypto checks a password against when bit 3 is set.
     pub(crate) fn check_byte(self) -> u8 {
         (self.0 >> 8) as u8

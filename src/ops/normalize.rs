@@ -183,7 +183,7 @@ impl Normalizer {
 /// Makes the target a copy of the source, under the same promises as a rewrite.
 pub(super) fn copy(source: &Source, target: &Target) -> Result {
     let staged = target.stage()?;
-    assemble::copy_whole(source, staged.file())?;
+    staged.sync_during(|| assemble::copy_whole(source, staged.file()))?;
     let written = staged.source()?;
     if !staged.sync_during(|| View::of(source).equals(source.whole(), View::of(&written), written.whole()))? {
         return Err(Error::refused("the output did not read back as it was written, so it was not kept"));

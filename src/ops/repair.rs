@@ -8,6 +8,7 @@ use super::normalize;
 use super::rewrite::{self, Rewriter, Rewritten};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::position::{Offset, Span};
+use crate::format::{signature, text};
 use crate::passes::analysis::{self, Progress, Transforms};
 use crate::passes::log::{Cause, Keep};
 use crate::passes::rebuild::Rebuild;
@@ -19,6 +20,7 @@ use crate::read::limits::{Budget, Limits};
 use crate::read::salvage::{self, Salvage};
 use crate::read::source::{Source, View, Window};
 use crate::read::{naming, seals};
+use crate::rules::policy::Policy;
 use crate::rules::{FixSafety, Severity};
 use crate::write::assemble::{self, Original};
 use crate::write::staged::{Staged, Target};
@@ -180,7 +182,7 @@ fn rebuild(
     source: &Source,
     salvage: &Salvage,
     archive: Option<&Archive>,
-    policy: &crate::rules::policy::Policy,
+    policy: &Policy,
 ) -> Result<(Rebuild, Vec<LostEntry>, Option<Seal>)> {
     let mut pieces: Vec<_> = salvage.pieces.iter().collect();
     if salvage.is_whole {
@@ -196,10 +198,9 @@ fn rebuild(
         match &piece.fate {
             Ok(body) => seal = seal.or(rebuild.add(local, central, body)?),
             Err(loss) => {
-                let name = central.or(local).map_or_else(
-                    || crate::format::text::unstated(&piece.name).into_owned(),
-                    |header| naming::display_name(&header),
-                );
+                let name = central
+                    .or(local)
+                    .map_or_else(|| text::unstated(&piece.name).into_owned(), |header| naming::display_name(&header));
                 lost.push(LostEntry {
                     name,
                     offset: (!piece.header.is_empty()).then_some(piece.header.start.0),
@@ -214,12 +215,15 @@ fn rebuild(
         Some(archive) => Some(archive.ends.clone()),
         None => salvage.end_at.map(|at| Ends::read(source, at)).transpose()?.flatten(),
     };
-    if let Some(ends) =
-        ends.filter(|ends| ends.rival.is_none() && !seals::is_whole_file_signature(&ends.record.comment))
-    {
+    if let Some(ends) = ends.filter(|ends| is_plain_comment(&ends.record.comment)) {
         rebuild.plan.frame.end.set_comment(ends.record.comment);
     }
     Ok((rebuild, lost, seal))
+}
+
+/// A comment that holds an end record or a signature would make the new archive ambiguous or falsely signed.
+fn is_plain_comment(comment: &[u8]) -> bool {
+    memchr::memmem::find(comment, signature::END).is_none() && !seals::is_whole_file_signature(comment)
 }
 
 /// The bytes before the first entry, if they are a prefix and not the remains of an entry.

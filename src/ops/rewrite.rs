@@ -148,7 +148,7 @@ impl Rewriter<'_> {
     ) -> Result<Staged> {
         let archive = opened.map_err(|_| Error::new(ErrorKind::Damaged, "it has no directory"))?;
         let staged = target.stage()?;
-        if assemble::assemble(Original::of(&archive), &analysis.plan, staged.file())? {
+        if staged.sync_during(|| assemble::assemble(Original::of(&archive), &analysis.plan, staged.file()))? {
             let kind = Kind {
                 cause: Cause::Rule(Rule::Zip64Missing),
                 severity: Severity::Note,

@@ -6,7 +6,7 @@ use super::draft::Draft;
 use super::judge::Judge;
 use super::log::{Spot, risky, safe, safe_if};
 use crate::format::area::{Block, BlockId};
-use crate::format::blocks::{Layout, Place, Repeats, Twin, asi, libraries, pkware, unicode, unix};
+use crate::format::blocks::{Layout, Place, Repeats, Role, Twin, asi, libraries, pkware, unicode, unix};
 use crate::format::cursor::{Cursor, Flaw, FlawKind};
 use crate::format::position::{EntryId, Side};
 use crate::format::value::Hex;
@@ -14,7 +14,18 @@ use crate::format::vocabulary::FileType;
 use crate::read::entry::Entry;
 use crate::rules::Rule;
 
-pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
+/// The roles of an entry's blocks, so that passes for other blocks can be skipped.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Roles(u16);
+
+impl Roles {
+    pub(super) fn has(self, role: Role) -> bool {
+        self.0 >> role as u16 & 1 == 1
+    }
+}
+
+pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Roles {
+    let mut roles = Roles::default();
     let is_device = draft.entry.central.fields.mode().is_some_and(|mode| mode.file_type() == FileType::Device);
     let mut twinned = Vec::new();
     for header in draft.entry.headers_mut() {
@@ -23,10 +34,14 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
         let mut reported: Vec<(BlockId, Rule, bool)> = Vec::new();
         header.extra.blocks.retain(|block| {
             let Some(layout) = block.layout() else { return true };
-            let misplaced =
-                misplacement(layout, side, draft.id).map(|message| (Rule::ExtraPlacement, 0, message.to_owned()));
-            let flaws = flaws(layout, block, side, is_device).into_iter();
+            roles.0 |= 1 << layout.role as u16;
+            let (misplaced, flaws) = (misplacement(layout, side, draft.id), flaws(layout, block, side, is_device));
+            if misplaced.is_none() && flaws.is_empty() && layout.twin == Twin::Free {
+                return true;
+            }
+            let misplaced = misplaced.map(|message| (Rule::ExtraPlacement, 0, message.to_owned()));
             let faults = flaws
+                .into_iter()
                 .filter_map(|flaw| Some((rule_for(layout, block, flaw.kind)?, Block::HEAD + flaw.at, flaw.message)));
             let mut dropped = false;
             for (rule, at, message) in faults.chain(misplaced) {
@@ -56,6 +71,7 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
         check_twins(layout, &mut draft.entry, judge);
     }
     check_xl(draft, judge);
+    roles
 }
 
 fn flaws(layout: &Layout, block: &Block, side: Side, is_device: bool) -> Vec<Flaw> {

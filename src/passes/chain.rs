@@ -131,7 +131,10 @@ fn check_repeats(header: &mut Header, judge: &mut Judge) {
 
 #[inline]
 pub(super) fn check_header_size(draft: &Draft, judge: &mut Judge) {
-    for header in draft.entry.headers().into_iter().filter(|header| header.len() > Header::MAX_LEN) {
+    for header in draft.entry.headers() {
+        if header.len() <= Header::MAX_LEN {
+            continue;
+        }
         let spot = Spot::in_header(header.side, header.at);
         found!(
             judge,

@@ -22,7 +22,9 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Result {
     match &draft.body.verdict {
         Verdict::Sound => {
             check_stated_sizes(draft, judge);
-            check_digests(draft, judge)?;
+            if digests::IDS.into_iter().any(|id| draft.has_block(id)) {
+                check_digests(draft, judge)?;
+            }
         }
         Verdict::Faulty(measured) => report_faulty(&measured.clone(), draft, judge),
         Verdict::Encrypted => {

@@ -196,7 +196,7 @@ fn check_time(draft: &mut Draft, judge: &mut Judge) {
         }
     }
     // All zeros is how many writers say "no time".
-    if central.0 != 0 && central.civil().is_none() {
+    if central.0 != 0 && !central.is_valid() {
         let spot = Spot::field(&draft.entry.central, Field::Modified);
         found!(judge, Rule::HeaderInvalidTime, spot, None, "{central} is no date and time of day");
     }

@@ -5,6 +5,7 @@ use std::fmt;
 use super::analysis::Request;
 use super::links::Link;
 use super::log::{Cause, Fix, Kind, Log, Spot, safe};
+use super::portability;
 use super::survey::Survey;
 use crate::format::position::EntryId;
 use crate::read::directory::Directory;
@@ -25,12 +26,25 @@ pub(super) struct Judge<'a> {
     /// The first finding that the archive cannot be rewritten around, even if its rule is ignored.
     pub(super) damage: Option<Rule>,
     pub(super) links: Vec<Link>,
+    /// Worked out once, since it decides whether an ordinary name is looked at at all.
+    pub(super) wants_portability: bool,
 }
 
 impl<'a> Judge<'a> {
     pub(super) fn new(request: &'a Request, directory: &'a Directory, survey: &'a Survey, view: View<'a>) -> Self {
-        let log = Log::new(request.keep);
-        Self { request, directory, survey, view, entry: None, log, applied: 0, damage: None, links: Vec::new() }
+        let (log, wants_portability) = (Log::new(request.keep), portability::is_wanted(request.policy));
+        Self {
+            request,
+            directory,
+            survey,
+            view,
+            entry: None,
+            log,
+            applied: 0,
+            damage: None,
+            links: Vec::new(),
+            wants_portability,
+        }
     }
 
     /// For skipping work on a rule that is off.

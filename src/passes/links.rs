@@ -25,8 +25,12 @@ pub(super) struct Link {
 }
 
 #[inline]
+pub(super) fn is_link(draft: &Draft) -> bool {
+    draft.mode().is_some_and(|mode| mode.file_type() == FileType::Symlink)
+}
+
 pub(super) fn collect(draft: &Draft, name: &str, judge: &mut Judge) -> Result {
-    if draft.mode().is_none_or(|mode| mode.file_type() != FileType::Symlink) {
+    if !is_link(draft) {
         return Ok(());
     }
     let in_data = draft.body.content(judge.view, judge.request.budget, LONGEST_TARGET)?.filter(|data| !data.is_empty());

@@ -34,6 +34,7 @@ mod names;
 pub(crate) mod patch;
 mod paths;
 pub(crate) mod plan;
+mod portability;
 pub(crate) mod rebuild;
 mod reproducible;
 pub(crate) mod signatures;
@@ -48,6 +49,7 @@ mod zip64;
 use self::draft::Draft;
 use self::judge::Judge;
 use crate::error::Result;
+use crate::format::blocks::Role;
 
 /// Each pass may rely on the fixes of those before it.
 fn run_on_entry(draft: &mut Draft, judge: &mut Judge) -> Result {
@@ -63,11 +65,17 @@ fn run_on_entry(draft: &mut Draft, judge: &mut Judge) -> Result {
     aes::check(draft, judge);
     unicode::check_flag(draft, judge);
     if has_extra(draft) {
-        blocks::check(draft, judge);
-        unicode::check_blocks(draft, judge);
-        timestamps::check(draft, judge);
+        let roles = blocks::check(draft, judge);
+        if roles.has(Role::Name) {
+            unicode::check_blocks(draft, judge);
+        }
+        if roles.has(Role::Times) || roles.has(Role::OwnerAndTimes) {
+            timestamps::check(draft, judge);
+        }
         unix::check(draft, judge);
-        asi::check(draft, judge)?;
+        if roles.has(Role::Owner) {
+            asi::check(draft, judge)?;
+        }
     }
     encoding::check(draft, judge)?;
     comments::check(draft, judge);

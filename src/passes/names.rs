@@ -1,12 +1,10 @@
 //! `name/*` for paths: what a name does to the place it is extracted to.
 
-use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
-
 use super::draft::Draft;
 use super::judge::Judge;
 use super::log::{Spot, safe, safe_if};
 use super::survey::Collision;
-use super::{encoding, links, paths};
+use super::{encoding, links, paths, portability};
 use crate::error::Result;
 use crate::format::blocks::unicode;
 use crate::format::header::{Field, Header};
@@ -22,41 +20,60 @@ use crate::rules::Rule;
 #[inline]
 pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Result {
     let central = &draft.entry.central;
-    let spot = Spot::field(central, Field::Name);
-    let name = judge.survey.spelling.name(central);
-    let mut has_backslash = false;
-    if !is_plain(&name.text) || name.origin == Origin::Block {
-        let on_unix = central.fields.host.is_unix_like();
-        let harmless = check_path(&name.text, on_unix, spot, judge)
-            && (name.origin != Origin::Block || check_header_name(central, &name.text, spot, judge));
-        has_backslash = name.text.contains('\\')
-            && !naming::has_foreign_separators(central, &name.text)
-            && report_backslash(draft, &name, harmless, spot, judge);
-    }
-    check_portability(&name.text, spot, judge);
-    links::collect(draft, &name.text, judge)?;
-    if has_backslash {
-        replace_backslashes(draft);
+    if !is_plain(&central.name) || central.extra.has(unicode::PATH) || judge.wants_portability || links::is_link(draft)
+    {
+        check_text(draft, judge)?;
     }
     match judge.survey.collision(draft.id) {
-        Some((collision, other)) => report_collision(draft, collision, other, spot, judge),
+        Some((collision, other)) => {
+            let spot = Spot::field(&draft.entry.central, Field::Name);
+            report_collision(draft, collision, other, spot, judge)
+        }
         None => Ok(()),
     }
 }
 
+fn check_text(draft: &mut Draft, judge: &mut Judge) -> Result {
+    let central = &draft.entry.central;
+    let spot = Spot::field(central, Field::Name);
+    let name = judge.survey.spelling.name(central);
+    let harmless = check_path(&name.text, central.fields.host.is_unix_like(), spot, judge)
+        && (name.origin != Origin::Block || check_header_name(central, &name.text, spot, judge));
+    let fixes_backslashes = name.text.contains('\\')
+        && !naming::has_foreign_separators(central, &name.text)
+        && report_backslash(draft, &name, harmless, spot, judge);
+    portability::check(&name.text, spot, judge);
+    links::collect(draft, &name.text, judge)?;
+    if fixes_backslashes {
+        replace_backslashes(draft);
+    }
+    Ok(())
+}
+
 /// Most names have nothing that a default rule looks for.
 #[inline]
-fn is_plain(name: &str) -> bool {
-    let is_odd = |previous: u8, byte: u8| {
-        !(b' '..0x7f).contains(&byte)
-            | (byte == b'\\')
-            | (byte == b':')
-            | (previous == b'/') & ((byte == b'/') | (byte == b'.'))
+fn is_plain(name: &[u8]) -> bool {
+    const ODD: u8 = 1;
+    const ODD_AFTER_SLASH: u8 = 2;
+    const SLASH: u8 = ODD_AFTER_SLASH << 1;
+    const CLASSES: [u8; 256] = {
+        let mut classes = [ODD; 256];
+        let mut byte = b' ' as usize;
+        while byte < 0x7f {
+            classes[byte] = match byte as u8 {
+                b'\\' | b':' => ODD,
+                b'.' => ODD_AFTER_SLASH,
+                b'/' => ODD_AFTER_SLASH | SLASH,
+                _ => 0,
+            };
+            byte += 1;
+        }
+        classes
     };
-    // Without early exits, the loop is vectorized.
-    name.as_bytes().split_first().is_some_and(|(&first, rest)| {
-        !name.bytes().zip(rest).fold(is_odd(b'/', first), |any, (previous, &byte)| any | is_odd(previous, byte))
-    })
+    let classes = name.iter().map(|&byte| CLASSES[usize::from(byte)]);
+    let (odd, _) =
+        classes.fold((0, SLASH), |(odd, previous), class| (odd | class & (ODD | (previous & SLASH) >> 1), class));
+    odd == 0 && !name.is_empty()
 }
 
 /// Whether the name stays inside the place it is extracted to.
@@ -168,64 +185,6 @@ fn replace_backslashes(draft: &mut Draft) {
             header.extra.put(unicode::PATH, unicode::body(&header.name, real.replace('\\', "/").as_bytes()));
         }
     }
-}
-
-#[inline]
-fn check_portability(name: &str, spot: Spot, judge: &mut Judge) {
-    type Ban = (Rule, fn(char) -> bool, &'static str);
-    const BANS: [Ban; 4] = [
-        (
-            Rule::NameUnprintable,
-            |character| character.general_category_group() == GeneralCategoryGroup::Other,
-            "is not printable",
-        ),
-        (Rule::NameWindowsCharacter, |character| "<>:\"|?*\r".contains(character), "Windows does not allow"),
-        (Rule::NameEpubCharacter, is_banned_in_epub, "EPUB does not allow"),
-        (Rule::NameNonAscii, |character| !character.is_ascii(), "is not ASCII"),
-    ];
-    type Test = (Rule, fn(&str) -> bool, &'static str);
-    const TESTS: [Test; 4] = [
-        (Rule::NameWindowsDevice, is_windows_device, "names a device on Windows"),
-        (Rule::NameTrailingDot, |segment| segment.ends_with('.') && segment != "." && segment != "..", "ends in a dot"),
-        (Rule::NameTrailingSpace, |segment| segment.ends_with(' '), "ends in a space"),
-        (Rule::NameTooLong, |segment| segment.len() > 255, "has more than 255 bytes"),
-    ];
-    for (rule, is_banned, why) in BANS {
-        if judge.wants(rule)
-            && let Some(character) = name.chars().find(|&character| is_banned(character))
-        {
-            found!(
-                judge,
-                rule,
-                spot,
-                None,
-                "the name holds `{character}` (U+{:04X}), which {why}",
-                u32::from(character)
-            );
-        }
-    }
-    for (rule, fails, why) in TESTS {
-        if judge.wants(rule)
-            && let Some(segment) = paths::segments(name).find(|segment| fails(segment))
-        {
-            found!(judge, rule, spot, None, "the segment \"{segment}\" {why}");
-        }
-    }
-}
-
-fn is_banned_in_epub(character: char) -> bool {
-    let point = u32::from(character);
-    "\"*:<>?\\|".contains(character)
-        || character.is_control()
-        || matches!(point, 0xe000..=0xf8ff | 0xfdd0..=0xfdef | 0xfff0..=0xffff | 0xf_0000..)
-        || point & 0xfffe == 0xfffe
-}
-
-fn is_windows_device(segment: &str) -> bool {
-    let stem = segment.split('.').next().unwrap_or(segment).trim_end_matches(' ').to_ascii_uppercase();
-    let port = ["COM", "LPT"].iter().find_map(|kind| stem.strip_prefix(kind));
-    matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
-        || port.is_some_and(|number| number.chars().count() == 1 && "123456789¹²³".contains(number))
 }
 
 fn report_collision(draft: &mut Draft, collision: Collision, other: EntryId, spot: Spot, judge: &mut Judge) -> Result {

@@ -1,8 +1,8 @@
 //! Names as paths: what two names must share to be one file.
 
-use std::borrow::Cow;
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 
+use foldhash::quality::FixedState;
 use unicode_normalization::UnicodeNormalization;
 
 /// Backslashes count, since readers on Windows split at them.
@@ -37,21 +37,18 @@ pub(super) struct PathKey {
 impl PathKey {
     #[inline]
     pub(super) fn child(self, segment: &str) -> Self {
-        let (exact, folded): (Cow<str>, Cow<str>) = if !segment.is_ascii() {
-            let folded = caseless::default_case_fold_str(&segment.nfd().collect::<String>());
-            (segment.nfc().collect(), folded.nfc().collect())
-        } else if segment.bytes().any(|byte| byte.is_ascii_uppercase()) {
-            (segment.into(), segment.to_ascii_lowercase().into())
+        let hash = |text: &str| FixedState::default().hash_one(text);
+        let is_folded = segment.bytes().fold(true, |all, byte| all & byte.is_ascii() & !byte.is_ascii_uppercase());
+        let (exact, folded) = if is_folded {
+            (hash(segment), None)
+        } else if segment.is_ascii() {
+            (hash(segment), Some(segment.to_ascii_lowercase()))
         } else {
-            (segment.into(), segment.into())
+            let folded = caseless::default_case_fold_str(&segment.nfd().collect::<String>());
+            (hash(&segment.nfc().collect::<String>()), Some(folded.nfc().collect()))
         };
-        let chained = |parent: u64, text: &str| {
-            let mut hasher = foldhash::quality::FixedState::default().build_hasher();
-            hasher.write_u64(parent);
-            hasher.write(text.as_bytes());
-            hasher.finish()
-        };
-        Self { folded: chained(self.folded, &folded), exact: chained(self.exact, &exact) }
+        let chained = |parent: u64, child: u64| FixedState::default().hash_one((parent, child));
+        Self { folded: chained(self.folded, folded.as_deref().map_or(exact, hash)), exact: chained(self.exact, exact) }
     }
 }
 

@@ -123,7 +123,7 @@ fn agree(draft: &mut Draft, is_listed: bool) {
     if is_holed(&central.name) && !is_holed(&local.name) {
         central.name = local.name.clone();
     }
-    if central.fields.modified.civil().is_none() && !central.fields.password_depends_on_time() {
+    if !central.fields.modified.is_valid() && !central.fields.password_depends_on_time() {
         central.fields.modified = local.fields.modified;
     }
     if local.name != central.name {

@@ -12,7 +12,7 @@ use crate::format::position::{EntryId, Side};
 use crate::format::vocabulary::{FileType, Flags, Host, Method};
 use crate::read::archive::Archive;
 use crate::read::body::Proof;
-use crate::rules::Rule;
+use crate::rules::{Rule, Severity};
 
 /// The new order, if the entries or the directory are in another.
 pub(super) fn check_order(archive: &Archive, judge: &mut Judge) -> Option<Vec<EntryId>> {
@@ -128,12 +128,13 @@ fn check_extra(draft: &mut Draft, judge: &mut Judge) {
 
 fn check_mode(draft: &mut Draft, judge: &mut Judge) {
     let file_type = draft.type_bits();
-    let permissions = chmod::wanted(draft, judge).unwrap_or_else(|| match file_type.file_type() {
+    let usual = match file_type.file_type() {
         FileType::Symlink => 0o777,
         FileType::Directory => 0o755,
         _ if draft.mode().is_some_and(|mode| mode.permissions() & 0o111 != 0) => 0o755,
         _ => 0o644,
-    });
+    };
+    let permissions = chmod::wanted(draft, judge).unwrap_or(usual);
     let (mode, central) = (file_type.with_permissions(permissions), &draft.entry.central);
     let (host, attributes) = (central.fields.host, central.fields.external_attributes);
     let (spot, expected) = (Spot::field(central, Field::ExternalAttributes), u32::from(mode.0) << 16);
@@ -149,6 +150,12 @@ fn check_mode(draft: &mut Draft, judge: &mut Judge) {
     {
         draft.set_mode(mode);
         draft.entry.central.fields.external_attributes = expected;
+    }
+    // `--chmod` wins over `--reproducible`, but a later check under the profile will not know of it.
+    if permissions != usual
+        && judge.request.policy.level(Rule::ReproducibleMode).is_some_and(|level| level.severity > Severity::Note)
+    {
+        found!(judge, Rule::ReproducibleMode, spot, None, "--chmod asks for mode {mode}, expected {usual:o}");
     }
 }
 

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::format::area::Block;
 use crate::format::blocks::Role;
 use crate::format::end::EndRecord;
+use crate::format::header::Header;
 use crate::format::position::Span;
 use crate::read::archive::Archive;
 use crate::read::entry::Entry;
@@ -95,6 +96,7 @@ fn seal_named(name: &[u8]) -> Option<Seal> {
     }
 }
 
+#[inline]
 fn seal_of_block(block: &Block) -> Option<Seal> {
     let is_pkware = block.id.0 < 32;
     block
@@ -105,8 +107,8 @@ fn seal_of_block(block: &Block) -> Option<Seal> {
 
 #[inline]
 pub(super) fn in_entry(entry: &Entry) -> Option<Seal> {
-    seal_named(&entry.central.name)
-        .or_else(|| entry.headers().iter().flat_map(|header| &header.extra.blocks).find_map(seal_of_block))
+    let in_blocks = |header: &Header| header.extra.blocks.iter().find_map(seal_of_block);
+    seal_named(&entry.central.name).or_else(|| in_blocks(&entry.central)).or_else(|| in_blocks(&entry.local))
 }
 
 #[inline]

@@ -8,6 +8,8 @@ use rayon::slice::ParallelSliceMut;
 use super::analysis::Request;
 use super::paths::{self, PathKey, Trail};
 use super::signatures;
+use crate::format::blocks::unicode;
+use crate::format::header::RawHeader;
 use crate::format::position::{EntryId, Offset};
 use crate::format::text;
 use crate::format::time::DosTime;
@@ -222,7 +224,10 @@ fn scan_stretch(directory: &Directory, spelling: Spelling, first: usize, slots: 
     // Neighbours mostly share their folder, which is then worked out once.
     let (mut folder, mut folder_key) = (String::new(), PathKey::default());
     for (id, slot) in (first as u32..).map(EntryId).zip(slots) {
-        let header = directory.header(id);
+        // Of the extra area, only a Unicode Path block matters here, and parsing it is most of the cost.
+        let raw = directory.raw(id);
+        let may_have_block = raw.extra.array_windows().any(|&bytes| u16::from_le_bytes(bytes) == unicode::PATH.0);
+        let header = RawHeader { extra: if may_have_block { raw.extra } else { &[] }, ..raw }.open(Offset::START);
         let name = spelling.name(&header);
         if name.origin == Origin::Legacy && stretch.legacy.len() < LEGACY_SAMPLE {
             stretch.legacy.push(id);
@@ -235,8 +240,7 @@ fn scan_stretch(directory: &Directory, spelling: Spelling, first: usize, slots: 
         }
         stretch.is_signed_jar |= signatures::is_jar_signature(&header.name);
         let path = name.text.trim_end_matches(['/', '\\']);
-        let (parent, last) =
-            path.split_at(path.bytes().rposition(|byte| byte == b'/' || byte == b'\\').map_or(0, |slash| slash + 1));
+        let (parent, last) = path.split_at(memchr::memrchr2(b'/', b'\\', path.as_bytes()).map_or(0, |slash| slash + 1));
         let is_ordinary = !matches!(last, "" | "." | "..");
         match stretch.new_folders.last_mut() {
             Some(run) if is_ordinary && folder == parent => run.end += 1,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use memchr::memmem;
+use rayon::prelude::*;
 
 use super::codec;
 use super::directory::Directory;
@@ -105,7 +106,7 @@ impl<'a> Archive<'a> {
             // Version 6.2 brought the second form of the Zip64 record, which describes an encrypted directory.
             let encrypted = ends.zip64.filter(|end| end.record.version_needed >= 62 && !end.extensible.is_empty());
             return Ok(Err(match encrypted {
-                Some(_) => Unreadable::EncryptedDirectory { at: stated },
+                Some(_) => Unreadable::EncryptedDirectory { at: stated.min(ends.start()) },
                 None => Unreadable::NoDirectory { end_at: ends.start(), stated },
             }));
         };
@@ -155,13 +156,18 @@ impl<'a> Archive<'a> {
     }
 
     fn place_entries(&mut self) {
-        self.homes = Vec::with_capacity(self.directory.len());
-        for id in self.directory.ids() {
-            let values = widened(&self.directory.raw(id));
-            let home = values.offset.map_or(NOWHERE, |stated| self.shift.actual(stated));
-            self.homes.push(if home < self.entries_end() { home } else { NOWHERE });
-            self.stated_size = self.stated_size.saturating_add(values.uncompressed.unwrap_or(0));
-        }
+        /// Fewer are not worth handing to another core.
+        const LEAST_SHARE: usize = 1 << 14;
+        let mut homes = vec![NOWHERE; self.directory.len()];
+        let place = |(index, home): (usize, &mut Offset)| {
+            let values = widened(&self.directory.raw(EntryId(index as u32)));
+            let actual = values.offset.map(|stated| self.shift.actual(stated));
+            *home = actual.filter(|&home| home < self.entries_end()).unwrap_or(NOWHERE);
+            values.uncompressed.unwrap_or(0)
+        };
+        self.stated_size =
+            homes.par_iter_mut().enumerate().with_min_len(LEAST_SHARE).map(place).reduce(|| 0, u64::saturating_add);
+        self.homes = homes;
         if !self.homes.is_sorted() {
             self.file_order.sort_by_key(|id| self.homes[id.index()]);
         }

@@ -84,7 +84,7 @@ pub(crate) struct Body {
 
 impl Body {
     /// Data whose records disagree is decoded even without `verify`, since nothing else can tell which is right.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(view: View, entry: &Entry, room: Span, verify: bool, budget: &Budget) -> Result<Self> {
         let claims = [Claim::of(&entry.central), Claim::of(&entry.local)];
         let examiner = Examiner { view, entry, room, claims, budget };
@@ -161,7 +161,7 @@ struct Examiner<'e> {
 
 impl Examiner<'_> {
     /// The body by the central header, with the local one filling in what that lacks.
-    #[inline]
+    #[inline(always)]
     fn as_stated(&self) -> Result<Body> {
         let ([central, local], fields) = (self.claims, &self.entry.central.fields);
         let fitting =
@@ -197,7 +197,7 @@ impl Examiner<'_> {
         Ok(body)
     }
 
-    #[inline]
+    #[inline(always)]
     fn body(&self, method: Method, sums: Sums, verdict: Verdict) -> Result<Body> {
         let (data, rest) = (self.room.head(sums.compressed), self.room.skip(sums.compressed));
         let descriptor = if rest.is_empty() { None } else { self.descriptor(rest, sums)? };
@@ -235,6 +235,7 @@ impl Examiner<'_> {
     }
 
     /// Tries every reading that the records allow, and keeps the one whose CRC some record states.
+    #[cold]
     fn by_decoding(&self, mut stated: Body) -> Result<Body> {
         let mut sound = Vec::<Body>::new();
         let mut first_attempt = None;

@@ -54,7 +54,7 @@ pub(crate) struct Local<'a> {
 
 impl<'a> Local<'a> {
     /// The header at the start of `span`, whatever its signature, if it ends within the span.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(view: View<'a>, span: Span) -> Result<Option<Self>> {
         let fixed = view.read(span.head(Side::Local.fixed_len() as u64))?;
         let len = RawHeader::stated_len(&fixed, Side::Local).map(|len| len as u64);
@@ -123,7 +123,7 @@ impl Archive<'_> {
     }
 
     /// The local header of the entry at `place` in the file order.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn local<'v>(&self, view: View<'v>, place: usize) -> Result<Result<Local<'v>, Homeless>> {
         /// A wrong offset that points into this entry must not cut it short. So many in a row are seen past.
         const MOST_STRAYS: usize = 8;

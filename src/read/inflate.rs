@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, BufRead, Read};
 
 use flate2::{Decompress, FlushDecompress, Status};
+use libdeflater::Decompressor;
 use memchr::memmem;
 
 use super::source::{SpanReader, View};
@@ -11,18 +12,11 @@ use crate::error::Result;
 use crate::format::descriptor::Sums;
 use crate::format::position::Span;
 
-/// Entries up to this size are inflated in one call to libdeflate, which is faster but cannot stream.
-const MOST_AT_ONCE: u64 = 4 << 20;
-
-struct AtOnce {
-    decoder: libdeflater::Decompressor,
-    input: Vec<u8>,
-    output: Vec<u8>,
-}
+/// An entry whose two sizes add up to no more is inflated in one call to libdeflate, which is faster but cannot stream.
+const MOST_AT_ONCE: u64 = 16 << 20;
 
 thread_local! {
-    static AT_ONCE: RefCell<AtOnce> =
-        RefCell::new(AtOnce { decoder: libdeflater::Decompressor::new(), input: Vec::new(), output: Vec::new() });
+    static AT_ONCE: RefCell<(Decompressor, Vec<u8>)> = RefCell::new((Decompressor::new(), Vec::new()));
     static STREAMING: RefCell<Option<Decompress>> = const { RefCell::new(None) };
 }
 
@@ -33,32 +27,36 @@ thread_local! {
 /// can pass for that footer.
 pub(super) fn confirms_at_once(view: View, span: Span, sums: Sums) -> Result<bool> {
     const GZIP_HEAD: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
-    if sums.uncompressed.max(span.len()) > MOST_AT_ONCE {
+    /// Spare bytes after input and output let the decoder stay in its fast loop to the end. They are 0xff,
+    /// which no footer ends in.
+    const SPARE_INPUT: [u8; 32] = [0xff; 32];
+    const SPARE_OUTPUT: usize = 512;
+    if sums.uncompressed.saturating_add(span.len()) > MOST_AT_ONCE {
         return Ok(false);
     }
+    let (len, size) = (span.len() as usize, sums.uncompressed as usize);
     let footer = (sums.uncompressed << 32 | u64::from(sums.crc)).to_le_bytes();
-    AT_ONCE.with_borrow_mut(|AtOnce { decoder, input, output }| {
-        let stream_end = GZIP_HEAD.len() + span.len() as usize;
-        let framed = grown(input, stream_end + footer.len());
+    AT_ONCE.with_borrow_mut(|(decoder, buffer)| {
+        let (footer_at, framed_len) = (GZIP_HEAD.len() + len, GZIP_HEAD.len() + len + footer.len() + SPARE_INPUT.len());
+        let (framed, output) = grown(buffer, framed_len + size + SPARE_OUTPUT).split_at_mut(framed_len);
         framed[..GZIP_HEAD.len()].copy_from_slice(&GZIP_HEAD);
-        framed[stream_end..].copy_from_slice(&footer);
-        let stream = &mut framed[GZIP_HEAD.len()..stream_end];
+        framed[footer_at..][..footer.len()].copy_from_slice(&footer);
+        framed[footer_at + footer.len()..].copy_from_slice(&SPARE_INPUT);
+        let stream = &mut framed[GZIP_HEAD.len()..footer_at];
         match view.loaded(span) {
             Some(bytes) => stream.copy_from_slice(bytes),
             None => view.source.read_into(span.start, stream)?,
         }
         // No stream is shorter than two bytes.
-        let early_footer = holds(&framed[GZIP_HEAD.len() + 2..framed.len() - 1], footer);
-        let size = sums.uncompressed as usize;
-        // Spare room lets the decoder stay in its fast loop to the end.
-        Ok(!early_footer && decoder.gzip_decompress(framed, grown(output, size + 512)) == Ok(size))
+        let early_footer = holds(&framed[GZIP_HEAD.len() + 2..footer_at + footer.len() - 1], footer);
+        Ok(!early_footer && decoder.gzip_decompress(framed, output) == Ok(size))
     })
 }
 
-/// A vectorized search takes longer to set up than a tiny entry takes to scan.
+/// `memmem` takes longer to set up than a tiny entry takes to scan.
 fn holds(bytes: &[u8], wanted: [u8; 8]) -> bool {
-    if bytes.len() < 128 {
-        bytes.array_windows().any(|window| *window == wanted)
+    if bytes.len() < 512 {
+        memchr::memchr_iter(wanted[0], bytes).any(|at| bytes[at..].starts_with(&wanted))
     } else {
         memmem::find(bytes, &wanted).is_some()
     }
@@ -66,6 +64,8 @@ fn holds(bytes: &[u8], wanted: [u8; 8]) -> bool {
 
 fn grown(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     if buffer.len() < len {
+        // The old one goes first, so that the two are never in memory together.
+        *buffer = Vec::new();
         *buffer = vec![0; len.next_power_of_two()];
     }
     &mut buffer[..len]

@@ -165,7 +165,7 @@ impl<'a> View<'a> {
     }
 
     /// See [`Source::read`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(&self, span: Span) -> Result<Cow<'a, [u8]>> {
         match self.loaded(span) {
             Some(bytes) => Ok(bytes.into()),
@@ -173,7 +173,7 @@ impl<'a> View<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn has_at(&self, at: Offset, expected: &[u8]) -> Result<bool> {
         Ok(*self.read(at.span(expected.len() as u64))? == *expected)
     }

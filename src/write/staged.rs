@@ -3,8 +3,10 @@
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
+use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
@@ -160,12 +162,21 @@ impl Staged {
         Source::of_file(self.file().try_clone().map_err(Error::io("read the output back"))?)
     }
 
-    /// Waits for the disk on a thread of its own, so that `work` has every core meanwhile.
+    /// Sends the file to disk while `work` writes or reads it, so that the sync in `commit` has little left to do.
     pub(crate) fn sync_during<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        const PAUSE: Duration = Duration::from_millis(5);
+        let (working, done) = mpsc::channel::<()>();
+        let keep_syncing = move || {
+            while done.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
+                // A failed sync is told only once, so it must not be passed over.
+                self.file().sync_data().map_err(Error::io("write the output"))?;
+            }
+            Ok(())
+        };
         thread::scope(|scope| {
-            // If no thread is to be had, the sync in `commit` does it all.
-            let syncing = thread::Builder::new().stack_size(128 << 10).spawn_scoped(scope, || self.sync());
+            let syncing = thread::Builder::new().stack_size(128 << 10).spawn_scoped(scope, keep_syncing);
             let result = work();
+            drop(working);
             syncing.ok().and_then(|syncing| syncing.join().ok()).unwrap_or(Ok(())).and(result)
         })
     }

@@ -31,7 +31,7 @@ fn valid_oddities_raise_no_alarm() {
         subject().extra(block(0x1a51, bytes![10u16, 16u16, <md5::Md5 as md5::Digest>::digest(TEXT).to_vec()])),
         subject().stored().data(plain()),
         subject().stored().data(plain()).streamed(),
-        subject().data(noise(5 << 20)),
+        subject().data(bytes![noise(600_000), vec![0; 17 << 20]]),
         subject().time(0),
         locked().streamed().local(|head| head.crc = head.time << 16),
         folder("dir/").method(8),

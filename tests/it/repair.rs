@@ -123,6 +123,18 @@ fn without_a_directory_a_damaged_local_header_is_seen_past() {
 }
 
 #[test]
+fn broken_data_is_not_saved_because_a_misplaced_local_header_calls_it_encrypted() {
+    let broken = locked().central(|head| (head.flags, head.offset) = (0, 3));
+    assert_repairs(among(broken), &neighbours(), 1, &["dir/subject"]);
+}
+
+#[test]
+fn a_comment_that_holds_an_end_record_is_left_out() {
+    let damaged = patched(framed(|zip| zip.comment = bytes![b"PK\x05\x06"]), -14, vec![7; 8]);
+    assert_repairs(damaged, &plain(), 0, &[]);
+}
+
+#[test]
 fn the_members_of_a_cut_inner_archive_are_not_taken() {
     for entry in [inner(), inner().streamed()] {
         let bytes = among(entry);

@@ -90,6 +90,7 @@ fn chmod_sets_the_modes_of_what_it_matches() {
         link("bin/ln", "run"),
     ]);
     assert_same(&normalized(&old[..], "--chmod *=600 --chmod bin/*=755"), &new);
+    Sandbox::with("a.zip", &old[..]).run("normalize --profile reproducible --chmod *=600 a.zip b.zip").exits(1);
     assert_refused(&old[..], "--chmod bin=rwx", "octal");
     let run = Sandbox::with("a.zip", old).run("normalize --dry-run --chmod nib/*=755 a.zip");
     assert!(run.err.contains("matched no entry"));

@@ -9,6 +9,7 @@ use crate::format::value::Names;
 
 pub(crate) const FWKCS: BlockId = BlockId(0x4b46);
 const MINIZIP_HASH: BlockId = BlockId(0x1a51);
+pub(crate) const IDS: [BlockId; 2] = [FWKCS, MINIZIP_HASH];
 
 pub(super) const LAYOUTS: &[Layout] = &[
     Layout::new(BlockId(0x10c5), "minizip-signature", "minizip CMS signature", cms).role(Role::Signature),

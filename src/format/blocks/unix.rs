@@ -106,7 +106,7 @@ impl Unix1 {
 }
 
 /// The owner belongs to the local form, but tools that copy one extra area to both headers repeat it.
-#[inline]
+#[inline(always)]
 pub(crate) fn unix1(c: &mut Cursor) -> Decoded<Unix1> {
     Ok(Unix1 {
         accessed: c.unix_time("accessed")?,

@@ -8,12 +8,13 @@ use std::sync::Arc;
 
 use self::scan::Scan;
 use super::archive::{self, Archive, Shift};
-use super::body::Body;
+use super::body::{Body, Verdict};
 use super::directory::Directory;
 use super::limits::Budget;
 use super::source::Source;
 use crate::error::Result;
 use crate::format::position::{EntryId, Offset, Span};
+use crate::format::vocabulary::Flags;
 
 /// An entry of which some record survives.
 #[derive(Clone, Debug)]
@@ -136,7 +137,16 @@ impl Salvage {
                 let Some(ids) = waiting.get_mut(&key) else { continue };
                 let is_free = |id: &EntryId| !is_paired[id.index()] && (by_name || is_holed(self.records.name(*id)));
                 piece.record = std::iter::from_fn(|| ids.pop()).find(is_free);
-                piece.record.into_iter().for_each(|id| is_paired[id.index()] = true);
+                let Some(id) = piece.record else { continue };
+                is_paired[id.index()] = true;
+                // Data that only the local header calls encrypted, or of an unknown method, is not merely unverifiable.
+                let fields = self.records.raw(id).fields;
+                let is_disputed = |body: &Body| {
+                    (body.method, body.flags.has(Flags::ENCRYPTED)) != (fields.method, fields.is_encrypted())
+                };
+                if piece.fate.as_ref().is_ok_and(|body| body.verdict != Verdict::Sound && is_disputed(body)) {
+                    piece.fate = Err(Loss::Corrupt);
+                }
             }
         }
         self.records.ids().filter(|id| !is_paired[id.index()]).collect()

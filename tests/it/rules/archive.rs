@@ -32,6 +32,7 @@ fn layout() -> Vec<Case> {
         ("archive/truncated", among(file("inner.zip").stored().data(&inner[..]))[..300].to_vec(), NoFix),
         ("archive/split", bytes![b"PK\x07\x08", &plain()[..100]], NoFix),
         ("archive/split", patched(plain()[50..].to_vec(), -18, bytes![2u16, 2u16]), NoFix),
+        ("archive/encrypted-directory", patched(encrypted.clone(), 40 + 48, 1u64 << 40), NoFix),
         ("archive/encrypted-directory", encrypted, NoFix),
         ("archive/directory", patched(plain(), directory as isize, 0u32), NoFix),
         ("archive/entry-offset", among(subject().central(|head| head.offset = 9)), NoFix),

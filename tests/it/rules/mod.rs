@@ -23,6 +23,7 @@ fn judge((rule, archive, fix): Case) {
     let sandbox = Sandbox::with("zipfix.toml", format!("[severity]\n\"{rule}\" = \"error\""));
     let findings = sandbox.write("in.zip", &archive[..]).run("check --format json in.zip").exits(1).findings();
     let finding = findings.iter().find(|finding| finding["rule"] == rule).unwrap_or_else(|| panic!("{findings:#?}"));
+    assert!(finding["offset"].as_u64().unwrap_or(0) <= archive.len() as u64, "{finding}");
     let (safety, flags, expected) = match fix {
         Fix::Safe(fixed) => (Some("safe"), "", fixed),
         Fix::Unsafe(fixed) => (Some("unsafe"), "--unsafe-fixes", fixed),
