@@ -187,6 +187,10 @@ impl Mode {
         self.0 & !Self::TYPE_BITS
     }
 
+    pub(crate) fn is_executable(self) -> bool {
+        self.0 & 0o111 != 0
+    }
+
     pub(crate) fn with_permissions(self, permissions: u16) -> Self {
         Self(self.0 & Self::TYPE_BITS | permissions & !Self::TYPE_BITS)
     }

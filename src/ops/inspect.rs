@@ -1,26 +1,18 @@
 //! Every record of an archive, decoded, one entry at a time.
 
-use std::sync::Arc;
-
 use globset::GlobMatcher;
 
 use super::check::{CheckReport, Checker};
 use super::findings::Finding;
+use super::record::{self, EntryRecords, Record};
 use crate::error::Result;
-use crate::format::area::{Block, BlockId};
-use crate::format::blocks::{self, Layout, pkware, pkware_crypto, zip64};
-use crate::format::cursor::{Cursor, Decoded};
+use crate::format::blocks::pkware_crypto;
 use crate::format::end::{EndRecord, Locator, Zip64EndRecord};
-use crate::format::header::{Header, RawHeader};
-use crate::format::position::{EntryId, Offset, Side, Span};
-use crate::format::value::Member;
-use crate::format::vocabulary::FileType;
+use crate::format::position::{EntryId, Offset, Span};
 use crate::passes::analysis::{self, Transforms};
 use crate::read::archive::{self, Archive};
-use crate::read::body::Body;
-use crate::read::directory::Directory;
 use crate::read::ends::Ends;
-use crate::read::entry::{Entry, Local};
+use crate::read::entry::Local;
 use crate::read::filler::Filler;
 use crate::read::limits::Budget;
 use crate::read::naming;
@@ -33,86 +25,6 @@ pub(crate) struct Part {
     pub(crate) kind: &'static str,
     pub(crate) span: Span,
     pub(crate) detail: Option<String>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Record {
-    pub(crate) title: &'static str,
-    pub(crate) at: Offset,
-    pub(crate) bytes: Vec<u8>,
-    pub(crate) members: Vec<Member>,
-    pub(crate) blocks: Vec<BlockRecord>,
-    /// What follows the last block of a header.
-    pub(crate) tail: Span,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct BlockRecord {
-    pub(crate) id: BlockId,
-    pub(crate) layout: Option<&'static Layout>,
-    pub(crate) at: Offset,
-    pub(crate) size: usize,
-    pub(crate) members: Vec<Member>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct EntryRecords {
-    pub(crate) name: String,
-    pub(crate) local: Option<Record>,
-    pub(crate) data: Option<Span>,
-    pub(crate) descriptor: Option<Record>,
-    pub(crate) central: Option<Record>,
-    pub(crate) findings: Vec<Finding>,
-    /// Why `repair` could not save the entry of a damaged archive.
-    pub(crate) loss: Option<&'static str>,
-}
-
-impl Record {
-    fn of<T>(
-        title: &'static str,
-        source: &Source,
-        span: Span,
-        decode: impl FnOnce(&mut Cursor) -> Decoded<T>,
-    ) -> Result<Self> {
-        Ok(Self::of_bytes(title, span.start, source.read(span)?, Side::Central, decode))
-    }
-
-    fn of_bytes<T>(
-        title: &'static str,
-        at: Offset,
-        bytes: Vec<u8>,
-        side: Side,
-        decode: impl FnOnce(&mut Cursor) -> Decoded<T>,
-    ) -> Self {
-        let mut cursor = Cursor::recording(&bytes, side);
-        // A record that is cut short shows the members that it has.
-        let _ = decode(&mut cursor);
-        Self { title, at, members: cursor.finish().0, bytes, blocks: Vec::new(), tail: Span::default() }
-    }
-
-    pub(crate) fn of_header(header: &Header, bytes: &[u8], is_device: bool) -> Self {
-        let side = header.side;
-        let block = |block: &Block| {
-            let members = match block.id {
-                zip64::ID => zip64::describe(header, block),
-                pkware::UNIX => pkware::describe_unix(block, side, is_device),
-                _ => blocks::members(block.layout(), &block.body, side),
-            };
-            BlockRecord { id: block.id, layout: block.layout(), at: block.at, size: block.body.len(), members }
-        };
-        let title = if side == Side::Local { "local header" } else { "central header" };
-        Self {
-            blocks: header.extra.blocks.iter().map(block).collect(),
-            tail: header.extra.tail_at.span(header.extra.tail.len() as u64),
-            ..Self::of_bytes(title, header.at, bytes.to_vec(), side, RawHeader::describe)
-        }
-    }
-
-    /// The record's bytes in `span`.
-    pub(crate) fn bytes_in(&self, span: Span) -> &[u8] {
-        let start = self.at.to(span.start).len() as usize;
-        self.bytes.get(start..start + span.len() as usize).unwrap_or_default()
-    }
 }
 
 pub(crate) struct Inspection<'a> {
@@ -188,7 +100,7 @@ impl<'a> Inspection<'a> {
         for place in 0..archive.file_order.len() {
             let span = archive.home_at(place).to(archive.home_at(place + 1));
             let view = window.slide(self.source, span.head(1024))?;
-            match self.read_entry(archive, view, place)? {
+            match archive.local_and_body(view, place, &self.budget)? {
                 Some((local, body)) => {
                     summary.add("entries", span.start.to(body.after.start), None);
                     let name = Filler::identify(view, body.after, Some(local.raw().name)).map(|filler| filler.name());
@@ -206,13 +118,6 @@ impl<'a> Inspection<'a> {
         Ok(())
     }
 
-    fn read_entry<'v>(&self, archive: &Archive, view: View<'v>, place: usize) -> Result<Option<(Local<'v>, Body)>> {
-        let Ok(local) = archive.local(view, place)? else { return Ok(None) };
-        let entry = Entry { local: local.header(), central: archive.directory.header(archive.file_order[place]) };
-        let body = Body::read(view, &entry, local.room, false, &self.budget)?;
-        Ok(Some((local, body)))
-    }
-
     /// Calls `show` for each entry that one of `globs` matches, or for every entry, until it returns `false`.
     pub(crate) fn entries(&self, globs: &[GlobMatcher], mut show: impl FnMut(&EntryRecords) -> bool) -> Result {
         let is_wanted =
@@ -226,12 +131,12 @@ impl<'a> Inspection<'a> {
                         continue;
                     }
                     let view = window.slide(self.source, archive.home_at(place as usize).span(1024))?;
-                    let (local, body) = self.read_entry(archive, view, place as usize)?.unzip();
-                    let central = (&archive.directory, id, archive.directory.header_at(id));
+                    let (local, body) = archive.local_and_body(view, place as usize, &self.budget)?.unzip();
+                    let central = (&*archive.directory, id, archive.directory.header_at(id));
                     if !show(&EntryRecords {
                         name,
                         findings: self.findings(Some(id)),
-                        ..records(view, local, body.as_ref(), Some(central))?
+                        ..record::of_entry(view, local, body.as_ref(), Some(central))?
                     }) {
                         break;
                     }
@@ -241,19 +146,14 @@ impl<'a> Inspection<'a> {
                 for piece in &salvage.pieces {
                     let view = window.slide(self.source, piece.header)?;
                     let local = Local::read(view, piece.header)?;
-                    let header =
-                        piece.record.map(|id| salvage.records.header(id)).or(local.as_ref().map(Local::header));
-                    let name = header.map_or_else(
-                        || crate::format::text::unstated(&piece.name).into_owned(),
-                        |header| naming::display_name(&header),
-                    );
-                    let central = piece.record.map(|id| (&salvage.records, id, salvage.record_offsets[id.index()]));
+                    let name = salvage.name_of(piece, local.as_ref());
+                    let central = piece.record.map(|id| (&*salvage.records, id, salvage.record_offsets[id.index()]));
                     let loss = piece.fate.as_ref().err().map(|loss| loss.reason());
                     if is_wanted(&name)
                         && !show(&EntryRecords {
                             name,
                             loss,
-                            ..records(view, local, piece.fate.as_ref().ok(), central)?
+                            ..record::of_entry(view, local, piece.fate.as_ref().ok(), central)?
                         })
                     {
                         break;
@@ -298,34 +198,6 @@ impl<'a> Inspection<'a> {
         records.push(Record::of("end record", self.source, ends.at.to(ends.end()), EndRecord::decode)?);
         Ok(records)
     }
-}
-
-/// `central` is a header in a directory, and where it is in the file.
-pub(super) fn records(
-    view: View,
-    local: Option<Local>,
-    body: Option<&Body>,
-    central: Option<(&Arc<Directory>, EntryId, Offset)>,
-) -> Result<EntryRecords> {
-    let mode = central.and_then(|(directory, id, _)| directory.raw(id).fields.mode());
-    let is_device = mode.is_some_and(|mode| mode.file_type() == FileType::Device);
-    let descriptor = match body.and_then(|body| Some((body.descriptor?.form, body.descriptor_span()))) {
-        Some((form, span)) => {
-            Some(Record::of_bytes("descriptor", span.start, view.read(span)?.into_owned(), Side::Local, |c| {
-                form.decode(c)
-            }))
-        }
-        None => None,
-    };
-    Ok(EntryRecords {
-        local: local.map(|local| Record::of_header(&local.header(), &local.bytes, is_device)),
-        data: body.map(|body| body.data.start.to(body.slack.end)),
-        descriptor,
-        central: central.map(|(directory, id, at)| {
-            Record::of_header(&directory.raw(id).open(at), directory.bytes_of(id), is_device)
-        }),
-        ..EntryRecords::default()
-    })
 }
 
 /// Joins neighbouring entries, and neighbouring central headers, into one part.

@@ -5,5 +5,6 @@ pub(crate) mod diff;
 pub(crate) mod findings;
 pub(crate) mod inspect;
 pub(crate) mod normalize;
+pub(crate) mod record;
 pub(crate) mod repair;
 mod rewrite;

@@ -8,7 +8,7 @@ use super::normalize;
 use super::rewrite::{self, Rewriter, Rewritten};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::position::{Offset, Span};
-use crate::format::{signature, text};
+use crate::format::signature;
 use crate::passes::analysis::{self, Progress, Transforms};
 use crate::passes::log::{Cause, Keep};
 use crate::passes::rebuild::Rebuild;
@@ -18,8 +18,8 @@ use crate::read::ends::Ends;
 use crate::read::entry::Local;
 use crate::read::limits::{Budget, Limits};
 use crate::read::salvage::{self, Salvage};
+use crate::read::seals;
 use crate::read::source::{Source, View, Window};
-use crate::read::{naming, seals};
 use crate::rules::policy::Policy;
 use crate::rules::{FixSafety, Severity};
 use crate::write::assemble::{self, Original};
@@ -194,18 +194,14 @@ fn rebuild(
     let mut seal = signing_block.filter(|block| !block.is_empty()).map(|_| Seal::ApkBlock);
     for piece in pieces {
         let local = Local::read(window.slide(source, piece.header)?, piece.header)?;
-        let (local, central) = (local.as_ref().map(Local::header), piece.record.map(|id| salvage.records.header(id)));
         match &piece.fate {
-            Ok(body) => seal = seal.or(rebuild.add(local, central, body)?),
+            Ok(body) => {
+                let central = piece.record.map(|id| salvage.records.header(id));
+                seal = seal.or(rebuild.add(local.as_ref().map(Local::header), central, body)?);
+            }
             Err(loss) => {
-                let name = central
-                    .or(local)
-                    .map_or_else(|| text::unstated(&piece.name).into_owned(), |header| naming::display_name(&header));
-                lost.push(LostEntry {
-                    name,
-                    offset: (!piece.header.is_empty()).then_some(piece.header.start.0),
-                    reason: loss.reason(),
-                });
+                let offset = (!piece.header.is_empty()).then_some(piece.header.start.0);
+                lost.push(LostEntry { name: salvage.name_of(piece, local.as_ref()), offset, reason: loss.reason() });
             }
         }
     }

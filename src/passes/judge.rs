@@ -7,7 +7,8 @@ use super::links::Link;
 use super::log::{Cause, Fix, Kind, Log, Spot, safe};
 use super::portability;
 use super::survey::Survey;
-use crate::format::position::EntryId;
+use crate::format::header::RawHeader;
+use crate::format::position::{EntryId, Offset};
 use crate::read::directory::Directory;
 use crate::read::naming;
 use crate::read::source::View;
@@ -31,6 +32,9 @@ pub(super) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
+    /// Any number of entries may refer to one other, so its extra area is parsed for them only up to this length.
+    pub(super) const CHEAP_EXTRA: usize = 1024;
+
     pub(super) fn new(request: &'a Request, directory: &'a Directory, survey: &'a Survey, view: View<'a>) -> Self {
         let (log, wants_portability) = (Log::new(request.keep), portability::is_wanted(request.policy));
         Self {
@@ -94,6 +98,10 @@ impl<'a> Judge<'a> {
     /// Another entry's name, looked up only if the message is formatted.
     pub(super) fn quoted(&self, id: EntryId) -> impl fmt::Display + use<'a> {
         let directory = self.directory;
-        fmt::from_fn(move |f| write!(f, "\"{}\"", naming::display_name(&directory.header(id))))
+        fmt::from_fn(move |f| {
+            let raw = directory.raw(id);
+            let header = RawHeader { extra: if raw.extra.len() <= Self::CHEAP_EXTRA { raw.extra } else { &[] }, ..raw };
+            write!(f, "\"{}\"", naming::display_name(&header.open(Offset::START)))
+        })
     }
 }

@@ -16,6 +16,9 @@ use crate::rules::Rule;
 /// Linux's PATH_MAX. No system makes a link with a longer target.
 pub(super) const LONGEST_TARGET: u64 = 4096;
 
+/// A longer target is judged by itself and not kept: it may have been compressed to a hundredth.
+const LONGEST_KEPT: usize = 256;
+
 #[derive(Clone, Debug)]
 pub(super) struct Link {
     id: EntryId,
@@ -43,7 +46,12 @@ pub(super) fn collect(draft: &Draft, name: &str, judge: &mut Judge) -> Result {
         }
         // The system takes a target as far as its first NUL.
         let target = text::unstated(target.split(|&byte| byte == 0).next().unwrap_or(target)).into_owned();
-        judge.links.push(Link { id: draft.id, at: draft.body.data.start, name: name.to_owned(), target });
+        let link = Link { id: draft.id, at: draft.body.data.start, name: name.to_owned(), target };
+        if link.target.len() <= LONGEST_KEPT {
+            judge.links.push(link);
+        } else if escapes(&link, &HashMap::new()) {
+            report(&link, judge);
+        }
     }
     Ok(())
 }
@@ -61,16 +69,20 @@ pub(super) fn check(links: &[Link], judge: &mut Judge) {
         links.iter().map(|link| (Trail::of(&link.name).key().folded, &*link.target)).collect();
     for link in links.iter().filter(|link| escapes(link, &targets)) {
         judge.entry = Some(link.id);
-        found!(
-            judge,
-            Rule::NameSymlinkEscape,
-            Spot::at(link.at),
-            None,
-            "the link leads to \"{}\", outside the target folder",
-            link.target
-        );
+        report(link, judge);
     }
     judge.entry = None;
+}
+
+fn report(link: &Link, judge: &mut Judge) {
+    found!(
+        judge,
+        Rule::NameSymlinkEscape,
+        Spot::at(link.at),
+        None,
+        "the link leads to \"{}\", outside the target folder",
+        link.target
+    );
 }
 
 fn escapes(link: &Link, targets: &HashMap<u64, &str>) -> bool {

@@ -7,13 +7,12 @@ use super::survey::Collision;
 use super::{encoding, links, paths, portability};
 use crate::error::Result;
 use crate::format::blocks::unicode;
-use crate::format::header::{Field, Header};
-use crate::format::position::EntryId;
+use crate::format::header::{Field, Header, RawHeader};
+use crate::format::position::{EntryId, Side};
 use crate::format::text::{self, CodePage};
 use crate::format::vocabulary::FileType;
 use crate::read::archive;
 use crate::read::body::{Proof, Verdict};
-use crate::read::entry::Local;
 use crate::read::naming::{self, Name, Origin};
 use crate::rules::Rule;
 
@@ -192,7 +191,7 @@ fn report_collision(draft: &mut Draft, collision: Collision, other: EntryId, spo
     let is_link = judge.directory.raw(other).fields.mode().is_some_and(|mode| mode.file_type() == FileType::Symlink);
     let is_below = || {
         paths::segments(judge.name_of(draft.id).trim_end_matches('/')).count()
-            > paths::segments(&judge.name_of(other)).count()
+            > paths::segments(&quoted.to_string()).count()
     };
     match collision {
         Collision::Duplicate if is_same_entry(draft, other, judge)? => {
@@ -242,8 +241,12 @@ fn report_collision(draft: &mut Draft, collision: Collision, other: EntryId, spo
 /// Whether nothing is lost with this entry while `other` stays. A CRC can be forged, so the bytes are compared.
 fn is_same_entry(draft: &Draft, other: EntryId, judge: &Judge) -> Result<bool> {
     let (this, that, body) = (judge.directory.raw(draft.id), judge.directory.raw(other), &draft.body);
+    if that.extra.len() > Judge::CHEAP_EXTRA && that.extra != this.extra {
+        return Ok(false);
+    }
     let sizes = archive::widened(&that);
-    let same_name = this.name == that.name && judge.name_of(draft.id) == judge.name_of(other);
+    let same_name =
+        this.name == that.name && (this.extra == that.extra || judge.name_of(draft.id) == judge.name_of(other));
     let is_spare = body.proof == Proof::Shown && !matches!(body.verdict, Verdict::Faulty(_)) && body.after.is_empty();
     if !same_name || !is_spare || (that.fields.crc, sizes.uncompressed) != (body.sums.crc, Some(body.sums.uncompressed))
     {
@@ -260,9 +263,7 @@ fn is_same_entry(draft: &Draft, other: EntryId, judge: &Judge) -> Result<bool> {
     if !same_coding || this.fields.mode() != that.fields.mode() {
         return Ok(false);
     }
-    let view = judge.view;
-    let Some(local) = Local::read(view, judge.survey.homes[other.index()].to(view.source.whole().end))? else {
-        return Ok(false);
-    };
-    view.equals(body.data, view, local.room.head(body.data.len()))
+    let (view, home) = (judge.view, judge.survey.homes[other.index()]);
+    let header_len = RawHeader::stated_len(&view.read(home.span(Side::Local.fixed_len() as u64))?, Side::Local);
+    header_len.map_or(Ok(false), |len| view.equals(body.data, view, (home + len as u64).span(body.data.len())))
 }

@@ -9,7 +9,7 @@ use super::{chmod, headers, zip64};
 use crate::format::blocks::{asi, pkware};
 use crate::format::header::{Field, Fields};
 use crate::format::position::{EntryId, Side};
-use crate::format::vocabulary::{FileType, Flags, Host, Method};
+use crate::format::vocabulary::{FileType, Flags, Host, Method, Mode};
 use crate::read::archive::Archive;
 use crate::read::body::Proof;
 use crate::rules::{Rule, Severity};
@@ -131,7 +131,7 @@ fn check_mode(draft: &mut Draft, judge: &mut Judge) {
     let usual = match file_type.file_type() {
         FileType::Symlink => 0o777,
         FileType::Directory => 0o755,
-        _ if draft.mode().is_some_and(|mode| mode.permissions() & 0o111 != 0) => 0o755,
+        _ if draft.mode().is_some_and(Mode::is_executable) => 0o755,
         _ => 0o644,
     };
     let permissions = chmod::wanted(draft, judge).unwrap_or(usual);

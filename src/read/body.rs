@@ -1,7 +1,8 @@
 //! Works out what an entry's data really is, from what its records claim and what decoding shows.
 
+use super::archive::Archive;
 use super::codec::{self, Ending, Measured, Sink, Stream};
-use super::entry::Entry;
+use super::entry::{Entry, Local};
 use super::limits::Budget;
 use super::source::View;
 use crate::error::Result;
@@ -147,6 +148,21 @@ impl Body {
 
     pub(crate) fn descriptor_span(&self) -> Span {
         self.slack.end.to(self.after.start)
+    }
+}
+
+impl Archive<'_> {
+    /// The entry at `place` in the file order as its headers describe it, if it has a local header of its own.
+    pub(crate) fn local_and_body<'v>(
+        &self,
+        view: View<'v>,
+        place: usize,
+        budget: &Budget,
+    ) -> Result<Option<(Local<'v>, Body)>> {
+        let Ok(local) = self.local(view, place)? else { return Ok(None) };
+        let entry = Entry { local: local.header(), central: self.directory.header(self.file_order[place]) };
+        let body = Body::read(view, &entry, local.room, false, budget)?;
+        Ok(Some((local, body)))
     }
 }
 

@@ -257,7 +257,11 @@ impl Output<'_, '_> {
             1 => ppmd_rust::RestoreMethod::CutOff,
             other => return Ok(Ending::Corrupt(format!("PPMd restore method {other}"))),
         };
+        // The model is cleared before use. Its size matters only once it is full, and no symbol adds a kibibyte to it.
+        let ample = self.stream.size.and_then(|size| u32::try_from(size.saturating_add(64).saturating_mul(1024)).ok());
+        let model_size = model_size.min(ample.unwrap_or(u32::MAX));
         self.budget.admit_window(model_size.into())?;
+        self.budget.spend((model_size / 16).into())?;
         let decoder = ppmd_rust::Ppmd8Decoder::new(&mut *input, order, model_size, restore);
         let ending = self.drain_opened(decoder.map_err(|error| io::Error::other(error.to_string())))?;
         // The end marker is optional. Without it the decoder makes up symbols once the input is used up.

@@ -11,7 +11,8 @@ use super::InspectFormat;
 use super::json::{self, FindingJson, Items, VERSION, lazy, write_member};
 use crate::format::value::{self, Hex, Member, Value};
 use crate::ops::findings::Finding;
-use crate::ops::inspect::{EntryRecords, Part, Record};
+use crate::ops::inspect::Part;
+use crate::ops::record::{EntryRecords, Record};
 
 #[derive(Debug, Default)]
 pub(crate) struct InspectJson {

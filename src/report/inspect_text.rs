@@ -11,7 +11,8 @@ use crate::format::area::Block;
 use crate::format::position::{Offset, Span};
 use crate::format::value::{Hex, Member};
 use crate::ops::findings::Finding;
-use crate::ops::inspect::{EntryRecords, Part, Record};
+use crate::ops::inspect::Part;
+use crate::ops::record::{EntryRecords, Record};
 use crate::rules::Severity;
 
 /// How many bytes `--hex` shows on a line.

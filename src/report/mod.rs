@@ -21,7 +21,8 @@ use serde::Serialize;
 use crate::error::Error;
 use crate::ops::check::CheckReport;
 use crate::ops::findings::Finding;
-use crate::ops::inspect::{EntryRecords, Part, Record};
+use crate::ops::inspect::Part;
+use crate::ops::record::{EntryRecords, Record};
 use crate::rules::Severity;
 
 /// An archive: a file, or an entry of one.

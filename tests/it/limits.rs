@@ -56,6 +56,12 @@ fn stated_numbers_are_not_trusted() {
 }
 
 #[test]
+fn a_small_entry_does_not_get_a_large_model() {
+    let largest_ppmd_model = |index: u32| file(index.to_string()).method(98).payload(bytes![0x0ff5u16, noise(30)]);
+    capped(archive((0..2000).map(largest_ppmd_model)), "check --max-window 1M in.zip").exits(1);
+}
+
+#[test]
 fn shared_data_is_decoded_once() {
     let kernel = file("kernel").data(vec![0; 8 << 20]);
     let copies = (0..20_000).map(|index| {

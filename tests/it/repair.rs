@@ -135,6 +135,17 @@ fn a_comment_that_holds_an_end_record_is_left_out() {
 }
 
 #[test]
+fn a_local_header_in_the_comment_is_no_lost_entry() {
+    let with_comment = |entries| {
+        let mut zip = Zip::of(entries);
+        zip.comment = plain()[..find(&plain(), b"PK\x01\x02")].to_vec();
+        zip.build()
+    };
+    let damaged = with_comment(vec![file("kept"), file("deleted").unlisted()]);
+    assert_repairs(damaged, &with_comment(vec![file("kept")]), 1, &["deleted"]);
+}
+
+#[test]
 fn the_members_of_a_cut_inner_archive_are_not_taken() {
     for entry in [inner(), inner().streamed()] {
         let bytes = among(entry);

@@ -13,10 +13,10 @@ pub(crate) const UNIX2: BlockId = BlockId(0x7855);
 pub(crate) const UNIX3: BlockId = BlockId(0x7875);
 
 pub(super) const LAYOUTS: &[Layout] = &[
-    Layout::new(TIMESTAMP, "timestamp", "extended timestamp (UT)", |c| timestamp(c).map(drop)).role(Role::Times),
-    Layout::new(UNIX1, "unix1", "Info-ZIP Unix 1 (UX)", |c| unix1(c).map(drop)).role(Role::OwnerAndTimes),
-    Layout::new(UNIX2, "unix2", "Info-ZIP Unix 2 (Ux)", |c| unix2(c).map(drop)).role(Role::Owner),
-    Layout::new(UNIX3, "unix3", "Info-ZIP Unix 3 (ux)", |c| unix3(c).map(drop)).role(Role::Owner),
+    Layout::new(TIMESTAMP, "timestamp", "extended timestamp, UT", |c| timestamp(c).map(drop)).role(Role::Times),
+    Layout::new(UNIX1, "unix1", "Info-ZIP Unix 1, UX", |c| unix1(c).map(drop)).role(Role::OwnerAndTimes),
+    Layout::new(UNIX2, "unix2", "Info-ZIP Unix 2, Ux", |c| unix2(c).map(drop)).role(Role::Owner),
+    Layout::new(UNIX3, "unix3", "Info-ZIP Unix 3, ux", |c| unix3(c).map(drop)).role(Role::Owner),
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

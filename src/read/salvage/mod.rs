@@ -10,10 +10,13 @@ use self::scan::Scan;
 use super::archive::{self, Archive, Shift};
 use super::body::{Body, Verdict};
 use super::directory::Directory;
+use super::entry::Local;
 use super::limits::Budget;
+use super::naming;
 use super::source::Source;
 use crate::error::Result;
 use crate::format::position::{EntryId, Offset, Span};
+use crate::format::text;
 use crate::format::vocabulary::Flags;
 
 /// An entry of which some record survives.
@@ -71,7 +74,10 @@ pub(crate) fn salvage(source: &Source, archive: Option<&Archive>, budget: &Budge
     let mut salvage = match archive {
         Some(archive) => {
             let records = Arc::clone(&archive.directory);
-            let pieces = Scan::run(source, &records, &hints(&records, archive.shift), budget)?.pieces;
+            let mut pieces = Scan::run(source, &records, &hints(&records, archive.shift), budget)?.pieces;
+            // What looks like an entry inside a comment or a central block is kept as part of that.
+            let closing = records.span().start..archive.ends.end();
+            pieces.retain(|piece| piece.record.is_some() || !closing.contains(&piece.header.start));
             let record_offsets = records.ids().map(|id| records.header_at(id)).collect();
             Salvage { records, record_offsets, pieces, is_whole: true, end_at: Some(archive.ends.at) }
         }
@@ -118,6 +124,12 @@ fn hints(records: &Directory, shift: Shift) -> Vec<(Offset, EntryId)> {
 }
 
 impl Salvage {
+    /// The best name that survives of a piece, given its local header.
+    pub(crate) fn name_of(&self, piece: &Piece, local: Option<&Local>) -> String {
+        let header = piece.record.map(|id| self.records.header(id)).or(local.map(Local::header));
+        header.map_or_else(|| text::unstated(&piece.name).into_owned(), |header| naming::display_name(&header))
+    }
+
     /// Gives the records whose offsets led nowhere to the pieces of the same name and CRC. Returns those left over.
     fn pair_by_name(&mut self) -> Vec<EntryId> {
         let mut is_paired = vec![false; self.records.len()];

@@ -1,7 +1,7 @@
 //! Layout, end records, and what containers ask.
 
 use super::Case;
-use super::Fix::{NoFix, Safe, Unsafe};
+use super::Remedy::{NoFix, Safe, Unsafe};
 use crate::builder::{Zip, among, archive, bytes, file, find, folder, patched, zip64_end};
 use crate::pieces::*;
 

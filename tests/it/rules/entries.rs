@@ -1,7 +1,7 @@
 //! Headers, descriptors, Zip64 blocks and data.
 
 use super::Case;
-use super::Fix::{NoFix, Safe, Unsafe};
+use super::Remedy::{NoFix, Safe, Unsafe};
 use crate::builder::{Head, SENTINEL, TEXT, among, archive, bytes, crc, deflate, file};
 use crate::pieces::*;
 

@@ -1,7 +1,7 @@
 //! The chain of blocks, and the Unicode, Unix, timestamp and ASi blocks.
 
 use super::Case;
-use super::Fix::{NoFix, Safe, Unsafe};
+use super::Remedy::{NoFix, Safe, Unsafe};
 use crate::builder::{TEXT, among, archive, bytes, crc, file, link, patched};
 use crate::pieces::*;
 

@@ -9,14 +9,14 @@ use std::collections::BTreeSet;
 
 use crate::sandbox::{Sandbox, assert_same, strings};
 
-pub(crate) enum Fix {
+pub(crate) enum Remedy {
     Safe(Vec<u8>),
     Unsafe(Vec<u8>),
     NoFix,
 }
 
 /// A rule, an archive that trips it, and what the fix makes of that.
-pub(crate) type Case = (&'static str, Vec<u8>, Fix);
+pub(crate) type Case = (&'static str, Vec<u8>, Remedy);
 
 fn judge((rule, archive, fix): Case) {
     // Raising a rule's severity turns it on, and has its fix applied even if it is a note.
@@ -25,9 +25,9 @@ fn judge((rule, archive, fix): Case) {
     let finding = findings.iter().find(|finding| finding["rule"] == rule).unwrap_or_else(|| panic!("{findings:#?}"));
     assert!(finding["offset"].as_u64().unwrap_or(0) <= archive.len() as u64, "{finding}");
     let (safety, flags, expected) = match fix {
-        Fix::Safe(fixed) => (Some("safe"), "", fixed),
-        Fix::Unsafe(fixed) => (Some("unsafe"), "--unsafe-fixes", fixed),
-        Fix::NoFix => (None, "", Vec::new()),
+        Remedy::Safe(fixed) => (Some("safe"), "", fixed),
+        Remedy::Unsafe(fixed) => (Some("unsafe"), "--unsafe-fixes", fixed),
+        Remedy::NoFix => (None, "", Vec::new()),
     };
     assert_eq!(finding["fix"].as_str(), safety, "{finding}");
     if safety != Some("safe") {

@@ -1,7 +1,7 @@
 //! Names and comments.
 
 use super::Case;
-use super::Fix::{NoFix, Safe, Unsafe};
+use super::Remedy::{NoFix, Safe, Unsafe};
 use crate::builder::{Entry, Zip, among, bytes, file, folder, link};
 use crate::pieces::*;
 
@@ -52,6 +52,7 @@ fn paths() -> Vec<Case> {
         ("name/backslash", all([subject(), file("dir\\subject").made_on_windows()]), NoFix),
         ("name/symlink-escape", among(link("a/b", "../../c")), NoFix),
         ("name/symlink-escape", among(link("a", "/etc")), NoFix),
+        ("name/symlink-escape", among(link("a", &format!("../{long}"))), NoFix),
         ("name/symlink-escape", all([link("a/up", ".."), link("b", "a/up/..")]), NoFix),
     ]);
     cases

@@ -1,21 +1,25 @@
 //! Why two archives differ.
 
+mod leaves;
+
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::inspect::{self, EntryRecords, Record};
+use self::leaves::Change;
+use super::record;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::blocks::{Layout, Role};
 use crate::format::header::{Fields, RawHeader};
 use crate::format::position::{EntryId, Span};
 use crate::format::text;
-use crate::format::value::{Hex, Member, Value};
+use crate::format::value::Hex;
+use crate::format::vocabulary::{FileType, Flags};
 use crate::passes::log::Keep;
 use crate::read::archive::{self, Archive};
 use crate::read::body::Body;
-use crate::read::entry::{Entry, Local};
+use crate::read::codec;
+use crate::read::entry::Local;
 use crate::read::limits::{Budget, Limits};
 use crate::read::naming;
 use crate::read::source::{Source, View, Window};
@@ -167,10 +171,7 @@ impl<'a> Party<'a> {
         let place = self.places[id.index()] as usize;
         let view =
             window.slide(self.archive.source, self.archive.home_at(place).to(self.archive.home_at(place + 1)))?;
-        let Ok(local) = self.archive.local(view, place)? else { return Ok(Half { id, view, found: None }) };
-        let entry = Entry { local: local.header(), central: self.archive.directory.header(id) };
-        let body = Body::read(view, &entry, local.room, false, &self.budget)?;
-        Ok(Half { id, view, found: Some((local, body)) })
+        Ok(Half { id, view, found: self.archive.local_and_body(view, place, &self.budget)? })
     }
 }
 
@@ -232,17 +233,15 @@ fn compare_entry(parties: &[Party; 2], halves: [Half; 2], diff: &mut Diff) -> Re
         }
     }
     let kinds = centrals.map(|raw| {
-        raw.fields
-            .mode()
-            .map_or(0, |mode| u16::from(mode.0 & 0o170_000 == 0o120_000) << 1 | u16::from(mode.0 & 0o111 != 0))
+        raw.fields.mode().map_or((false, false), |mode| (mode.file_type() == FileType::Symlink, mode.is_executable()))
     });
     let mode_aspect = if kinds[0] != kinds[1] && !name.ends_with('/') { Aspect::Executable } else { Aspect::Mode };
     let mut values = [Vec::new(), Vec::new()];
     for ((party, half), values) in parties.iter().zip(halves).zip(&mut values) {
         let (local, body) = half.found.unzip();
-        let directory = &party.archive.directory;
-        flatten_entry(
-            &inspect::records(
+        let directory = &*party.archive.directory;
+        leaves::flatten_entry(
+            &record::of_entry(
                 half.view,
                 local,
                 body.as_ref(),
@@ -251,37 +250,14 @@ fn compare_entry(parties: &[Party; 2], halves: [Half; 2], diff: &mut Diff) -> Re
             values,
         );
     }
-    let [here, there] = values;
-    let mut others: BTreeMap<&str, &Leaf> = there.iter().map(|leaf| (&*leaf.path, leaf)).collect();
-    let mut changed: Vec<_> = here.iter().map(|leaf| (leaf, [Some(leaf), others.remove(&*leaf.path)])).collect();
-    changed.extend(others.into_values().map(|leaf| (leaf, [None, Some(leaf)])));
-    let block_order =
-        |leaves: &[Leaf]| leaves.iter().filter(|leaf| leaf.is_record).map(|leaf| leaf.path.clone()).collect::<Vec<_>>();
-    let orders = [block_order(&here), block_order(&there)];
-    if orders[0] != orders[1] && changed.iter().all(|(leaf, pair)| !leaf.is_record || pair.iter().all(Option::is_some))
-    {
-        diff.push(Aspect::Block, Some(&name), "order of blocks", orders.map(|paths| Some(paths.join(", "))));
-    }
     let mode_differs = centrals[0].fields.mode() != centrals[1].fields.mode();
-    let mut absent_records: Vec<&str> = Vec::new();
-    for (leaf, pair) in
-        changed.into_iter().filter(|(_, pair)| pair[0].map(|leaf| &leaf.value) != pair[1].map(|leaf| &leaf.value))
-    {
-        // What a block or record holds is not listed where the other archive lacks all of it.
-        let is_inside_absent = absent_records
-            .last()
-            .is_some_and(|path| leaf.path.strip_prefix(path).is_some_and(|rest| rest.starts_with('.')));
+    for Change { aspect, path, values } in leaves::changes(&values) {
         let follows_from_data = data_differs
             && ["crc", "compressed_size", "uncompressed_size", "method"]
                 .iter()
-                .any(|name| leaf.path.rsplit('.').next() == Some(name));
-        if leaf.is_record {
-            absent_records.push(&leaf.path);
-        }
-        let follows_from_mode = mode_differs && leaf.path == "central.external_attributes";
-        if !(is_inside_absent || follows_from_data || follows_from_mode) {
-            let aspect = if leaf.aspect == Aspect::Mode { mode_aspect } else { leaf.aspect };
-            diff.push(aspect, Some(&name), &leaf.path, pair.map(|leaf| leaf.map(|leaf| shown(&leaf.value))));
+                .any(|name| path.rsplit('.').next() == Some(name));
+        if !(follows_from_data || mode_differs && path == "central.external_attributes") {
+            diff.push(if aspect == Aspect::Mode { mode_aspect } else { aspect }, Some(&name), path, values);
         }
     }
     Ok(())
@@ -293,7 +269,7 @@ fn compare_data(parties: &[Party; 2], halves: [(View, &Body); 2], name: &str, di
     let digest = |side: usize| -> Result<Option<Vec<u8>>> {
         let ((view, body), budget, mut hasher) = (halves[side], &parties[side].budget, Sha256::new());
         budget.spend(if body.is_decodable() {
-            body.sums.uncompressed.min(crate::read::codec::most_output(body.method, body.data.len()))
+            body.sums.uncompressed.min(codec::most_output(body.method, body.data.len()))
         } else {
             0
         })?;
@@ -311,7 +287,7 @@ fn compare_data(parties: &[Party; 2], halves: [(View, &Body); 2], name: &str, di
             "data",
             sums.map(|(crc, size)| Some(format!("{size} bytes with CRC {crc:#010x}"))),
         );
-    } else if halves.iter().any(|(_, body)| body.flags.has(crate::format::vocabulary::Flags::ENCRYPTED)) {
+    } else if halves.iter().any(|(_, body)| body.flags.has(Flags::ENCRYPTED)) {
         diff.push(Aspect::Encryption, Some(name), "data", packed);
     } else {
         let digests = [digest(0)?, digest(1)?];
@@ -372,72 +348,4 @@ fn opening(view: View, span: Span) -> Result<Option<String>> {
     let bytes = view.read(span.head(24))?;
     let more = if span.len() > bytes.len() as u64 { "..." } else { "" };
     Ok((!span.is_empty()).then(|| format!("{} bytes, \"{}{more}\"", span.len(), bytes.escape_ascii())))
-}
-
-/// A decoded value, or the presence of a block or record, under its path.
-struct Leaf {
-    path: String,
-    aspect: Aspect,
-    value: Value,
-    is_record: bool,
-}
-
-fn shown(value: &Value) -> String {
-    if let Value::Group(_) = value { "present".to_owned() } else { value.to_string() }
-}
-
-fn flatten_entry(entry: &EntryRecords, leaves: &mut Vec<Leaf>) {
-    let records = [("local", &entry.local), ("descriptor", &entry.descriptor), ("central", &entry.central)];
-    for (path, record) in records.into_iter().filter_map(|(path, record)| Some((path, record.as_ref()?))) {
-        flatten_record(path, record, leaves);
-    }
-}
-
-fn flatten_record(path: &str, record: &Record, leaves: &mut Vec<Leaf>) {
-    let presence =
-        |path: &str, aspect| Leaf { path: path.to_owned(), aspect, value: Value::Group(Vec::new()), is_record: true };
-    leaves.push(presence(path, Aspect::Header));
-    flatten_members(path, &record.members, Aspect::Header, leaves);
-    let mut seen = HashMap::new();
-    for block in &record.blocks {
-        let repeat: &mut usize = seen.entry(block.id).or_default();
-        let name = block.layout.map_or_else(|| block.id.to_string(), |layout| layout.name.to_owned());
-        let path = if *repeat == 0 { format!("{path}.{name}") } else { format!("{path}.{name}[{repeat}]") };
-        *repeat += 1;
-        let aspect = match block.layout.map(|layout: &Layout| layout.role) {
-            Some(Role::Times | Role::OwnerAndTimes) => Aspect::Time,
-            Some(Role::Owner) => Aspect::Owner,
-            _ => Aspect::Block,
-        };
-        leaves.push(presence(&path, aspect));
-        flatten_members(&path, &block.members, aspect, leaves);
-    }
-    if !record.tail.is_empty() {
-        leaves.push(Leaf {
-            path: format!("{path}.extra_tail"),
-            aspect: Aspect::Block,
-            value: Value::Bytes(record.bytes_in(record.tail).to_vec()),
-            is_record: false,
-        });
-    }
-}
-
-fn flatten_members(path: &str, members: &[Member], aspect: Aspect, leaves: &mut Vec<Leaf>) {
-    /// These follow from other differences.
-    const IMPLIED: [&str; 4] = ["name_length", "extra_length", "comment_length", "local_header_offset"];
-    for (index, member) in members.iter().enumerate().filter(|(_, member)| !IMPLIED.contains(&member.name)) {
-        let path = if member.name == "item" { format!("{path}.{index}") } else { format!("{path}.{}", member.name) };
-        let aspect = match (member.name, &member.value) {
-            (_, Value::Group(inner) | Value::List(inner)) => {
-                flatten_members(&path, inner, aspect, leaves);
-                continue;
-            }
-            (_, Value::Time(..)) => Aspect::Time,
-            ("uid" | "gid", _) => Aspect::Owner,
-            ("mode" | "external_attributes" | "host", _) => Aspect::Mode,
-            ("comment", _) if aspect == Aspect::Header => Aspect::Comment,
-            _ => aspect,
-        };
-        leaves.push(Leaf { path, aspect, value: member.value.clone(), is_record: false });
-    }
 }
