@@ -7,6 +7,7 @@
 use std::fmt;
 use std::mem;
 
+use super::plural::counted;
 use super::position::Side;
 use super::text::Charset;
 use super::time::{Clock, UnixTime};
@@ -23,7 +24,7 @@ pub(crate) struct Cut {
 
 impl fmt::Display for Cut {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}` needs {} bytes, found {}", self.member, self.needed, self.left)
+        write!(f, "`{}` needs {}, found {}", self.member, counted(self.needed, "byte"), self.left)
     }
 }
 
@@ -105,7 +106,10 @@ impl<'a> Cursor<'a> {
         match decode(self) {
             Err(cut) => self.flaws.push(Flaw { kind: FlawKind::Size, at: cut.at, message: cut.to_string() }),
             Ok(()) if self.rest.is_empty() => return,
-            Ok(()) => self.flaw(FlawKind::Size, format!("{} bytes follow the last member, expected 0", self.left())),
+            Ok(()) => self.flaw(
+                FlawKind::Size,
+                format!("the last member is followed by {}, expected 0", counted(self.left() as u64, "byte")),
+            ),
         }
         if !self.rest.is_empty() {
             self.rest("undecoded");

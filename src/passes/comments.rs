@@ -8,6 +8,7 @@ use super::plan::Frame;
 use super::signatures::Seal;
 use crate::format::blocks::unicode;
 use crate::format::end::EndRecord;
+use crate::format::plural::counted;
 use crate::format::position::Side;
 use crate::format::vocabulary::Flags;
 use crate::read::archive::Archive;
@@ -29,11 +30,15 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) {
         central.at + (judge.directory.bytes_of(draft.id).len() - judge.directory.raw(draft.id).comment.len()) as u64,
     );
     let drop = risky("drop the comment");
-    let mut dropped =
-        found!(judge, Rule::CommentEntry, spot, drop, "the entry has a comment of {} bytes", central.comment.len())
-            || signature_byte(&central.comment).is_some_and(|byte| {
-                found!(judge, Rule::CommentControlBytes, spot, drop, "the comment holds byte {byte:#04x}")
-            });
+    let mut dropped = found!(
+        judge,
+        Rule::CommentEntry,
+        spot,
+        drop,
+        "the entry has a comment of {}",
+        counted(central.comment.len() as u64, "byte")
+    ) || signature_byte(&central.comment)
+        .is_some_and(|byte| found!(judge, Rule::CommentControlBytes, spot, drop, "the comment holds byte {byte:#04x}"));
     if !dropped && str::from_utf8(&central.comment).is_err() {
         let flagged = central.fields.flags.has(Flags::UTF8);
         let (rule, why) = if flagged {

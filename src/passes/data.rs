@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::format::blocks::digests::{self, Algorithm};
 use crate::format::descriptor::Sums;
 use crate::format::header::Field;
+use crate::format::plural::counted;
 use crate::format::position::Side;
 use crate::format::value::Hex;
 use crate::format::vocabulary::Method;
@@ -136,7 +137,8 @@ fn check_stated_sizes(draft: &mut Draft, judge: &mut Judge) {
                 Rule::DataTrailingBytes,
                 Spot::at(end),
                 risky("drop the bytes"),
-                "{spare} bytes follow the end of the stream within the entry's data"
+                "the entry's data goes on for {} after the end of the stream",
+                counted(spare, "byte")
             ),
             None => found!(
                 judge,

@@ -6,6 +6,7 @@ use super::log::{Spot, by_proof, risky, safe};
 use crate::format::blocks::{unicode, zip64};
 use crate::format::descriptor::Sums;
 use crate::format::header::Field;
+use crate::format::plural::counted;
 use crate::format::position::Side;
 use crate::format::text;
 use crate::format::vocabulary::{FileType, Flags, Method, dos_attribute};
@@ -271,7 +272,8 @@ fn check_attributes(draft: &mut Draft, judge: &mut Judge) {
             Rule::HeaderDirectoryData,
             Spot::field(central, Field::Uncompressed),
             None,
-            "the folder holds {size} bytes of data, expected 0"
+            "the folder holds {} of data, expected 0",
+            counted(size, "byte")
         );
     }
     let (fields, spot) = (central.fields, Spot::field(central, Field::ExternalAttributes));

@@ -7,6 +7,7 @@ use super::plan::Frame;
 use super::signatures::Seal;
 use crate::error::Result;
 use crate::format::header::Field;
+use crate::format::plural::counted;
 use crate::format::position::{EntryId, Side, Span};
 use crate::read::archive::{self, Archive, Shift};
 use crate::read::body::{Proof, Verdict};
@@ -26,8 +27,8 @@ pub(super) fn check_frame(archive: &Archive, frame: &mut Frame, seal: Option<Sea
             Rule::ArchiveGap,
             Spot::at(gap.start),
             drop_gap,
-            "{} bytes lie between the directory and the end record, expected none",
-            gap.len()
+            "the directory and the end record are {} apart, expected 0",
+            counted(gap.len(), "byte")
         )
     {
         frame.after_directory = Span::default();
@@ -52,14 +53,22 @@ fn check_trailing(frame: &mut Frame, seal: Option<Seal>, judge: &mut Judge) -> R
     }
     let (spot, len) = (Spot::at(trailing.start), trailing.len());
     let dropped = if judge.view.is_zeros(trailing)? {
-        found!(judge, Rule::ArchivePadding, spot, safe("drop the padding"), "{len} NUL bytes follow the end record")
+        found!(
+            judge,
+            Rule::ArchivePadding,
+            spot,
+            safe("drop the padding"),
+            "the end record is followed by {}",
+            counted(len, "NUL byte")
+        )
     } else {
         found!(
             judge,
             Rule::ArchiveTrailingData,
             spot,
             risky("drop the bytes"),
-            "{len} bytes follow the end record, expected the end of the file"
+            "the end record is followed by {}, expected the end of the file",
+            counted(len, "byte")
         )
     };
     if dropped {
@@ -126,7 +135,8 @@ fn check_prefix(frame: &mut Frame, judge: &mut Judge) -> Result {
                 Rule::ArchivePrefix,
                 spot,
                 risky("drop the prefix"),
-                "{len} bytes, such as a launcher, stand before the first entry"
+                "the first entry is preceded by {}, such as a launcher",
+                counted(len, "byte")
             )
         }
         Some(filler) => report_filler(filler, prefix, risky("drop the bytes"), judge),
@@ -199,7 +209,8 @@ fn report_filler(filler: Filler, span: Span, drop: Option<Fix>, judge: &mut Judg
             Rule::ArchiveGap,
             spot,
             drop,
-            "{len} bytes after the entry belong to no record, expected none"
+            "no record accounts for {} after the entry",
+            counted(len, "byte")
         ),
     }
 }

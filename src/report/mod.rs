@@ -101,12 +101,3 @@ pub(crate) trait InspectFormat {
 
     fn tail(&mut self, out: &mut dyn Write, end_records: &[Record]) -> io::Result<()>;
 }
-
-/// `1 entry`, `2 entries`.
-pub(crate) fn counted(count: u64, noun: &'static str) -> impl fmt::Display {
-    fmt::from_fn(move |f| match (count, noun.strip_suffix('y'), noun.ends_with('x')) {
-        (1, ..) => write!(f, "1 {noun}"),
-        (_, Some(stem), _) => write!(f, "{count} {stem}ies"),
-        (_, None, sibilant) => write!(f, "{count} {noun}{}", if sibilant { "es" } else { "s" }),
-    })
-}

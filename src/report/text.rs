@@ -8,7 +8,8 @@ use anstyle::{AnsiColor, Style};
 
 use super::escape::{printable, shell_word};
 use super::next_step::NextStep;
-use super::{CheckFormat, Subject, Summary, counted};
+use super::{CheckFormat, Subject, Summary};
+use crate::format::plural::counted;
 use crate::ops::check::CheckReport;
 use crate::ops::findings::{Finding, Findings};
 use crate::ops::normalize::NormalizeReport;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use flate2::{Decompress, FlushDecompress, Status};
 
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
+use crate::format::plural::counted;
 use crate::format::vocabulary::Method;
 
 /// The most that one block is inflated to. The systems that write these blocks keep attributes under 64 KiB.
@@ -60,7 +61,7 @@ pub(super) fn inflate(c: &mut Cursor, packed: &[u8], size: u32) -> Option<Vec<u8
                 c.flaw_behind(
                     spare,
                     FlawKind::Size,
-                    format!("{spare} bytes follow the end of the payload, expected 0"),
+                    format!("the payload is followed by {}, expected 0", counted(spare as u64, "byte")),
                 );
             }
             return has_size(c, data.len(), size, packed.len()).then_some(data);
