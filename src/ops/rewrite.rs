@@ -80,16 +80,22 @@ impl Rewriter<'_> {
                 .collect()
         };
         let (old_errors, mut changes) = (errors(&planned.analysis), Vec::new());
-        let mut expected = planned.analysis.planned;
+        let (mut expected, trailing) = (planned.analysis.planned, planned.analysis.plan.frame.trailing);
         let mut staged = self.write(planned, target, &mut changes)?;
         for round in 1..=MOST_ROUNDS {
             tracing::debug!(round, "reading the output back");
             let written = staged.source()?;
             let planned = staged.sync_during(|| self.plan(&written, &|_| ()))?;
             if planned.analysis.damage.is_some() || planned.analysis.found != expected {
-                return Err(Error::refused(
-                    "the output did not read back with the input's content, so it was not kept",
-                ));
+                // Whether an end record among the trailing bytes counts depends on where it lies.
+                let is_taken_over = !trailing.is_empty()
+                    && !planned.opened.as_ref().is_ok_and(|archive| archive.trailing.len() >= trailing.len());
+                return Err(Error::refused(if is_taken_over {
+                    "after the changes, an end record in its trailing data would take over, so none was made; \
+                     --unsafe-fixes drops that data"
+                } else {
+                    "the output did not read back with the input's content, so it was not kept"
+                }));
             }
             if !planned.has_changes() {
                 if let Some(new) = errors(&planned.analysis).into_iter().find(|cause| !old_errors.contains(cause)) {

@@ -118,9 +118,14 @@ fn agree(draft: &mut Draft, is_listed: bool) {
     central.fields.method = draft.body.method;
     if draft.body.verdict == Verdict::Sound {
         central.fields.flags.set(Flags(Flags::ENCRYPTED.0 | Flags::STRONG_ENCRYPTION.0), false);
+        // Data that verifies is a file, unless both headers call it a patch.
+        central.fields.flags.set(Flags((Flags::PATCH.0 | Flags::MASKED.0) & !local.fields.flags.0), false);
     }
     // A header that a hole has reached gives way to one that it has not.
-    if is_holed(&central.name) && !is_holed(&local.name) {
+    let is_damaged = |header: &Header| {
+        is_holed(&header.name) || header.fields.flags.has(Flags::UTF8) && str::from_utf8(&header.name).is_err()
+    };
+    if is_damaged(central) && !is_damaged(local) {
         central.name = local.name.clone();
     }
     if !central.fields.modified.is_valid() && !central.fields.password_depends_on_time() {

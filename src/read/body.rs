@@ -292,6 +292,7 @@ impl Examiner<'_> {
             let proof = match () {
                 () if rivals => Proof::Guessed,
                 () if body.surprises(self.claims) => Proof::None,
+                () if self.may_be_another_entry(&body) => Proof::Guessed,
                 () => Proof::Shown,
             };
             return Ok(Body { proof, ..body });
@@ -304,6 +305,11 @@ impl Examiner<'_> {
             stated.proof = Proof::None;
         }
         Ok(stated)
+    }
+
+    /// With neither name nor CRC in common, the central header may be all that is left of other data.
+    fn may_be_another_entry(&self, body: &Body) -> bool {
+        self.entry.local.name != self.entry.central.name && self.claims[0].crc != Some(body.sums.crc)
     }
 
     /// Any data starts with an empty run whose CRC is 0. Against a record that states more, it confirms nothing.

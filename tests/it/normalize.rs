@@ -1,6 +1,6 @@
 //! `zipfix normalize`: the promises that every rewrite makes.
 
-use crate::builder::{Entry, Zip, among, archive, bytes, file, patched};
+use crate::builder::{Entry, Head, Zip, among, archive, bytes, file, find, patched};
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, assert_refused, assert_same, check, normalized, strings};
 
@@ -95,6 +95,18 @@ fn an_output_that_still_fails_is_written_with_exit_1() {
 fn damage_is_left_to_repair() {
     assert_refused(&plain()[..200], "", "zipfix repair");
     assert_refused(patched(plain(), 0, 0u32), "--ignore archive/*", "zipfix repair");
+}
+
+#[test]
+fn a_change_that_would_hand_the_archive_to_an_end_record_in_its_trailing_data_is_refused() {
+    // As it stands, the trailing end record implies an archive that is the first entry's data.
+    let front = among(subject().extras(block(0x5455, bytes![1u8, 1_600_000_000u32]), ""));
+    let directory = Head::default().central();
+    let offset = (front.len() - find(&front, b"first.txt") - "first.txt".len()) as u32;
+    let end = bytes![b"PK\x05\x06", 0u32, 1u16, 1u16, directory.len() as u32, offset, 0u16];
+    let sandbox = Sandbox::with("in.zip", bytes![front, directory, end, "x"]);
+    sandbox.run("normalize in.zip out.zip").refuses("an end record in its trailing data");
+    sandbox.run("normalize --unsafe-fixes in.zip out.zip").exits(0);
 }
 
 #[test]

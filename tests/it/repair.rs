@@ -123,6 +123,30 @@ fn without_a_directory_a_damaged_local_header_is_seen_past() {
 }
 
 #[test]
+fn a_wrong_length_in_a_local_header_costs_nothing() {
+    let bytes = among(subject());
+    let name = find(&bytes, b"dir/subject") as isize;
+    for (field, len) in [(name - 4, 3u16), (name - 2, 9), (name - 2, 150)] {
+        assert_repairs(patched(bytes.clone(), field, len), &bytes, 0, &[]);
+    }
+}
+
+#[test]
+fn broken_data_is_not_saved_as_the_empty_file_that_its_central_header_states() {
+    let broken = subject().stored().payload("other").central(|head| (head.crc, head.compressed, head.size) = (0, 0, 0));
+    assert_repairs(among(broken), &neighbours(), 1, &["dir/subject"]);
+}
+
+#[test]
+fn a_central_header_does_not_win_with_what_is_plainly_damage() {
+    let bytes = among(folder("folder/"));
+    let name_len = (find(&bytes, b"folder/PK\x01\x02") - 18) as isize;
+    assert_repairs(patched(bytes.clone(), name_len, 2u16), &bytes, 1, &[]);
+    assert_repairs(among(subject().central(|head| head.flags = 0x20)), &plain(), 0, &[]);
+    assert_repairs(among(subject().utf8().central(|head| head.name[1] = 0x9f)), &among(subject().utf8()), 0, &[]);
+}
+
+#[test]
 fn broken_data_is_not_saved_because_a_misplaced_local_header_calls_it_encrypted() {
     let broken = locked().central(|head| (head.flags, head.offset) = (0, 3));
     assert_repairs(among(broken), &neighbours(), 1, &["dir/subject"]);

@@ -98,6 +98,7 @@ pub(crate) fn salvage(source: &Source, archive: Option<&Archive>, budget: &Budge
         salvage.pieces = Scan::run(source, &salvage.records, &hints, budget)?.pieces;
         missing = salvage.pair_by_name();
     }
+    salvage.rescue_misled(source, &hints, budget)?;
     salvage.rescue_headless(source, &missing, &hints, shift, budget)?;
     let has_unlisted = salvage.pieces.iter().any(|piece| piece.record.is_none());
     // An entry that a record seems to lack may be the one that a damaged or missing record was for.
@@ -171,6 +172,29 @@ impl Salvage {
         self.pieces.iter().filter_map(of_piece).min_by_key(|shift| shift.0.unsigned_abs()).unwrap_or_default()
     }
 
+    /// A wrong length in a local header hides where the data starts. Such a header is given up for the central one.
+    fn rescue_misled(&mut self, source: &Source, hints: &[(Offset, EntryId)], budget: &Budget) -> Result {
+        let mut next_start = self.entries_end(source);
+        for piece in self.pieces.iter_mut().rev() {
+            let start = piece.header.start;
+            let record = piece.record.filter(|_| piece.fate.is_err()).map(|id| self.records.header(id));
+            // Empty data can be found anywhere, so it shows nothing against a local header that states more.
+            if let Some(record) = record.filter(|record| record.fields.crc != 0 || record.name.ends_with(b"/")) {
+                let next_hint = hints.get(hints.partition_point(|&(at, _)| at <= start));
+                let room = start.to(next_hint.map_or(next_start, |&(at, _)| at.min(next_start)));
+                if let Some(body) = extent::without_header(source, &record, room, budget)? {
+                    (piece.header, piece.fate) = (start.span(0), Ok(body));
+                }
+            }
+            next_start = next_start.min(start);
+        }
+        Ok(())
+    }
+
+    fn entries_end(&self, source: &Source) -> Offset {
+        self.record_offsets.first().copied().unwrap_or(source.whole().end)
+    }
+
     /// Looks for the data of the entries whose local header is gone, between the entries around it.
     fn rescue_headless(
         &mut self,
@@ -180,7 +204,7 @@ impl Salvage {
         shift: Shift,
         budget: &Budget,
     ) -> Result {
-        let entries_end = self.record_offsets.first().copied().unwrap_or(source.whole().end);
+        let entries_end = self.entries_end(source);
         let listed: Vec<Span> = self.pieces.iter().filter(|piece| piece.record.is_some()).map(Piece::span).collect();
         let (mut rescued, mut lost, mut claimed) = (Vec::new(), Vec::new(), Vec::new());
         for &id in missing {
@@ -202,12 +226,14 @@ impl Salvage {
             };
             if piece.fate.is_ok() { rescued.push(piece) } else { lost.push(piece) }
         }
-        // What the scan found inside such an entry is its content.
+        // What the scan found inside such an entry is its content, or what is left of its header.
         claimed.sort_unstable_by_key(|room| room.start);
-        let is_content = |at: Offset| {
-            claimed.get(claimed.partition_point(|room| room.end <= at)).is_some_and(|room| room.start < at)
+        let is_inside = |piece: &Piece| {
+            let at = piece.header.start;
+            let room = claimed.get(claimed.partition_point(|room| room.end <= at));
+            room.is_some_and(|room| room.start < at || room.start == at && piece.fate.is_err())
         };
-        self.pieces.retain(|piece| piece.record.is_some() || !is_content(piece.header.start));
+        self.pieces.retain(|piece| piece.record.is_some() || !is_inside(piece));
         self.pieces.append(&mut rescued);
         self.pieces.sort_by_key(|piece| piece.header.start);
         self.pieces.append(&mut lost);

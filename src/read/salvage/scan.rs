@@ -171,10 +171,13 @@ impl<'a> Scan<'a> {
         };
         let bytes = view.read(span)?;
         let Some(header) = RawHeader::parse(&bytes, Side::Central) else { return Ok(None) };
+        let ends_amiss = !view.has_at(span.end, b"PK")? && span.end + 2 <= self.source.whole().end;
+        if ends_amiss && has_wrong_name_length(self.source, &header)? {
+            return Ok(None);
+        }
         // A length that has grown over the next header must not hide it.
-        let swallowed = memmem::find(&bytes[Side::Central.fixed_len() + header.name.len()..], signature::CENTRAL);
-        let swallowed = swallowed
-            .filter(|_| !view.has_at(span.end, b"PK").unwrap_or(false) && span.end + 2 <= self.source.whole().end);
+        let swallowed = memmem::find(&bytes[Side::Central.fixed_len() + header.name.len()..], signature::CENTRAL)
+            .filter(|_| ends_amiss);
         self.records.push(&if swallowed.is_some() { RawHeader { extra: &[], comment: &[], ..header } } else { header });
         self.record_offsets.push(at);
         self.budget.admit_directory(self.records.span().len())?;
@@ -255,6 +258,13 @@ fn is_plausible(opening: &[u8], side: Side) -> bool {
         && fields.method.name().is_some()
         && name_len > 0
         && name.into_iter().all(|&byte| byte >= b'\t')
+}
+
+/// Whether the local header that `central` points at has a name of another length.
+fn has_wrong_name_length(source: &Source, central: &RawHeader) -> Result<bool> {
+    let local = source.read(Offset(central.fields.offset.into()).span(Side::Local.fixed_len() as u64))?;
+    let parsed = RawHeader::parse_fixed(&local, Side::Local).filter(|_| local.starts_with(signature::LOCAL));
+    Ok(parsed.is_some_and(|(_, name_len)| name_len != central.name.len()))
 }
 
 /// A signature, and where it is.

@@ -26,6 +26,7 @@ fn headers() -> Vec<Case> {
         ("header/crc", among(subject().streamed().central(|head| head.crc = 1)), Safe(among(subject().streamed()))),
         ("header/crc", among(locked().local(|head| head.crc = 1)), Unsafe(among(locked()))),
         ("header/crc", among(subject().local(|head| head.crc = 1).central(|head| head.crc = 2)), NoFix),
+        ("header/crc", central(|head| (head.crc, head.name) = (1, bytes!["other"])), Unsafe(among(file("other")))),
         ("header/size", local(|head| head.compressed -= 1), Safe(plain())),
         ("header/size", central(|head| head.compressed += 900), Safe(plain())),
         ("header/size", central(|head| head.size = 3), Safe(plain())),
