@@ -129,6 +129,8 @@ fn a_wrong_length_in_a_local_header_costs_nothing() {
     for (field, len) in [(name - 4, 3u16), (name - 2, 9), (name - 2, 150)] {
         assert_repairs(patched(bytes.clone(), field, len), &bytes, 0, &[]);
     }
+    let bytes = archive([folder("d/"), locked()]);
+    assert_repairs(patched(bytes.clone(), 28, 1u16), &bytes, 0, &[]);
 }
 
 #[test]

@@ -72,10 +72,11 @@ impl<'a> Scan<'a> {
             let expected = Some(position).filter(|&position| position == expected && position < end);
             let Some(at) = [next_hint, expected, found.map(|(at, _)| at)].into_iter().flatten().min() else { break };
             let kind = found.filter(|(found_at, _)| *found_at == at).map(|(_, kind)| kind);
-            let hinted = &hints[..hints.partition_point(|&(hint, _)| hint <= at)];
+            let (hinted, later) = hints.split_at(hints.partition_point(|&(hint, _)| hint <= at));
             let resume = match kind.as_ref() {
                 Some(signature::CENTRAL) if known.len() == 0 => scan.central_header(at)?,
                 Some(signature::END) if known.len() == 0 => scan.end_record(at)?,
+                Some(signature::LOCAL) if scan.runs_over(at, later.first().map(|&(next, _)| next))? => None,
                 Some(signature::LOCAL) => scan.local_header(at, true, known, hinted)?,
                 _ if !hinted.is_empty() || expected == Some(at) => scan.local_header(at, false, known, hinted)?,
                 _ => None,
@@ -85,6 +86,13 @@ impl<'a> Scan<'a> {
         }
         scan.judge_records()?;
         Ok(scan)
+    }
+
+    /// Whether the lengths in the local header at `at` have grown over the `next` listed one, which they must not hide.
+    fn runs_over(&mut self, at: Offset, next: Option<Offset>) -> Result<bool> {
+        let fixed = self.signatures.read(at.span(Side::Local.fixed_len() as u64))?;
+        let end = at + RawHeader::stated_len(&fixed, Side::Local).unwrap_or(0) as u64;
+        next.filter(|&next| next < end).map_or(Ok(false), |next| self.source.has_at(next, signature::LOCAL))
     }
 
     /// Returns where to go on, if this is an entry.
