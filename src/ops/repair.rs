@@ -121,7 +121,8 @@ fn repair_source(
     let is_structural = |cause: Cause| matches!(cause, Cause::Rule(rule) if ["archive", "data", "descriptor", "header", "zip64"].contains(&rule.family()));
     let needs_salvage = before.log.count(|kind| {
         kind.severity >= Severity::Warning && kind.safety != Some(FixSafety::Safe) && is_structural(kind.cause)
-    }) > 0;
+    }) > 0
+        || opened.as_ref().is_ok_and(Archive::may_be_wiped);
     before.log.retain(|kind| needs_salvage && kind.severity >= Severity::Warning && is_structural(kind.cause));
     let damage = Findings::new(before.log, &before.directory, &policy);
     let hopeless = |why: &str| {

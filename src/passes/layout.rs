@@ -17,7 +17,7 @@ use crate::rules::Rule;
 
 pub(super) fn check_frame(archive: &Archive, frame: &mut Frame, seal: Option<Seal>, judge: &mut Judge) -> Result {
     check_trailing(frame, seal, judge)?;
-    check_prefix(frame, judge)?;
+    check_prefix(archive, frame, judge)?;
     check_padding_for_java(frame, judge)?;
     let gap = archive.after_directory;
     let drop_gap = risky("drop the bytes");
@@ -97,7 +97,7 @@ fn check_padding_for_java(frame: &mut Frame, judge: &mut Judge) -> Result {
     Ok(())
 }
 
-fn check_prefix(frame: &mut Frame, judge: &mut Judge) -> Result {
+fn check_prefix(archive: &Archive, frame: &mut Frame, judge: &mut Judge) -> Result {
     let (prefix, shift) = (frame.prefix, frame.shift);
     let (spot, len) = (Spot::at(prefix.start), prefix.len());
     let filler = if prefix.is_empty() { None } else { Some(Filler::identify(judge.view, prefix, None)?) };
@@ -110,7 +110,8 @@ fn check_prefix(frame: &mut Frame, judge: &mut Judge) -> Result {
         };
         // Where the prefix is an archive too, which of the two is meant is a guess. And Java accepts trailing
         // bytes only while the offsets count from the first entry.
-        let fix = safe_if(is_padding && !matches!(filler, Some(Filler::UnlistedEntry { .. })), action);
+        let is_archive = archive.may_be_wiped() || matches!(filler, Some(Filler::UnlistedEntry { .. }));
+        let fix = safe_if(is_padding && !is_archive, action);
         let (bytes, how) = (shift.0.unsigned_abs(), if shift.0 > 0 { "leave out" } else { "count in" });
         let what = if shift.0 > 0 { "stand before the first entry" } else { "are missing from the start of the file" };
         if found!(judge, Rule::ArchivePrefixOffsets, spot, fix, "the offsets {how} {bytes} bytes that {what}") {

@@ -16,7 +16,7 @@ use crate::format::vocabulary::{Flags, Mode};
 use crate::read::body::{Body, Verdict};
 use crate::read::directory::Directory;
 use crate::read::entry::Entry;
-use crate::read::salvage::is_holed;
+use crate::read::salvage::Wear;
 use crate::rules::policy::Policy;
 
 #[derive(Debug, Default)]
@@ -122,10 +122,7 @@ fn agree(draft: &mut Draft, is_listed: bool) {
         central.fields.flags.set(Flags((Flags::PATCH.0 | Flags::MASKED.0) & !local.fields.flags.0), false);
     }
     // A header that a hole has reached gives way to one that it has not.
-    let is_damaged = |header: &Header| {
-        is_holed(&header.name) || header.fields.flags.has(Flags::UTF8) && str::from_utf8(&header.name).is_err()
-    };
-    if is_damaged(central) && !is_damaged(local) {
+    if Wear::of(&central.name) > Wear::of(&local.name) {
         central.name = local.name.clone();
     }
     if !central.fields.modified.is_valid() && !central.fields.password_depends_on_time() {

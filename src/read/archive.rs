@@ -141,6 +141,11 @@ impl<'a> Archive<'a> {
         Ok(Ok(archive))
     }
 
+    /// An end record that is wiped behind its signature reads as an empty archive after a prefix.
+    pub(crate) fn may_be_wiped(&self) -> bool {
+        self.directory.len() == 0 && self.shift != Shift::NONE
+    }
+
     /// Where the last entry should end.
     pub(crate) fn entries_end(&self) -> Offset {
         self.signing_block.start

@@ -47,6 +47,7 @@ fn with_a_whole_directory_everything_comes_back() {
         bytes[..bytes.len() - 5].to_vec(),
         misplaced.build(),
         patched(bytes.clone(), -10, vec![7; 8]),
+        patched(bytes.clone(), -18, vec![0; 18]),
         patched(bytes.clone(), LAUNCHER.len() as isize, 0u32),
         patched(bytes.clone(), inner_header, 0u32),
         patched(bytes.clone(), inner_header, vec![0; 39]),
@@ -93,6 +94,9 @@ fn missing_bytes_cost_only_their_entry() {
     let bytes = among(subject().stored());
     let at = find(&bytes, b"Sphinx");
     assert_repairs(bytes![&bytes[..at], &bytes[at + 1..]], &neighbours(), 1, &["dir/subject"]);
+    let bytes = among(subject().extras(block(0x4242, vec![7; 200]), ""));
+    let (at, next) = (find(&bytes, &[7; 200]), find(&bytes, b"zzz/last.txt") - 30);
+    assert_repairs(bytes![&bytes[..at], &bytes[next..]], &neighbours(), 1, &["dir/subject"]);
 }
 
 #[test]
@@ -145,7 +149,14 @@ fn a_central_header_does_not_win_with_what_is_plainly_damage() {
     let name_len = (find(&bytes, b"folder/PK\x01\x02") - 18) as isize;
     assert_repairs(patched(bytes.clone(), name_len, 2u16), &bytes, 1, &[]);
     assert_repairs(among(subject().central(|head| head.flags = 0x20)), &plain(), 0, &[]);
-    assert_repairs(among(subject().utf8().central(|head| head.name[1] = 0x9f)), &among(subject().utf8()), 0, &[]);
+    assert_repairs(among(subject().central(|head| head.name[1] = 0x9f)), &plain(), 0, &[]);
+    assert_repairs(among(folder("folder/").central(|head| head.name[1] = 0x1b)), &bytes, 0, &[]);
+}
+
+#[test]
+fn a_central_header_that_has_lost_offset_and_name_finds_its_data_by_the_crc() {
+    let astray = subject().data("unlike the others").central(|head| (head.offset, head.name) = (3, bytes!["other"]));
+    assert_repairs(among(astray), &among(file("other").data("unlike the others")), 0, &[]);
 }
 
 #[test]

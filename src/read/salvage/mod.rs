@@ -71,6 +71,7 @@ pub(crate) struct Salvage {
 
 /// `archive` is the archive as it opens, if it does.
 pub(crate) fn salvage(source: &Source, archive: Option<&Archive>, budget: &Budget) -> Result<Salvage> {
+    let archive = archive.filter(|archive| !archive.may_be_wiped());
     let mut salvage = match archive {
         Some(archive) => {
             let records = Arc::clone(&archive.directory);
@@ -103,17 +104,31 @@ pub(crate) fn salvage(source: &Source, archive: Option<&Archive>, budget: &Budge
     let has_unlisted = salvage.pieces.iter().any(|piece| piece.record.is_none());
     // An entry that a record seems to lack may be the one that a damaged or missing record was for.
     let lacks_records = archive.is_some_and(|archive| archive.ends.totals().entries > salvage.records.len() as u64);
-    let has_holed_record = missing.iter().any(|&id| is_holed(salvage.records.name(id)));
-    salvage.is_whole &= !(has_unlisted && (lacks_records || has_holed_record));
+    let has_worn_record = missing.iter().any(|&id| Wear::of(salvage.records.name(id)) > Wear::Clean);
+    salvage.is_whole &= !(has_unlisted && (lacks_records || has_worn_record));
     for piece in salvage.pieces.iter_mut().filter(|piece| salvage.is_whole && piece.record.is_none()) {
         piece.fate = Err(Loss::Unlisted);
     }
     Ok(salvage)
 }
 
-/// Whether a name looks overwritten.
-pub(crate) fn is_holed(name: &[u8]) -> bool {
-    name.is_empty() || name.iter().any(|&byte| byte < b'\t' || byte == 0xff)
+/// How much a name looks overwritten.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Wear {
+    Clean,
+    /// Noise, or a legacy code page.
+    Odd,
+    Holed,
+}
+
+impl Wear {
+    pub(crate) fn of(name: &[u8]) -> Self {
+        match () {
+            () if name.is_empty() || name.iter().any(|&byte| byte < b'\t' || byte == 0xff) => Self::Holed,
+            () if name.iter().any(u8::is_ascii_control) || str::from_utf8(name).is_err() => Self::Odd,
+            () => Self::Clean,
+        }
+    }
 }
 
 /// Where the records put their local headers, in file order.
@@ -143,12 +158,13 @@ impl Salvage {
                 waiting.entry(key).or_default().push(id);
             }
         }
-        // By name and CRC first; then lost pieces, which have no CRC; then where a hole has taken the central name.
+        // By name and CRC first; then lost pieces, which have no CRC; then by CRC, where the central name is damaged.
         for (by_name, saved) in [(true, true), (true, false), (false, true)] {
             for piece in self.pieces.iter_mut().filter(|piece| piece.record.is_none() && piece.fate.is_ok() == saved) {
                 let key = (by_name.then(|| piece.name.clone()), piece.fate.as_ref().ok().map(|body| body.sums.crc));
                 let Some(ids) = waiting.get_mut(&key) else { continue };
-                let is_free = |id: &EntryId| !is_paired[id.index()] && (by_name || is_holed(self.records.name(*id)));
+                let is_worn = |id: EntryId| Wear::of(self.records.name(id)) > Wear::of(&piece.name);
+                let is_free = |id: &EntryId| !is_paired[id.index()] && (by_name || key.1 != Some(0) || is_worn(*id));
                 piece.record = std::iter::from_fn(|| ids.pop()).find(is_free);
                 let Some(id) = piece.record else { continue };
                 is_paired[id.index()] = true;

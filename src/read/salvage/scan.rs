@@ -161,13 +161,22 @@ impl<'a> Scan<'a> {
         } else if record.is_some() {
             self.doubt = None;
         }
-        self.pieces.push(Piece {
-            header: at.to(local.room.start),
-            name: local.raw().name.into(),
-            record,
-            fate: extent.fate,
-        });
-        Ok(Some(extent.end.unwrap_or(local.room.start)))
+        let is_placed = extent.fate.as_ref().map_or(extent.end.is_some(), |body| !body.data.is_empty());
+        let header = at.to(local.room.start);
+        self.pieces.push(Piece { header, name: local.raw().name.into(), record, fate: extent.fate });
+        let swallowed = if is_placed { None } else { self.swallowed_by(header)? };
+        Ok(swallowed.or(extent.end).or(Some(header.end)))
+    }
+
+    /// Where bytes are missing from a header, the next one starts before its stated end.
+    fn swallowed_by(&mut self, header: Span) -> Result<Option<Offset>> {
+        let inside = header.skip(1);
+        let found = self.signatures.within(inside, &[signature::LOCAL])?;
+        if found.is_none() || self.patience == 0 || self.source.has_at(inside.end, b"PK")? {
+            return Ok(None);
+        }
+        self.patience = self.patience.saturating_sub(inside.len());
+        Ok(found.map(|(at, _)| at))
     }
 
     fn central_header(&mut self, at: Offset) -> Result<Option<Offset>> {

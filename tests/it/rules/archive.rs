@@ -49,6 +49,11 @@ fn layout() -> Vec<Case> {
         ("archive/prefix-offsets", bytes![LAUNCHER, plain(), "more"], Unsafe(launched())),
         ("archive/prefix-offsets", bytes![LAUNCHER, plain(), 0u32], Safe(launched())),
         (
+            "archive/prefix-offsets",
+            bytes![LAUNCHER, archive([])],
+            Unsafe(Zip { prefix: LAUNCHER.to_vec(), ..Zip::default() }.build()),
+        ),
+        (
             "archive/unlisted-entry",
             framed(|zip| zip.prefix = bytes!["junk", &plain()[..find(&plain(), b"dir/subject") - 30]]),
             Unsafe(plain()),
