@@ -46,13 +46,14 @@ impl Rebuild {
             (None, Some(central)) => Entry { local: counterpart(&central), central },
             (None, None) => return Ok(None),
         };
-        let seal = signatures::in_entry(&entry);
         let mut draft = Draft::new(EntryId(self.directory.len() as u32), entry, body.clone());
+        // A signature may be known by its name, so that is settled first.
+        agree(&mut draft, is_listed);
+        let seal = signatures::in_entry(&draft.entry);
         signatures::unseal(&mut draft);
         if draft.dropped {
             return Ok(seal);
         }
-        agree(&mut draft, is_listed);
         draft.alignment = blocks::alignment::stated(&draft.entry.local.extra).map(|(_, stated)| stated);
         self.placements.extend(Placement::of(&draft));
         self.fingerprint.add(Fingerprint::of(&draft.body));

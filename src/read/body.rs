@@ -90,7 +90,9 @@ impl Body {
         let claims = [Claim::of(&entry.central), Claim::of(&entry.local)];
         let examiner = Examiner { view, entry, room, claims, budget };
         let mut body = examiner.as_stated()?;
-        let agreed = body.proof == Proof::Shown;
+        // A descriptor that is not where the central size puts it may be elsewhere, and state other values.
+        let lacks_descriptor = body.descriptor.is_none() && entry.local.fields.flags.has(Flags::DESCRIPTOR);
+        let (agreed, verify) = (body.proof == Proof::Shown, verify || lacks_descriptor);
         if agreed && body.verdict == Verdict::Skipped {
             if !verify && (body.method != Method::STORED || body.sums.compressed == body.sums.uncompressed) {
                 return Ok(body);

@@ -17,6 +17,7 @@ fn the_exit_code_tells_whether_the_bytes_are_the_same() {
 #[test]
 fn each_kind_of_difference_is_told_apart() {
     let stored = |data| among(subject().stored().data(data));
+    let misstated = subject().streamed().central(|head| (head.crc, head.compressed) = (1, 1));
     let cases = [
         (plain(), among(file("other")), &["removed", "added"][..]),
         (archive([file("a"), file("b")]), archive([file("b"), file("a")]), &["order"]),
@@ -28,6 +29,7 @@ fn each_kind_of_difference_is_told_apart() {
         (plain(), among(subject().mode(0o100_755)), &["executable"]),
         (plain(), among(subject().comment("hi")), &["comment"]),
         (plain(), among(subject().version(10)), &["header"]),
+        (among(subject().streamed()), among(misstated), &["header"]),
         (plain(), with_extra(block(0x7777, "x")), &["block"]),
         (with_extra(bytes![unix1(), unix3(1)]), with_extra(bytes![unix3(1), unix1()]), &["block"]),
         (plain(), framed(|zip| zip.prefix = LAUNCHER.to_vec()), &["layout"]),

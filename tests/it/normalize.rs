@@ -172,6 +172,16 @@ fn headers_only_still_decodes_where_the_headers_disagree() {
 }
 
 #[test]
+fn headers_only_decodes_where_a_wrong_central_size_hides_the_descriptor() {
+    for error in [-1, 16] {
+        let misstated = subject().streamed().central(move |head| {
+            (head.crc, head.compressed) = (1, head.compressed.wrapping_add_signed(error));
+        });
+        assert_same(&normalized(among(misstated), "--headers-only"), &among(subject().streamed()));
+    }
+}
+
+#[test]
 fn an_ignored_rule_is_not_fixed_and_a_selected_note_is() {
     let bytes = among(file("é").extra(unix1()));
     assert_same(&normalized(&bytes[..], "--ignore name/utf8-flag"), &bytes);

@@ -215,3 +215,12 @@ fn a_signed_archive_is_repaired_only_on_request() {
     sandbox.run("repair --break-signature a.apk b.apk").exits(0);
     assert_same(&sandbox.read("b.apk"), &plain());
 }
+
+#[test]
+fn a_signature_entry_is_known_by_its_local_name_when_the_central_one_is_wiped() {
+    let signature = file(".signature.p7s").stored().central(|head| (head.offset, head.name) = (3, vec![0; 14]));
+    let sandbox = Sandbox::with("a.nupkg", archive([subject().data("content"), signature]));
+    sandbox.run("repair a.nupkg b.nupkg").refuses("--break-signature");
+    sandbox.run("repair --break-signature a.nupkg b.nupkg").exits(0);
+    assert_same(&sandbox.read("b.nupkg"), &archive([subject().data("content")]));
+}
