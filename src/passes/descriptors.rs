@@ -11,7 +11,7 @@ use crate::format::header::Field;
 use crate::format::position::Offset;
 use crate::format::signature;
 use crate::format::vocabulary::{Flags, Method};
-use crate::read::body::{Claim, Proof, Verdict};
+use crate::read::body::{Claim, Verdict};
 use crate::rules::Rule;
 
 #[inline]
@@ -44,14 +44,8 @@ pub(super) fn check(draft: &mut Draft, judge: &mut Judge) -> Result {
 
 fn report_missing(draft: &mut Draft, judge: &mut Judge) {
     let keeps_bit = draft.password_depends_on_time();
-    // What follows faulty data may be the rest of it, and then its descriptor.
-    let proof = if matches!(draft.body.verdict, Verdict::Faulty(_)) && !draft.body.after.is_empty() {
-        Proof::None
-    } else {
-        draft.body.proof
-    };
     let fix = by_proof(
-        proof,
+        draft.body.proof,
         if keeps_bit { "write the descriptor" } else { "clear bit 3 and state the values in the header" },
     );
     if found!(

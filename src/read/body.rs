@@ -91,8 +91,7 @@ impl Body {
         let examiner = Examiner { view, entry, room, claims, budget };
         let mut body = examiner.as_stated()?;
         // A descriptor that is not where the central size puts it may be elsewhere, and state other values.
-        let lacks_descriptor = body.descriptor.is_none() && entry.local.fields.flags.has(Flags::DESCRIPTOR);
-        let (agreed, verify) = (body.proof == Proof::Shown, verify || lacks_descriptor);
+        let (agreed, verify) = (body.proof == Proof::Shown, verify || examiner.lacks_descriptor(&body));
         if agreed && body.verdict == Verdict::Skipped {
             if !verify && (body.method != Method::STORED || body.sums.compressed == body.sums.uncompressed) {
                 return Ok(body);
@@ -301,12 +300,19 @@ impl Examiner<'_> {
         }
         if let Some(measured) = first_attempt.filter(|_| stated.verdict == Verdict::Skipped) {
             stated.verdict = Verdict::Faulty(measured);
-            stated.proof = if stated.proof == Proof::Shown { Proof::Shown } else { Proof::None };
+            if stated.proof != Proof::Shown || self.lacks_descriptor(&stated) {
+                stated.proof = Proof::None;
+            }
         }
         if stated.verdict == Verdict::Skipped {
             stated.proof = Proof::None;
         }
         Ok(stated)
+    }
+
+    #[inline(always)]
+    fn lacks_descriptor(&self, body: &Body) -> bool {
+        body.descriptor.is_none() && self.entry.local.fields.flags.has(Flags::DESCRIPTOR)
     }
 
     /// With neither name nor CRC in common, the central header may be all that is left of other data.

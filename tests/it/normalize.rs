@@ -182,6 +182,19 @@ fn headers_only_decodes_where_a_wrong_central_size_hides_the_descriptor() {
 }
 
 #[test]
+fn bit_3_is_not_cleared_on_data_that_fails_its_crc() {
+    for central_flags in [0, 8] {
+        let broken = subject().both(|head| (head.crc, head.flags) = (1, 8));
+        let bytes = among(broken.central(move |head| head.flags = central_flags));
+        for flags in ["", "--headers-only"] {
+            let sandbox = Sandbox::with("in.zip", &bytes[..]);
+            sandbox.run(&format!("normalize {flags} in.zip out.zip")).exits(1).prints("data/crc");
+            assert_same(&sandbox.read("out.zip"), &bytes);
+        }
+    }
+}
+
+#[test]
 fn an_ignored_rule_is_not_fixed_and_a_selected_note_is() {
     let bytes = among(file("é").extra(unix1()));
     assert_same(&normalized(&bytes[..], "--ignore name/utf8-flag"), &bytes);
