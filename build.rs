@@ -24,6 +24,10 @@ struct RuleFile {
     opt_in: bool,
     #[serde(default)]
     damage: bool,
+    #[serde(default)]
+    salvage: bool,
+    asked_by: Option<String>,
+    cured_by: Option<String>,
 }
 
 /// rules/profiles/NAME.toml.
@@ -71,13 +75,16 @@ fn main() -> Result<()> {
 fn rule(id: &str, text: &str, out: &mut String) -> Result<()> {
     let parts = text.strip_prefix("+++\n").and_then(|rest| rest.split_once("+++\n"));
     let (head, explanation) = parts.ok_or("expected a head between +++ lines")?;
-    let RuleFile { summary, severity, fix, source, advice, opt_in, damage } = toml::from_str(head)?;
+    let RuleFile { summary, severity, fix, source, advice, opt_in, damage, salvage, asked_by, cured_by } =
+        toml::from_str(head)?;
+    let [asked_by, cured_by] = [asked_by, cured_by]
+        .map(|flag| flag.map_or("None".to_owned(), |flag| format!("Some(Flag::{})", variant(&flag))));
     let (rule, severity, fix, explanation) = (variant(id), variant(&severity), variant(&fix), explanation.trim());
     Ok(writeln!(
         out,
         "RuleInfo {{ rule: Rule::{rule}, id: {id:?}, summary: {summary:?}, severity: Severity::{severity}, \
          fix: FixRange::{fix}, source: {source:?}, advice: {advice:?}, opt_in: {opt_in}, damage: {damage}, \
-         explanation: {explanation:?} }},"
+         salvage: {salvage}, asked_by: {asked_by}, cured_by: {cured_by}, explanation: {explanation:?} }},"
     )?)
 }
 

@@ -3,11 +3,11 @@
 use std::io::Write;
 use std::path::Path;
 
+use crate::io::source::Source;
 use crate::ops::check::Checker;
 use crate::ops::diff::{self, Aspect};
 use crate::ops::inspect::Inspection;
-use crate::passes::log::Keep;
-use crate::read::source::Source;
+use crate::plan::log::Keep;
 use crate::report::InspectFormat;
 use crate::report::inspect_json::InspectJson;
 use crate::report::inspect_text::InspectText;
@@ -15,7 +15,7 @@ use crate::{ErrorKind, Limits};
 
 /// Panics unless both formats of `inspect` are well-formed.
 pub fn inspect(input: &[u8], limits: Limits) {
-    let source = Source::Memory(input.to_vec());
+    let source = Source::of_bytes(input.to_vec());
     let show = |format: &mut dyn InspectFormat, out: &mut dyn Write| {
         let inspection = Inspection::new(&source, "in", &Checker { verify: true, limits, ..Checker::default() })?;
         format

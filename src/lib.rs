@@ -4,6 +4,9 @@
 //! [`repair`] saves what is left of a damaged one. They do what the commands of the same names do, but read
 //! no settings file and no environment. Work is spread over the current [rayon] thread pool.
 //!
+//! [`check_bytes`], [`normalize_bytes`] and [`repair_bytes`] do the same from memory to memory, with no file system
+//! and no threads.
+//!
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! # let folder = tempfile::tempdir()?;
@@ -23,19 +26,33 @@
 //!
 //! [rayon]: https://docs.rs/rayon
 
-// In the order that data flows. A module imports only from those above it.
+// In the order that data flows. A module imports only from those above it, and a test holds it to that.
 mod error;
+
 mod parallel;
 
 mod format;
 
+mod io;
+
+mod codec;
+
 mod read;
+
+mod recover;
 
 mod rules;
 
-mod passes;
+#[macro_use]
+mod plan;
+
+mod lint;
+
+mod transform;
 
 mod write;
+
+mod pipeline;
 
 mod ops;
 
@@ -47,11 +64,12 @@ mod cli;
 pub mod fuzzing;
 
 pub use crate::error::{Error, ErrorKind};
-pub use crate::ops::check::{CheckOptions, CheckReport, check};
-pub use crate::ops::findings::Finding;
-pub use crate::ops::normalize::{NormalizeOptions, NormalizeReport, normalize};
-pub use crate::ops::repair::{LostEntry, RepairOptions, RepairReport, repair};
-pub use crate::read::limits::Limits;
+pub use crate::io::limits::Limits;
+pub use crate::ops::check::{CheckOptions, CheckReport, check, check_bytes};
+pub use crate::ops::normalize::{NormalizeOptions, NormalizeReport, normalize, normalize_bytes};
+pub use crate::ops::repair::{RepairOptions, RepairReport, repair, repair_bytes};
+pub use crate::plan::findings::Finding;
+pub use crate::recover::salvage::LostEntry;
 pub use crate::rules::{FixSafety, Severity};
 
 /// The command line, for the binary. Not part of the library's interface.

@@ -1,8 +1,56 @@
 //! Spreads work over the cores without letting their number show in the result.
+//!
+//! All threads of the library start here, but for the one that syncs a file while it is written. So [`on_this_thread`]
+//! can switch them off, for a caller that has none, such as a web page.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::iter::{IndexedParallelIterator, ParallelIterator};
+use rayon::slice::ParallelSliceMut;
+
+thread_local! {
+static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work` so that nothing in it starts a thread or uses one.
+pub(crate) fn on_this_thread<T>(work: impl FnOnce() -> T) -> T {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_ALONE.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_ALONE.replace(true));
+    work()
+}
+
+/// How many threads the work may be spread over.
+pub(crate) fn threads() -> usize {
+    if IS_ALONE.get() { 1 } else { rayon::current_num_threads() }
+}
+
+/// `work` on each run of `len` items, which is told the index of its first. Results keep the runs' order.
+pub(crate) fn map_chunks<T: Send, R: Send>(
+    items: &mut [T],
+    len: usize,
+    work: impl Fn(usize, &mut [T]) -> R + Sync,
+) -> Vec<R> {
+    let run = |(number, chunk): (usize, &mut [T])| work(number * len, chunk);
+    if items.len() <= len || threads() < 2 {
+        items.chunks_mut(len).enumerate().map(run).collect()
+    } else {
+        items.par_chunks_mut(len).enumerate().map(run).collect()
+    }
+}
+
+pub(crate) fn sort<T: Ord + Send>(items: &mut [T]) {
+    /// Fewer are not worth handing to another core.
+    const LEAST_SHARE: usize = 1 << 14;
+    if items.len() <= LEAST_SHARE || threads() < 2 { items.sort_unstable() } else { items.par_sort_unstable() }
+}
 
 /// `work` on every item, the costliest first so that no core is left with a long tail. Results keep the items' order.
 ///
@@ -12,7 +60,7 @@ pub(crate) fn map<T: Sync, R: Send + Sync>(
     cost: impl Fn(&T) -> u64,
     work: impl Fn(&T) -> R + Sync,
 ) -> Vec<R> {
-    if items.len() < 2 || rayon::current_num_threads() < 2 {
+    if items.len() < 2 || threads() < 2 {
         return items.iter().map(work).collect();
     }
     let mut queue: Vec<usize> = (0..items.len()).collect();
@@ -25,7 +73,7 @@ pub(crate) fn map<T: Sync, R: Send + Sync>(
         }
     };
     rayon::scope(|scope| {
-        for _ in 1..rayon::current_num_threads().min(items.len()) {
+        for _ in 1..threads().min(items.len()) {
             scope.spawn(|_| drain());
         }
         drain();

@@ -7,8 +7,9 @@ use std::time::SystemTime;
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 use serde::Deserialize;
 
-use crate::passes::log::Keep;
-use crate::read::limits::Limits;
+use crate::error::Result;
+use crate::io::limits::Limits;
+use crate::plan::log::Keep;
 use crate::rules::Severity;
 
 /// Checks, repairs and normalizes ZIP archives and the formats built on them
@@ -157,13 +158,13 @@ pub(super) struct CheckArgs {
 
 #[derive(Debug, Args)]
 pub(super) struct NormalizeArgs {
-    /// IN and OUT; or, with --in-place or --dry-run, archives and folders
+    /// IN and OUT; or, with --in-place or --dry-run, any number of archives and folders
     #[arg(value_name = "PATH", required_unless_present = "files_from")]
     pub(super) paths: Vec<PathBuf>,
     /// Replace each archive that needs a change
     #[arg(long)]
     pub(super) in_place: bool,
-    /// Write nothing; exit with 1 if anything would change or remain
+    /// Do all but keep the output; exit with 1 if anything would change or remain
     #[arg(long)]
     pub(super) dry_run: bool,
     /// Replace OUT if it exists

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use super::args::{CheckArgs, CheckFormatName, Global};
+use super::files;
+use super::outcome::{EXAMPLES, Exit, complain};
 use super::settings::Settings;
 use super::stdout::Stdout;
-use super::{EXAMPLES, Exit, complain, files};
 use crate::error::Result;
-use crate::read::limits::{Budget, Limits};
+use crate::io::limits::Limits;
 use crate::report::github::Github;
 use crate::report::json::{Json, JsonLines};
 use crate::report::junit::Junit;
@@ -35,7 +36,7 @@ pub(super) fn run(args: CheckArgs, global: &Global, out: &mut Stdout) -> Result<
         let (source, location) = (files::open(path)?, scope.location(path));
         Ok(match args.nested {
             true => checker.check_nested(&source, &location, progress),
-            false => vec![(Vec::new(), checker.check(&source, &location, &Budget::new(limits), progress))],
+            false => vec![(Vec::new(), checker.check(&source, &location, progress))],
         })
     };
     let (mut exit, mut summary) = (Exit::Success, Summary::default());

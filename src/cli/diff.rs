@@ -1,10 +1,11 @@
 //! `zipfix diff`.
 
-use super::Exit;
 use super::args::{DiffArgs, PlainFormat};
+use super::outcome::Exit;
 use super::stdout::Stdout;
 use crate::error::Result;
-use crate::{ops, report};
+use crate::ops;
+use crate::report;
 
 pub(super) fn run(args: &DiffArgs, out: &mut Stdout) -> Result<Exit> {
     const EXAMPLES: u64 = 20;

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::args::{GateArgs, Global};
-use super::progress::Progress;
+use super::progress::ProgressBar;
 use super::settings::Scope;
 use super::text_file;
 use crate::error::{Error, ErrorKind, Result};
+use crate::io::source::Source;
 use crate::parallel;
-use crate::read::source::Source;
 use crate::rules::extensions;
 
 pub(super) const STDIN: &str = "-";
@@ -145,7 +145,7 @@ pub(super) fn work_through<R: Send + Sync>(
     /// A group's reports are held until all of it is done. These bound that, and the wait for the first line.
     const MOST_FILES: usize = 512;
     const MOST_BYTES: u64 = 1 << 30;
-    let progress = Progress::new(global, found.iter().map(|file| file.size).sum());
+    let progress = ProgressBar::new(global, found.iter().map(|file| file.size).sum());
     let run = |file: &Found| match &file.failure {
         Some(error) => Err(Error::new(ErrorKind::Io, format_args!("cannot search it: {error}"))),
         None => {

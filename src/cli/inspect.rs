@@ -1,12 +1,13 @@
 //! `zipfix inspect`.
 
 use super::args::{GateArgs, InspectArgs, PlainFormat};
+use super::files;
+use super::outcome::Exit;
 use super::settings::Settings;
 use super::stdout::Stdout;
-use super::{Exit, files};
 use crate::error::Result;
 use crate::ops::inspect::Inspection;
-use crate::passes::log::Keep;
+use crate::plan::log::Keep;
 use crate::report::InspectFormat;
 use crate::report::inspect_json::InspectJson;
 use crate::report::inspect_text::InspectText;

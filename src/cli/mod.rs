@@ -7,6 +7,7 @@ mod files;
 mod inspect;
 mod manual;
 mod normalize;
+mod outcome;
 mod progress;
 #[cfg(test)]
 mod reference;
@@ -16,36 +17,18 @@ mod signals;
 mod stdout;
 mod text_file;
 
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use tracing_subscriber::EnvFilter;
 
 use self::args::{Cli, Command, Global, PlainFormat};
+use self::outcome::{Exit, complain};
 use self::stdout::Stdout;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::catalogue;
-use crate::report::escape::printable;
 use crate::rules::Rule;
-
-/// How many findings of one kind are shown before the rest are only counted.
-const EXAMPLES: u64 = 3;
-
-/// How a run ends. With several archives, the highest wins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
-    Success = 0,
-    /// There are findings, losses or differences.
-    Findings = 1,
-    Failure = 2,
-}
-
-impl Exit {
-    fn unless(has_findings: bool) -> Self {
-        if has_findings { Self::Findings } else { Self::Success }
-    }
-}
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
@@ -81,11 +64,6 @@ fn run(command: Command, global: &Global, out: &mut Stdout) -> Result<Exit> {
         Command::Man => out.emit(manual::write),
     }
     Ok(Exit::Success)
-}
-
-/// Tells of a failure on stderr, which may itself be closed.
-fn complain(message: &dyn std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "zipfix: {}", printable(&message.to_string()));
 }
 
 fn start_logging(global: &Global) {

@@ -6,11 +6,14 @@ use std::time::SystemTime;
 
 use super::args::{self, ChangeArgs, GateArgs, Global, NormalizeArgs, PlainFormat};
 use super::files::{self, Found};
+use super::outcome::{EXAMPLES, Exit, complain};
 use super::settings::{Scope, Settings};
+use super::signals;
 use super::stdout::Stdout;
-use super::{EXAMPLES, Exit, complain, signals};
 use crate::error::{Error, Result};
-use crate::ops::normalize::{Destination, NormalizeOptions, Normalizer};
+use crate::io::staged::TargetFile;
+use crate::io::target::Target;
+use crate::ops::normalize::{NormalizeOptions, Normalizer};
 use crate::report::json::Json;
 use crate::report::next_step::NextStep;
 use crate::report::text::Normalized;
@@ -20,16 +23,16 @@ pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Res
     let is_text = args.format == PlainFormat::Text;
     let Settings { checker, fail_on, scope, rule_flags } =
         Settings::new(args.rules, &args.gate, args.limits.into(), args.folding.keep(is_text, EXAMPLES))?;
-    let normalizer = Normalizer::new(&options(args.changes)?, checker)?;
-    let (found, output) = inputs(args.paths, args.in_place || args.dry_run, &args.gate, &scope)?;
+    let mut normalizer = Normalizer::new(&options(args.changes)?, checker)?;
+    normalizer.records_dropped = !is_text;
+    let takes_many = args.in_place || args.dry_run && !is_in_and_out(&args.paths, args.force);
+    let (found, output) = inputs(args.paths, takes_many, &args.gate, &scope)?;
     signals::clean_up_on_signals()?;
     let normalize = |path: &Path, progress: &(dyn Fn(u64) + Sync)| {
-        let destination = match &output {
-            _ if args.dry_run => Destination::Nowhere,
-            Some(output) => Destination::File { path: output, overwrite: args.force },
-            None => Destination::File { path, overwrite: true },
-        };
-        normalizer.normalize(path, &scope.location(path), destination, progress)
+        let (output, overwrite) = output.as_deref().map_or((path, true), |output| (output, args.force));
+        let file = TargetFile::new(output, overwrite)?;
+        let target = if args.dry_run { Target::DryRun(file) } else { Target::File(file) };
+        normalizer.normalize(path, &scope.location(path), output, &target, progress)
     };
     let mut text = Normalized { next: NextStep::new(rule_flags), is_dry_run: args.dry_run, changed: 0, changes: 0 };
     let (mut json, mut exit, mut summary) = (Json::default(), Exit::Success, Summary::default());
@@ -65,10 +68,18 @@ pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Res
     } else if summary.archives > 0 || summary.failures == 0 {
         out.emit(|out| text.finish(out, &summary));
     }
-    for pattern in normalizer.transforms.chmod.iter().filter(|chmod| summary.archives > 0 && !chmod.has_matched()) {
+    for pattern in
+        normalizer.checker.transforms.chmod.iter().filter(|chmod| summary.archives > 0 && !chmod.has_matched())
+    {
         tracing::warn!("--chmod {:?} matched no entry", pattern.pattern());
     }
     Ok(exit)
+}
+
+/// People add `--dry-run` to the command that they are about to run. Two paths that both exist stay two inputs, unless
+/// `--force` says that the second is to be replaced.
+fn is_in_and_out(paths: &[PathBuf], force: bool) -> bool {
+    matches!(paths, [input, output] if input.is_file() && !output.is_dir() && (force || output.symlink_metadata().is_err()))
 }
 
 /// The archives, and the output if it is another file.

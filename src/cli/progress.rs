@@ -6,20 +6,20 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{ProgressDrawTarget, ProgressStyle};
 
 use super::args::Global;
 
-pub(super) struct Progress(Option<Shown>);
+pub(super) struct ProgressBar(Option<Shown>);
 
 struct Shown {
-    bar: ProgressBar,
+    bar: indicatif::ProgressBar,
     /// Dropped to stop the ticker.
     running: Sender<()>,
     ticker: JoinHandle<()>,
 }
 
-impl Progress {
+impl ProgressBar {
     pub(super) fn new(global: &Global, total_bytes: u64) -> Self {
         const DELAY: Duration = Duration::from_millis(400);
         const TICK: Duration = Duration::from_millis(100);
@@ -27,7 +27,7 @@ impl Progress {
             return Self(None);
         }
         let style = ProgressStyle::with_template("{spinner} {wide_bar} {bytes}/{total_bytes} {elapsed}");
-        let bar = ProgressBar::with_draw_target(Some(total_bytes), ProgressDrawTarget::hidden());
+        let bar = indicatif::ProgressBar::with_draw_target(Some(total_bytes), ProgressDrawTarget::hidden());
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         let (running, stopped) = mpsc::channel();
         let ticking = bar.clone();
@@ -62,7 +62,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for ProgressBar {
     fn drop(&mut self) {
         if let Some(Shown { bar, running, ticker }) = self.0.take() {
             drop(running);

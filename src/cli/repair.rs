@@ -1,11 +1,13 @@
 //! `zipfix repair`.
 
 use super::args::{Global, PlainFormat, RepairArgs};
-use super::progress::Progress;
+use super::outcome::{EXAMPLES, Exit};
+use super::progress::ProgressBar;
+use super::signals;
 use super::stdout::Stdout;
-use super::{EXAMPLES, Exit, signals};
 use crate::error::Result;
-use crate::ops::repair::{self, RepairOptions};
+use crate::io::scratch::Storage;
+use crate::ops::repair::{RepairOptions, Repairer};
 use crate::report::{json, text};
 
 pub(super) fn run(args: &RepairArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
@@ -15,8 +17,9 @@ pub(super) fn run(args: &RepairArgs, global: &Global, out: &mut Stdout) -> Resul
     let keep = args.folding.keep(*format == PlainFormat::Text, EXAMPLES);
     signals::clean_up_on_signals()?;
     let size = input.metadata().map_or(0, |metadata| metadata.len());
+    let repairer = Repairer::new(&options, keep, Storage::Disk)?;
     let report =
-        Progress::new(global, size).of_file(size, |advance| repair::run(input, output, &options, keep, advance))?;
+        ProgressBar::new(global, size).of_file(size, |advance| repairer.repair(input, output, args.force, advance))?;
     out.emit(|out| match format {
         PlainFormat::Text => text::write_repaired(out, input, output, &report),
         PlainFormat::Json => json::write_repaired(out, input, output, &report),

@@ -1,7 +1,7 @@
 //! Removes the temporary files when the process is told to stop.
 
 use crate::error::{Error, Result};
-use crate::write::staged;
+use crate::io::staged;
 
 #[cfg(unix)]
 pub(super) fn clean_up_on_signals() -> Result {

@@ -1,9 +1,8 @@
-//! A header's extra area: a chain of blocks, and whatever follows the last one.
+//! A header's extra area: one block after another, and whatever follows the last one.
 
 use std::borrow::Cow;
 use std::fmt;
 
-use super::blocks::{self, Layout};
 use super::cursor::{Cursor, Decoded, integer_at};
 use super::position::{Offset, Side};
 
@@ -39,12 +38,6 @@ impl<'a> Block<'a> {
         self.body.len().saturating_sub(if self.understated { 4 } else { 0 })
     }
 
-    /// `None` for an unknown id, and for a known one without its signature, which is someone else's.
-    #[inline]
-    pub(crate) fn layout(&self) -> Option<&'static Layout> {
-        Layout::with_id(self.id).filter(|layout| layout.owns(&self.body))
-    }
-
     /// The block's values, or `None` if it is cut short.
     #[inline(always)]
     pub(crate) fn decode<'b, T>(&'b self, side: Side, decode: impl FnOnce(&mut Cursor<'b>) -> Decoded<T>) -> Option<T> {
@@ -76,7 +69,7 @@ impl<'a> Area<'a> {
             && let (Some(id), Some(size)) = (integer_at(bytes, at).map(BlockId), integer_at::<u16>(bytes, at + 2))
         {
             let (after_head, size) = (&bytes[at + Block::HEAD..], usize::from(size));
-            let understated = id == blocks::asi::ID && blocks::asi::is_understated(after_head, size);
+            let understated = id == ASI && asi_is_understated(after_head, size);
             let Some(body) = after_head.get(..size + if understated { 4 } else { 0 }) else { break };
             blocks.push(Block { id, body: body.into(), at: start + at as u64, understated });
             at += Block::HEAD + body.len();
@@ -138,4 +131,18 @@ impl<'a> Area<'a> {
     pub(crate) fn drop_tail(&mut self) {
         self.tail = Cow::default();
     }
+}
+
+/// The one block whose own size cannot be trusted, so the area cannot be taken apart without knowing it.
+pub(super) const ASI: BlockId = BlockId(0x756e);
+
+/// Whether an ASi block's stated `size` leaves out its CRC. Only the CRC can tell: with gid 0, the four uncounted
+/// bytes look like a sound empty block.
+fn asi_is_understated(after_head: &[u8], size: usize) -> bool {
+    const SHORTEST: usize = 14;
+    let holds = |len: usize| match after_head.get(..len).and_then(<[u8]>::split_first_chunk) {
+        Some((crc, covered)) => len >= SHORTEST && u32::from_le_bytes(*crc) == crc32fast::hash(covered),
+        None => false,
+    };
+    !holds(size) && holds(size + 4)
 }

@@ -11,7 +11,8 @@ use super::plural::counted;
 use super::position::Side;
 use super::text::Charset;
 use super::time::{Clock, UnixTime};
-use super::value::{Member, Names, Value, name_of};
+use super::value::{Member, Value};
+use super::vocabulary::{Names, name_of};
 
 /// The bytes ran out inside a member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

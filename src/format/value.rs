@@ -4,18 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::time::Clock;
-use super::vocabulary::Mode;
-
-/// Numbers or bit masks, each with its name.
-pub(crate) type Names = &'static [(u64, &'static str)];
-
-pub(crate) fn name_of(number: u64, names: Names) -> Option<&'static str> {
-    names.iter().find(|(known, _)| *known == number).map(|(_, name)| *name)
-}
-
-pub(crate) fn bits_set(bits: u64, names: Names) -> impl Iterator<Item = &'static str> {
-    names.iter().filter(move |(mask, _)| bits & mask != 0).map(|(_, name)| *name)
-}
+use super::vocabulary::{Mode, Names, bits_set, name_of};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Member {

@@ -2,6 +2,17 @@
 
 use std::fmt;
 
+/// Numbers or bit masks, each with its name.
+pub(crate) type Names = &'static [(u64, &'static str)];
+
+pub(crate) fn name_of(number: u64, names: Names) -> Option<&'static str> {
+    names.iter().find(|(known, _)| *known == number).map(|(_, name)| *name)
+}
+
+pub(crate) fn bits_set(bits: u64, names: Names) -> impl Iterator<Item = &'static str> {
+    names.iter().filter(move |(mask, _)| bits & mask != 0).map(|(_, name)| *name)
+}
+
 /// A compression method.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Method(pub(crate) u16);
@@ -46,7 +57,7 @@ impl Method {
     ];
 
     pub(crate) fn name(self) -> Option<&'static str> {
-        super::value::name_of(self.0.into(), Self::NAMES)
+        name_of(self.0.into(), Self::NAMES)
     }
 
     /// The "version needed" that the method calls for, taking 2.0 as the floor.

@@ -1,19 +1,23 @@
 //! Checks one archive, and those inside it.
 
-use std::io::Write;
 use std::path::Path;
 
-use super::findings::{Finding, Findings};
-use crate::error::{Error, Result};
-use crate::passes::analysis::{self, Analysis, Progress, Request, Transforms};
-use crate::passes::log::Keep;
-use crate::read::archive::Archive;
+use crate::error::Result;
+use crate::io::limits::{self, Budget, Limits};
+use crate::io::scratch::{Scratch, Storage};
+use crate::io::source::Source;
+use crate::io::view::View;
+use crate::parallel;
+use crate::pipeline::analysis::{self, Analysis};
+use crate::pipeline::input::Input;
+use crate::pipeline::job::{Job, Progress, Purpose};
+use crate::plan::findings::{Finding, Findings};
+use crate::plan::log::Keep;
 use crate::read::body::Body;
-use crate::read::limits::{self, Budget, Limits};
 use crate::read::naming;
-use crate::read::source::{Source, View};
 use crate::rules::Severity;
 use crate::rules::policy::{Choice, Policy, Profiles, Selection, Selector};
+use crate::transform::Transforms;
 
 /// Which rules apply, and how deeply an archive is read. The default is that of `zipfix check`.
 #[derive(Clone, Debug, Default)]
@@ -55,7 +59,7 @@ impl CheckReport {
 
     /// How many findings have this severity.
     pub fn count(&self, severity: Severity) -> u64 {
-        self.findings.log.count(|kind| kind.severity == severity)
+        self.findings.log.count(|class| class.severity == severity)
     }
 
     /// Whether there is neither an error nor a warning, so that `zipfix check` would exit 0.
@@ -64,7 +68,7 @@ impl CheckReport {
     }
 
     pub(crate) fn reaches(&self, least: Severity) -> bool {
-        self.findings.log.count(|kind| kind.severity >= least) > 0
+        self.findings.log.count(|class| class.severity >= least) > 0
     }
 }
 
@@ -77,9 +81,19 @@ impl CheckReport {
 pub fn check(path: impl AsRef<Path>, options: &CheckOptions) -> Result<CheckReport> {
     let (path, checker) = (path.as_ref(), Checker::new(options)?);
     let name = path.to_string_lossy();
-    let report =
-        Source::open(path).and_then(|source| checker.check(&source, &name, &Budget::new(checker.limits), &|_| ()));
+    let report = Source::open(path).and_then(|source| checker.check(&source, &name, &|_| ()));
     report.map_err(|error| error.about(path))
+}
+
+/// Does what [`check`] does for an archive in memory, without touching a file or starting a thread. `name` is the
+/// archive's file name, whose extension may choose a profile.
+///
+/// # Errors
+///
+/// When an option is invalid, or a limit is passed.
+pub fn check_bytes(name: &str, archive: impl Into<Vec<u8>>, options: &CheckOptions) -> Result<CheckReport> {
+    let checker = Checker { storage: Storage::Memory, ..Checker::new(options)? };
+    parallel::on_this_thread(|| checker.check(&Source::of_bytes(archive.into()), name, &|_| ()))
 }
 
 /// Options that are known to be valid, ready for any number of archives.
@@ -88,7 +102,10 @@ pub(crate) struct Checker {
     pub(crate) choice: Choice,
     pub(crate) verify: bool,
     pub(crate) limits: Limits,
+    pub(crate) storage: Storage,
     pub(crate) keep: Keep,
+    /// None for `check`, which only shares its way with the rewrites.
+    pub(crate) transforms: Transforms,
 }
 
 /// The outcome for an archive, named by the entries that lead to it from the outermost one.
@@ -99,52 +116,41 @@ impl Checker {
         let flags =
             Selection { select: Selector::parse_all(&options.select)?, ignore: Selector::parse_all(&options.ignore)? };
         let choice = Choice { profiles: Profiles::parse(&options.profiles)?, flags, ..Choice::default() };
-        Ok(Self { choice, verify: !options.headers_only, limits: options.limits, keep: Keep::ALL })
+        Ok(Self { choice, verify: !options.headers_only, limits: options.limits, ..Self::default() })
     }
 
-    pub(super) fn request<'a>(
-        &self,
-        policy: &'a Policy,
-        transforms: &'a Transforms,
-        budget: &'a Budget,
-        progress: Progress<'a>,
-    ) -> Request<'a> {
-        Request {
+    pub(super) fn job<'a>(&'a self, policy: &'a Policy, progress: Progress<'a>) -> Job<'a> {
+        let Self { verify, limits, storage, keep, .. } = *self;
+        let transforms = &self.transforms;
+        Job {
             policy,
             transforms,
-            budget,
+            limits,
+            storage,
             progress,
-            keep: self.keep,
-            verify: self.verify,
+            keep,
+            verify,
             unsafe_fixes: false,
-            plan: false,
-            nested: false,
-            unseal: false,
-            unsign_jar: false,
+            break_signature: false,
+            records_dropped: false,
         }
     }
 
     /// `location` is the archive's path as the globs of the settings see it.
-    pub(crate) fn check(
-        &self,
-        source: &Source,
-        location: &str,
-        budget: &Budget,
-        progress: Progress,
-    ) -> Result<CheckReport> {
-        let (policy, transforms) = (self.choice.policy(&[location], location), Transforms::default());
-        let analysis = analysis::analyze(
-            source,
-            &Archive::open(source, budget)?,
-            &self.request(&policy, &transforms, budget, progress),
-        )?;
+    pub(crate) fn check(&self, source: &Source, location: &str, progress: Progress) -> Result<CheckReport> {
+        let policy = self.choice.policy(&[location], location);
+        let job = self.job(&policy, progress);
+        let budget = job.budget();
+        let analysis = analysis::analyze(&Input::read(source, &budget)?, &job, &budget, Purpose::Check)?;
         Ok(CheckReport::new(analysis, &policy))
     }
 
     /// The archive and every archive inside it, outermost first.
     pub(crate) fn check_nested(&self, source: &Source, location: &str, progress: Progress) -> Vec<Nested> {
         let mut reports = Vec::new();
-        if let Err(error) = self.descend(source, location, &[], &Budget::new(self.limits), progress, &mut reports) {
+        if let Err(error) =
+            self.descend(source, location, &[], &Budget::new(self.limits, self.storage), progress, &mut reports)
+        {
             reports.push((Vec::new(), Err(error)));
         }
         reports
@@ -159,9 +165,9 @@ impl Checker {
         progress: Progress,
         reports: &mut Vec<Nested>,
     ) -> Result {
-        let (policy, transforms) = (self.choice.policy(&[location], location), Transforms::default());
-        let request = Request { nested: true, ..self.request(&policy, &transforms, budget, progress) };
-        let mut analysis = analysis::analyze(source, &Archive::open(source, budget)?, &request)?;
+        let policy = self.choice.policy(&[location], location);
+        let job = self.job(&policy, progress);
+        let mut analysis = analysis::analyze(&Input::read(source, budget)?, &job, budget, Purpose::CheckNested)?;
         let named = |(id, body)| (naming::display_name(&analysis.directory.header(id)), body);
         let inner: Vec<_> = std::mem::take(&mut analysis.nested).into_iter().map(named).collect();
         reports.push((trail.to_vec(), Ok(CheckReport::new(analysis, &policy))));
@@ -185,7 +191,6 @@ impl Checker {
 
 /// An entry's content as a source of its own, or `None` if its data is faulty.
 fn unpack(source: &Source, body: &Body, depth: usize, budget: &Budget) -> Result<Option<Source>> {
-    const IN_MEMORY: u64 = 8 << 20;
     /// What opening an archive costs, in decoded bytes that would take as long.
     const OVERHEAD: u64 = 256 << 10;
     let (size, Limits { max_depth, max_nested_size, .. }) = (body.sums.uncompressed, budget.limits);
@@ -199,11 +204,7 @@ fn unpack(source: &Source, body: &Body, depth: usize, budget: &Budget) -> Result
         ));
     }
     budget.spend(size.saturating_add(OVERHEAD))?;
-    if size <= IN_MEMORY {
-        return Ok(body.content(View::of(source), budget, IN_MEMORY)?.map(Source::Memory));
-    }
-    let cannot_unpack = Error::io("unpack it to a temporary file");
-    let mut file = tempfile::tempfile().map_err(&cannot_unpack)?;
-    let is_whole = body.decode(View::of(source), budget, &mut |piece| file.write_all(piece).map_err(&cannot_unpack))?;
-    is_whole.then(|| Source::of_file(file)).transpose()
+    let mut scratch = Scratch::new(budget.storage);
+    let is_whole = body.decode(View::of(source), budget, &mut |chunk| scratch.write(chunk))?;
+    is_whole.then(|| scratch.into_source()).transpose()
 }

@@ -3,21 +3,24 @@
 use globset::GlobMatcher;
 
 use super::check::{CheckReport, Checker};
-use super::findings::Finding;
 use super::record::{self, EntryRecords, Record};
 use crate::error::Result;
 use crate::format::blocks::pkware_crypto;
 use crate::format::end::{EndRecord, Locator, Zip64EndRecord};
 use crate::format::position::{EntryId, Offset, Span};
-use crate::passes::analysis::{self, Transforms};
+use crate::io::limits::Budget;
+use crate::io::source::Source;
+use crate::io::view::{View, Window};
+use crate::pipeline::analysis;
+use crate::pipeline::input::Input;
+use crate::pipeline::job::Purpose;
+use crate::plan::findings::Finding;
 use crate::read::archive::{self, Archive};
-use crate::read::ends::Ends;
+use crate::read::end_records::EndRecords;
 use crate::read::entry::Local;
-use crate::read::filler::Filler;
-use crate::read::limits::Budget;
+use crate::read::gaps::GapContent;
 use crate::read::naming;
-use crate::read::salvage::{self, Salvage};
-use crate::read::source::{Source, View, Window};
+use crate::recover::salvage::remains::{self, Remains};
 
 /// A stretch of the file in the layout summary.
 #[derive(Clone, Debug)]
@@ -31,7 +34,7 @@ pub(crate) struct Inspection<'a> {
     source: &'a Source,
     budget: Budget,
     /// A damaged archive is shown as `repair` would see it.
-    contents: Result<Archive<'a>, Salvage>,
+    contents: Result<Archive, Remains>,
     report: CheckReport,
     /// The findings' places in their log, by entry.
     by_entry: Vec<(Option<EntryId>, usize)>,
@@ -39,18 +42,16 @@ pub(crate) struct Inspection<'a> {
 
 impl<'a> Inspection<'a> {
     pub(crate) fn new(source: &'a Source, location: &str, checker: &Checker) -> Result<Self> {
-        let (policy, transforms, budget) =
-            (checker.choice.policy(&[location], location), Transforms::default(), Budget::new(checker.limits));
-        let opened = Archive::open(source, &budget)?;
-        let report = CheckReport::new(
-            analysis::analyze(source, &opened, &checker.request(&policy, &transforms, &budget, &|_| ()))?,
-            &policy,
-        );
+        let policy = checker.choice.policy(&[location], location);
+        let job = checker.job(&policy, &|_| ());
+        let budget = job.budget();
+        let input = Input::read(source, &budget)?;
+        let report = CheckReport::new(analysis::analyze(&input, &job, &budget, Purpose::Check)?, &policy);
         let mut by_entry: Vec<_> = report.findings.log.iter().map(|logged| logged.entry).zip(0..).collect();
         by_entry.sort_unstable();
-        let contents = match opened {
-            Ok(archive) => Ok(archive),
-            Err(_) => Err(salvage::salvage(source, None, &budget)?),
+        let contents = match input.unreadable {
+            None => Ok(input.archive),
+            Some(_) => Err(remains::find(source, None, &budget)?),
         };
         Ok(Self { source, budget, contents, report, by_entry })
     }
@@ -70,13 +71,13 @@ impl<'a> Inspection<'a> {
         let mut summary = Summary::default();
         match &self.contents {
             Ok(archive) => self.summarize(archive, &mut summary)?,
-            Err(salvage) => {
-                let entries = salvage.pieces.iter().map(|piece| ("entries", piece.span()));
+            Err(remains) => {
+                let entries = remains.entries.iter().map(|entry| ("entries", entry.span()));
                 let record =
-                    |(id, &at): (EntryId, &Offset)| ("directory", at.span(salvage.records.bytes_of(id).len() as u64));
+                    |(id, &at): (EntryId, &Offset)| ("directory", at.span(remains.records.bytes_of(id).len() as u64));
                 let end = self.ends()?.map(|ends| ("end records", ends.start().to(ends.end())));
                 let mut parts: Vec<_> =
-                    entries.chain(salvage.records.ids().zip(&salvage.record_offsets).map(record)).chain(end).collect();
+                    entries.chain(remains.records.ids().zip(&remains.record_offsets).map(record)).chain(end).collect();
                 parts.sort_by_key(|(_, span)| span.start);
                 for (kind, span) in parts
                     .into_iter()
@@ -92,18 +93,21 @@ impl<'a> Inspection<'a> {
     }
 
     fn summarize(&self, archive: &Archive, summary: &mut Summary) -> Result {
-        let filler = |view, span: Span, owner| {
-            (!span.is_empty()).then(|| Filler::identify(view, span, owner).map(|filler| filler.name())).transpose()
+        let content = |view, span: Span, owner| {
+            (!span.is_empty())
+                .then(|| GapContent::identify(view, span, owner).map(|content| content.name()))
+                .transpose()
         };
-        summary.add("prefix", archive.prefix, filler(View::of(self.source), archive.prefix, None)?);
+        summary.add("prefix", archive.prefix, content(View::of(self.source), archive.prefix, None)?);
         let mut window = Window::default();
         for place in 0..archive.file_order.len() {
-            let span = archive.home_at(place).to(archive.home_at(place + 1));
+            let span = archive.span_at(place);
             let view = window.slide(self.source, span.head(1024))?;
             match archive.local_and_body(view, place, &self.budget)? {
                 Some((local, body)) => {
                     summary.add("entries", span.start.to(body.after.start), None);
-                    let name = Filler::identify(view, body.after, Some(local.raw().name)).map(|filler| filler.name());
+                    let name =
+                        GapContent::identify(view, body.after, Some(local.raw().name)).map(|content| content.name());
                     summary.add("gap", body.after, (!body.after.is_empty()).then_some(name).transpose()?);
                 }
                 None => summary.add("unreadable", summary.end().max(span.start).to(span.end), None),
@@ -130,7 +134,7 @@ impl<'a> Inspection<'a> {
                     if !is_wanted(&name) {
                         continue;
                     }
-                    let view = window.slide(self.source, archive.home_at(place as usize).span(1024))?;
+                    let view = window.slide(self.source, archive.local_offset_at(place as usize).span(1024))?;
                     let (local, body) = archive.local_and_body(view, place as usize, &self.budget)?.unzip();
                     let central = (&*archive.directory, id, archive.directory.header_at(id));
                     if !show(&EntryRecords {
@@ -142,18 +146,18 @@ impl<'a> Inspection<'a> {
                     }
                 }
             }
-            Err(salvage) => {
-                for piece in &salvage.pieces {
-                    let view = window.slide(self.source, piece.header)?;
-                    let local = Local::read(view, piece.header)?;
-                    let name = salvage.name_of(piece, local.as_ref());
-                    let central = piece.record.map(|id| (&*salvage.records, id, salvage.record_offsets[id.index()]));
-                    let loss = piece.fate.as_ref().err().map(|loss| loss.reason());
+            Err(remains) => {
+                for entry in &remains.entries {
+                    let view = window.slide(self.source, entry.header)?;
+                    let local = Local::read(view, entry.header)?;
+                    let name = remains.name_of(entry, local.as_ref());
+                    let central = entry.record.map(|id| (&*remains.records, id, remains.record_offsets[id.index()]));
+                    let loss = entry.outcome.as_ref().err().map(|loss| loss.reason());
                     if is_wanted(&name)
                         && !show(&EntryRecords {
                             name,
                             loss,
-                            ..record::of_entry(view, local, piece.fate.as_ref().ok(), central)?
+                            ..record::of_entry(view, local, entry.outcome.as_ref().ok(), central)?
                         })
                     {
                         break;
@@ -164,10 +168,10 @@ impl<'a> Inspection<'a> {
         Ok(())
     }
 
-    fn ends(&self) -> Result<Option<Ends>> {
+    fn ends(&self) -> Result<Option<EndRecords>> {
         match &self.contents {
             Ok(archive) => Ok(Some(archive.ends.clone())),
-            Err(_) => Ends::find(self.source),
+            Err(_) => EndRecords::find(self.source),
         }
     }
 

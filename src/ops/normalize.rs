@@ -4,18 +4,23 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use super::check::{CheckOptions, CheckReport, Checker};
-use super::findings::{Finding, Findings};
-use super::rewrite::{Rewriter, Rewritten};
 use crate::error::{Error, Result};
-use crate::format::text::CodePage;
 use crate::format::time::DosTime;
-use crate::passes::analysis::{Progress, Transforms};
-use crate::passes::chmod::Chmod;
-use crate::passes::strip::Strip;
-use crate::read::source::{Source, View};
-use crate::rules::Rule;
-use crate::write::assemble;
-use crate::write::staged::Target;
+use crate::io::scratch::Storage;
+use crate::io::source::Source;
+use crate::io::staged::TargetFile;
+use crate::io::target::{Staged, Target};
+use crate::parallel;
+use crate::pipeline::input::Input;
+use crate::pipeline::job::{Job, Progress};
+use crate::pipeline::rewrite::{self, Rewritten};
+use crate::plan::dropped::Dropped;
+use crate::plan::findings::{Finding, Findings};
+use crate::rules::policy::Policy;
+use crate::rules::{Flag, Rule};
+use crate::transform::chmod::Chmod;
+use crate::transform::strip::Strip;
+use crate::transform::{Transforms, encoding};
 
 /// What to change. The default applies the safe fixes of errors and warnings, as a plain `zipfix normalize` does.
 #[derive(Clone, Debug, Default)]
@@ -50,6 +55,7 @@ pub struct NormalizeReport {
     /// The check of the output.
     pub remaining: CheckReport,
     pub(crate) changes: Vec<Findings>,
+    pub(crate) dropped: Vec<Dropped>,
 }
 
 impl NormalizeReport {
@@ -82,34 +88,42 @@ pub fn normalize(
     options: &NormalizeOptions,
 ) -> Result<NormalizeReport> {
     let (input, normalizer) = (input.as_ref(), Normalizer::new(options, Checker::new(&options.check)?)?);
-    let destination = Destination::File { path: output.as_ref(), overwrite: options.overwrite };
-    normalizer.normalize(input, &input.to_string_lossy(), destination, &|_| ())
+    let target = Target::File(TargetFile::new(output.as_ref(), options.overwrite)?);
+    normalizer.normalize(input, &input.to_string_lossy(), output.as_ref(), &target, &|_| ())
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Destination<'a> {
-    File {
-        path: &'a Path,
-        overwrite: bool,
-    },
-    /// A dry run, of a rewrite in place.
-    Nowhere,
+/// Does what [`normalize`] does from memory to memory, without touching a file or starting a thread. `name` is the
+/// archive's file name, whose extension may choose a profile. Returns the output and the report.
+///
+/// # Errors
+///
+/// When there is no output: see [`ErrorKind`](crate::ErrorKind).
+pub fn normalize_bytes(
+    name: &str,
+    archive: impl Into<Vec<u8>>,
+    options: &NormalizeOptions,
+) -> Result<(Vec<u8>, NormalizeReport)> {
+    let normalizer = Normalizer::new(options, Checker { storage: Storage::Memory, ..Checker::new(&options.check)? })?;
+    let (source, policy) = (Source::of_bytes(archive.into()), normalizer.checker.choice.policy(&[name], name));
+    let (staged, report) = parallel::on_this_thread(|| normalizer.rewrite(&source, &policy, &Target::Memory, &|_| ()))?;
+    Ok((staged.map_or(source, |staged| staged.source).into_bytes()?, report))
 }
 
 /// Options that are known to be valid, ready for any number of archives.
 #[derive(Debug)]
 pub(crate) struct Normalizer {
-    checker: Checker,
-    pub(crate) transforms: Transforms,
+    pub(crate) checker: Checker,
     unsafe_fixes: bool,
     break_signature: bool,
+    /// Keep the bytes that are dropped, for a report that shows them.
+    pub(crate) records_dropped: bool,
 }
 
 impl Normalizer {
     /// `checker` stands in for `options.check`.
     pub(crate) fn new(options: &NormalizeOptions, mut checker: Checker) -> Result<Self> {
-        let transforms = Transforms {
-            encoding: options.encoding.as_deref().map(code_page).transpose()?,
+        checker.transforms = Transforms {
+            encoding: options.encoding.as_deref().map(encoding::code_page).transpose()?,
             strip: Strip::parse(&options.strip)?,
             chmod: options.chmod.iter().map(|text| Chmod::parse(text)).collect::<Result<_>>()?,
             time: options
@@ -117,87 +131,52 @@ impl Normalizer {
                 .then(|| options.mtime.map_or(Ok(DosTime::REPRODUCIBLE), dos_time))
                 .transpose()?,
         };
-        let is_forced = |rule: &Rule| match rule {
-            Rule::UnixUnix1Obsolete | Rule::UnixUnix1Superseded => options.convert_unix1,
-            Rule::NameLegacyEncoding | Rule::CommentLegacyEncoding => options.encoding.is_some(),
-            Rule::ArchivePadding | Rule::ArchiveSplitMarker => options.reproducible,
-            _ => options.reproducible && rule.family() == "reproducible",
-        };
-        checker.choice.forced = Rule::all().filter(is_forced).collect();
-        Ok(Self { checker, transforms, unsafe_fixes: options.unsafe_fixes, break_signature: options.break_signature })
+        let flags = [
+            (Flag::ConvertUnix1, options.convert_unix1),
+            (Flag::Encoding, options.encoding.is_some()),
+            (Flag::Reproducible, options.reproducible),
+        ];
+        let is_asked_for = |rule: &Rule| rule.info().asked_by.is_some_and(|flag| flags.contains(&(flag, true)));
+        checker.choice.forced = Rule::all().filter(is_asked_for).collect();
+        let NormalizeOptions { unsafe_fixes, break_signature, .. } = *options;
+        Ok(Self { checker, unsafe_fixes, break_signature, records_dropped: false })
     }
 
-    /// `location` is the input's path as the globs of the settings see it.
+    pub(super) fn job<'a>(&'a self, policy: &'a Policy, progress: Progress<'a>) -> Job<'a> {
+        let Self { unsafe_fixes, break_signature, records_dropped, .. } = *self;
+        Job { unsafe_fixes, break_signature, records_dropped, ..self.checker.job(policy, progress) }
+    }
+
+    /// `location` is the input's path as the globs of the settings see it, and `output` the path of the `target`.
     pub(crate) fn normalize(
         &self,
         input: &Path,
         location: &str,
-        destination: Destination,
+        output: &Path,
+        target: &Target,
         progress: Progress,
     ) -> Result<NormalizeReport> {
-        self.run(input, location, destination, progress).map_err(|error| error.about(input))
+        let run = || {
+            let source = Source::open(input)?;
+            let policy = self.checker.choice.policy(&[&output.to_string_lossy(), location], location);
+            let (staged, report) = self.rewrite(&source, &policy, target, progress)?;
+            target.deliver(source, input, staged).map(|()| report)
+        };
+        run().map_err(|error: Error| error.about(input))
     }
 
-    fn run(
+    fn rewrite(
         &self,
-        input: &Path,
-        location: &str,
-        destination: Destination,
+        source: &Source,
+        policy: &Policy,
+        target: &Target,
         progress: Progress,
-    ) -> Result<NormalizeReport> {
-        let source = Source::open(input)?;
-        let (output, overwrite, writes) = match destination {
-            Destination::File { path, overwrite } => (path, overwrite, true),
-            Destination::Nowhere => (input, true, false),
-        };
-        let target = Target::new(output, overwrite)?;
-        let policy = self.checker.choice.policy(&[&output.to_string_lossy(), location], location);
-        let Self { checker, transforms, unsafe_fixes, break_signature } = self;
-        let rewriter = Rewriter {
-            checker,
-            policy: &policy,
-            transforms,
-            unsafe_fixes: *unsafe_fixes,
-            break_signature: *break_signature,
-            progress,
-        };
-        let Rewritten { staged, changes, remaining, .. } = rewriter.run(&source, writes.then_some(&target))?;
-        let (report, in_place) = (NormalizeReport { remaining, changes }, target.is(input));
-        match staged {
-            Some(staged) => {
-                if in_place {
-                    source.ensure_still_at(input)?;
-                }
-                // Windows cannot replace a file that is open.
-                drop(source);
-                target.commit(staged)?;
-            }
-            None if report.changed() => target.ensure_writable()?,
-            None if !in_place => copy(&source, &target)?,
-            None => {}
-        }
-        Ok(report)
+    ) -> Result<(Option<Staged>, NormalizeReport)> {
+        let job = self.job(policy, progress);
+        let Rewritten { staged, changes, dropped, remaining } =
+            rewrite::rewrite(Input::read(source, &job.budget())?, &job, target)?;
+        Ok((staged, NormalizeReport { remaining: CheckReport::new(remaining, policy), changes, dropped }))
     }
-}
-
-/// Makes the target a copy of the source, under the same promises as a rewrite.
-pub(super) fn copy(source: &Source, target: &Target) -> Result {
-    let staged = target.stage()?;
-    staged.sync_during(|| assemble::copy_whole(source, staged.file()))?;
-    let written = staged.source()?;
-    if !staged.sync_during(|| View::of(source).equals(source.whole(), View::of(&written), written.whole()))? {
-        return Err(Error::refused("the output did not read back as it was written, so it was not kept"));
-    }
-    source.ensure_unchanged()?;
-    target.commit(staged)
-}
-
-fn code_page(label: &str) -> Result<CodePage> {
-    CodePage::labelled(label).ok_or_else(|| {
-        let known: Vec<_> = CodePage::common().map(|page| page.to_string()).collect();
-        let hint = "expected a code page such as cp437, cp850, cp866, shift_jis, gbk, big5, euc-kr or windows-1252";
-        crate::error::unknown("encoding", label, known.iter().map(String::as_str), hint)
-    })
 }
 
 fn dos_time(time: SystemTime) -> Result<DosTime> {

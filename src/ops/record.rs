@@ -1,6 +1,5 @@
 //! Records with every member decoded, as `inspect` shows them and `diff` compares them.
 
-use super::findings::Finding;
 use crate::error::Result;
 use crate::format::area::{Block, BlockId};
 use crate::format::blocks::{self, Layout, pkware, zip64};
@@ -9,10 +8,12 @@ use crate::format::header::{Header, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::value::Member;
 use crate::format::vocabulary::FileType;
+use crate::io::source::Source;
+use crate::io::view::View;
+use crate::plan::findings::Finding;
 use crate::read::body::Body;
 use crate::read::directory::Directory;
 use crate::read::entry::Local;
-use crate::read::source::{Source, View};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Record {

@@ -3,27 +3,23 @@
 use std::path::Path;
 
 use super::check::{CheckOptions, CheckReport, Checker};
-use super::findings::Findings;
-use super::normalize;
-use super::rewrite::{self, Rewriter, Rewritten};
+use super::normalize::{NormalizeOptions, Normalizer};
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::position::{Offset, Span};
-use crate::format::signature;
-use crate::passes::analysis::{self, Progress, Transforms};
-use crate::passes::log::{Cause, Keep};
-use crate::passes::rebuild::Rebuild;
-use crate::passes::signatures::Seal;
+use crate::io::limits::Limits;
+use crate::io::scratch::Storage;
+use crate::io::source::Source;
+use crate::io::staged::TargetFile;
+use crate::io::target::{Staged, Target};
+use crate::parallel;
+use crate::pipeline::analysis::{self, Analysis};
+use crate::pipeline::input::{Input, Losses};
+use crate::pipeline::job::{Job, Progress, Purpose};
+use crate::pipeline::rewrite::{self, Rewritten};
+use crate::plan::findings::Findings;
+use crate::plan::log::{Cause, Keep};
 use crate::read::archive::{Archive, Unreadable};
-use crate::read::ends::Ends;
-use crate::read::entry::Local;
-use crate::read::limits::{Budget, Limits};
-use crate::read::salvage::{self, Salvage};
-use crate::read::seals;
-use crate::read::source::{Source, View, Window};
-use crate::rules::policy::Policy;
+use crate::recover::salvage::LostEntry;
 use crate::rules::{FixSafety, Severity};
-use crate::write::assemble::{self, Original};
-use crate::write::staged::{Staged, Target};
 
 /// How to repair. The default is that of `zipfix repair`.
 #[derive(Clone, Debug, Default)]
@@ -35,18 +31,6 @@ pub struct RepairOptions {
     pub overwrite: bool,
     /// Bounds on what the archive may cost.
     pub limits: Limits,
-}
-
-/// An entry that could not be saved.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct LostEntry {
-    /// Its name, as far as it survives. It comes from the archive, so escape it before it reaches a terminal.
-    pub name: String,
-    /// Where its local header is in the input, if it has one.
-    pub offset: Option<u64>,
-    /// Why it is lost. For people: the wording may change.
-    pub reason: &'static str,
 }
 
 /// What was saved and what was not.
@@ -77,158 +61,109 @@ impl RepairReport {
 ///
 /// When nothing was written, as when no entry can be saved: see [`ErrorKind`].
 pub fn repair(input: impl AsRef<Path>, output: impl AsRef<Path>, options: &RepairOptions) -> Result<RepairReport> {
-    run(input.as_ref(), output.as_ref(), options, Keep::ALL, &|_| ())
+    Repairer::new(options, Keep::ALL, Storage::Disk)?.repair(
+        input.as_ref(),
+        output.as_ref(),
+        options.overwrite,
+        &|_| (),
+    )
 }
 
-pub(crate) fn run(
-    input: &Path,
-    output: &Path,
+/// Does what [`repair`] does from memory to memory, without touching a file or starting a thread. `name` is the
+/// archive's file name. Returns the output and the report.
+///
+/// # Errors
+///
+/// When there is no output, as when no entry can be saved: see [`ErrorKind`].
+pub fn repair_bytes(
+    name: &str,
+    archive: impl Into<Vec<u8>>,
     options: &RepairOptions,
-    keep: Keep,
-    progress: Progress,
-) -> Result<RepairReport> {
-    let repair = || {
-        let source = Source::open(input)?;
-        if Target::new(output, true)?.is(input) {
-            return Err(Error::refused(
-                "the output is the input, and repair never changes its input; name another file",
-            ));
-        }
-        let rules =
+) -> Result<(Vec<u8>, RepairReport)> {
+    let (repairer, source) = (Repairer::new(options, Keep::ALL, Storage::Memory)?, Source::of_bytes(archive.into()));
+    let (staged, report) = parallel::on_this_thread(|| repairer.rewrite(&source, name, &Target::Memory, &|_| ()))?;
+    Ok((staged.map_or(source, |staged| staged.source).into_bytes()?, report))
+}
+
+/// `repair` is `normalize` under the default rules, with another first step.
+pub(crate) struct Repairer(Normalizer);
+
+impl Repairer {
+    pub(crate) fn new(options: &RepairOptions, keep: Keep, storage: Storage) -> Result<Self> {
+        let check =
             CheckOptions { profiles: vec!["none".to_owned()], limits: options.limits, ..CheckOptions::default() };
-        repair_source(
-            &source,
-            &Target::new(output, options.overwrite)?,
-            &Checker { keep, ..Checker::new(&rules)? },
-            options,
-            progress,
-        )
-    };
-    repair().map_err(|error| error.about(input))
+        let checker = Checker { keep, storage, ..Checker::new(&check)? };
+        let options = NormalizeOptions { break_signature: options.break_signature, ..NormalizeOptions::default() };
+        Normalizer::new(&options, checker).map(Self)
+    }
+
+    pub(crate) fn repair(
+        &self,
+        input: &Path,
+        output: &Path,
+        overwrite: bool,
+        progress: Progress,
+    ) -> Result<RepairReport> {
+        let run = || {
+            let source = Source::open(input)?;
+            if TargetFile::new(output, true)?.is(input) {
+                return Err(Error::refused(
+                    "the output is the input, and repair never changes its input; name another file",
+                ));
+            }
+            let target = Target::File(TargetFile::new(output, overwrite)?);
+            let (staged, report) = self.rewrite(&source, &input.to_string_lossy(), &target, progress)?;
+            target.deliver(source, input, staged).map(|()| report)
+        };
+        run().map_err(|error| error.about(input))
+    }
+
+    fn rewrite(
+        &self,
+        source: &Source,
+        name: &str,
+        target: &Target,
+        progress: Progress,
+    ) -> Result<(Option<Staged>, RepairReport)> {
+        let policy = self.0.checker.choice.policy(&[name], name);
+        let job = self.0.job(&policy, progress);
+        let mut input = Input::read(source, &job.budget())?;
+        let damage = find_damage(&input, &job)?;
+        let mut losses = Losses::NONE;
+        if damage.iter().next().is_some() || input.readable().is_some_and(Archive::may_be_wiped) {
+            (input, losses) = salvage(input, &damage, &job)?;
+        }
+        let Rewritten { staged, changes, remaining, .. } =
+            rewrite::rewrite(input, &Job { progress: &|_| (), ..job }, target)?;
+        let (lost, confirmed) = (losses.entries, losses.are_all_known);
+        Ok((staged, RepairReport { lost, confirmed, remaining: CheckReport::new(remaining, &policy), damage, changes }))
+    }
 }
 
-fn repair_source(
-    source: &Source,
-    target: &Target,
-    checker: &Checker,
-    options: &RepairOptions,
-    progress: Progress,
-) -> Result<RepairReport> {
-    let (policy, transforms, budget) =
-        (checker.choice.policy(&[], ""), Transforms::default(), Budget::new(options.limits));
-    let opened = Archive::open(source, &budget)?;
-    let mut before = analysis::analyze(source, &opened, &checker.request(&policy, &transforms, &budget, progress))?;
-    let is_structural = |cause: Cause| matches!(cause, Cause::Rule(rule) if ["archive", "data", "descriptor", "header", "zip64"].contains(&rule.family()));
-    let needs_salvage = before.log.count(|kind| {
-        kind.severity >= Severity::Warning && kind.safety != Some(FixSafety::Safe) && is_structural(kind.cause)
-    }) > 0
-        || opened.as_ref().is_ok_and(Archive::may_be_wiped);
-    before.log.retain(|kind| needs_salvage && kind.severity >= Severity::Warning && is_structural(kind.cause));
-    let damage = Findings::new(before.log, &before.directory, &policy);
+/// The faults that no safe fix mends and that salvage may.
+fn find_damage(input: &Input, job: &Job) -> Result<Findings> {
+    let Analysis { mut log, directory, .. } = analysis::analyze(input, job, &job.budget(), Purpose::Check)?;
+    log.retain(|class| {
+        let calls_for_salvage = matches!(class.cause, Cause::Rule(rule) if rule.info().salvage);
+        calls_for_salvage && class.severity >= Severity::Warning && class.safety != Some(FixSafety::Safe)
+    });
+    Ok(Findings::new(log, &directory, job.policy))
+}
+
+fn salvage(input: Input, damage: &Findings, job: &Job) -> Result<(Input, Losses)> {
     let hopeless = |why: &str| {
         let what = damage.iter().next().map(|finding| finding.message).unwrap_or_default();
         Error::new(ErrorKind::Damaged, format_args!("{what}; {why}"))
     };
-    let rewriter = Rewriter {
-        checker,
-        policy: &policy,
-        transforms: &transforms,
-        unsafe_fixes: false,
-        break_signature: options.break_signature,
-        progress: &|_| (),
-    };
-
-    if !needs_salvage {
-        let Rewritten { staged, changes, remaining, .. } = rewriter.run(source, Some(target))?;
-        staged.map_or_else(|| normalize::copy(source, target), |staged| target.commit(staged))?;
-        return Ok(RepairReport { lost: Vec::new(), confirmed: true, remaining, damage, changes });
-    }
-    if matches!(opened, Err(Unreadable::EncryptedDirectory { .. })) {
+    if matches!(input.unreadable, Some(Unreadable::EncryptedDirectory { .. })) {
         return Err(hopeless(
             "its entries have no names outside the directory, so there is nothing to rebuild it from",
         ));
     }
-    let salvage = salvage::salvage(source, opened.as_ref().ok(), &Budget::new(options.limits))?;
-    let (rebuild, lost, seal) = rebuild(source, &salvage, opened.as_ref().ok(), &policy)?;
-    if let Some(seal) = before.seal.or(seal).filter(|_| !options.break_signature) {
-        return Err(rewrite::signed(seal));
+    let (input, losses) = input.salvage(&job.budget())?;
+    if input.archive.directory.len() == 0 && !(losses.are_all_known && losses.entries.is_empty()) {
+        let first = losses.entries.first().map(|entry| format!(" (\"{}\": {})", entry.name, entry.reason));
+        return Err(hopeless(&format!("no entry can be saved{}", first.unwrap_or_default())));
     }
-    if rebuild.directory.len() == 0 && !(salvage.is_whole && lost.is_empty()) {
-        let first = lost.first().map(|entry| format!(" (\"{}\": {})", entry.name, entry.reason)).unwrap_or_default();
-        return Err(hopeless(&format!("no entry can be saved{first}")));
-    }
-    let (confirmed, expected) = (salvage.is_whole, rebuild.fingerprint);
-    let rebuilt = write(source, rebuild, target)?;
-    drop((salvage, opened));
-    let Rewritten { staged, changes, remaining, found } = rewriter.run(&rebuilt.source()?, Some(target))?;
-    if found != expected {
-        return Err(Error::refused("the output did not read back with the content that was saved, so it was not kept"));
-    }
-    target.commit(staged.unwrap_or(rebuilt))?;
-    Ok(RepairReport { lost, confirmed, remaining, damage, changes })
-}
-
-fn write(source: &Source, rebuild: Rebuild, target: &Target) -> Result<Staged> {
-    let staged = target.stage()?;
-    let Rebuild { directory, homes, file_order, plan, .. } = &rebuild;
-    assemble::assemble(
-        Original { source, directory, homes, file_order, entries_end: source.whole().end },
-        plan,
-        staged.file(),
-    )?;
-    Ok(staged)
-}
-
-fn rebuild(
-    source: &Source,
-    salvage: &Salvage,
-    archive: Option<&Archive>,
-    policy: &Policy,
-) -> Result<(Rebuild, Vec<LostEntry>, Option<Seal>)> {
-    let mut pieces: Vec<_> = salvage.pieces.iter().collect();
-    if salvage.is_whole {
-        pieces.sort_by_key(|piece| piece.record);
-    }
-    let (mut rebuild, mut lost, mut window) = (Rebuild::default(), Vec::new(), Window::default());
-    let signing_block =
-        salvage.record_offsets.first().map(|&start| seals::apk_signing_block(source, start)).transpose()?;
-    let mut seal = signing_block.filter(|block| !block.is_empty()).map(|_| Seal::ApkBlock);
-    for piece in pieces {
-        let local = Local::read(window.slide(source, piece.header)?, piece.header)?;
-        match &piece.fate {
-            Ok(body) => {
-                let central = piece.record.map(|id| salvage.records.header(id));
-                seal = seal.or(rebuild.add(local.as_ref().map(Local::header), central, body)?);
-            }
-            Err(loss) => {
-                let offset = (!piece.header.is_empty()).then_some(piece.header.start.0);
-                lost.push(LostEntry { name: salvage.name_of(piece, local.as_ref()), offset, reason: loss.reason() });
-            }
-        }
-    }
-    rebuild.finish(policy);
-    rebuild.plan.frame.prefix = launcher(source, salvage)?;
-    let ends = match archive {
-        Some(archive) => Some(archive.ends.clone()),
-        None => salvage.end_at.map(|at| Ends::read(source, at)).transpose()?.flatten(),
-    };
-    if let Some(ends) = ends.filter(|ends| is_plain_comment(&ends.record.comment)) {
-        rebuild.plan.frame.end.set_comment(ends.record.comment);
-    }
-    Ok((rebuild, lost, seal))
-}
-
-/// A comment that holds an end record or a signature would make the new archive ambiguous or falsely signed.
-fn is_plain_comment(comment: &[u8]) -> bool {
-    memchr::memmem::find(comment, signature::END).is_none() && !seals::is_whole_file_signature(comment)
-}
-
-/// The bytes before the first entry, if they are a prefix and not the remains of an entry.
-fn launcher(source: &Source, salvage: &Salvage) -> Result<Span> {
-    let first = salvage.pieces.iter().map(|piece| piece.header.start).min().unwrap_or_default();
-    let prefix = Offset::START.to(first.min(source.whole().end));
-    let opening = View::of(source).read(prefix.head(4))?;
-    let is_program = [&b"#!"[..], b"MZ", b"\x7fELF", b"<?ph"].iter().any(|magic| opening.starts_with(magic));
-    let is_vouched_for = salvage.is_whole && !opening.starts_with(b"PK") && !opening.starts_with(b"Cr24");
-    Ok(if is_program || is_vouched_for { prefix } else { Span::default() })
+    Ok((input, losses))
 }

@@ -1,34 +1,35 @@
 //! Opens an archive: finds the directory, and gives every byte of the file a place.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use memchr::memmem;
-use rayon::prelude::*;
 
-use super::codec;
 use super::directory::Directory;
-use super::ends::Ends;
-use super::limits::Budget;
-use super::seals;
-use super::sniff;
-use super::source::Source;
+use super::end_records::EndRecords;
+use super::signatures::{self, DigitalSignature};
+use crate::codec;
 use crate::error::Result;
 use crate::format::blocks::zip64::{self, Slots};
 use crate::format::cursor::integer_at;
+use crate::format::end::{EndRecord, Totals};
 use crate::format::header::{Header, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::signature;
+use crate::io::limits::Budget;
+use crate::io::source::Source;
+use crate::parallel;
 
 /// In file order: prefix, entries, signing block, directory, its signature, a gap, end records, trailing bytes.
 #[derive(Debug)]
-pub(crate) struct Archive<'a> {
-    pub(crate) source: &'a Source,
+pub(crate) struct Archive {
+    pub(crate) source: Source,
     pub(crate) directory: Arc<Directory>,
-    pub(crate) ends: Ends,
+    pub(crate) ends: EndRecords,
     pub(crate) shift: Shift,
     /// Where each entry's local header should be. [`NOWHERE`] if that is not before the directory.
-    pub(crate) homes: Vec<Offset>,
-    /// The entries by their homes.
+    pub(crate) local_offsets: Vec<Offset>,
+    /// The entries in the order in which they lie in the file. An index into this is an entry's *place*.
     pub(crate) file_order: Vec<EntryId>,
     pub(crate) prefix: Span,
     pub(crate) signing_block: Span,
@@ -39,6 +40,22 @@ pub(crate) struct Archive<'a> {
     pub(crate) rival_directory: Option<Offset>,
     /// The sum of the uncompressed sizes.
     pub(crate) stated_size: u64,
+    /// `None` for an archive that was read by its own directory.
+    pub(crate) salvaged: Option<Salvaged>,
+}
+
+/// What stands in for the file's own records in an archive that was salvaged.
+///
+/// In a sound archive, an entry reaches from its local header to the next one. Among the remains of a damaged archive
+/// lie bytes of lost entries, and a local header may be gone or wrong, so each entry has to be told more exactly.
+#[derive(Debug, Default)]
+pub(crate) struct Salvaged {
+    /// By entry: where its data, or its descriptor, ends.
+    pub(crate) ends: Vec<Offset>,
+    /// By entry: whether its data has been held to its CRC already.
+    pub(crate) is_verified: Vec<bool>,
+    /// The local headers that were made anew. The local offset of such an entry is that of its data.
+    pub(crate) local_headers: HashMap<EntryId, Box<[u8]>>,
 }
 
 pub(crate) const NOWHERE: Offset = Offset(u64::MAX);
@@ -66,9 +83,8 @@ impl Shift {
 /// Why a file has no directory to go by.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Unreadable {
-    NotZip(sniff::Kind),
-    /// It has entries but no end record.
-    Truncated,
+    /// It is cut short, or is no ZIP archive at all.
+    NoEndRecord,
     /// One segment of several, counted from 0.
     Split {
         disk: u64,
@@ -89,11 +105,9 @@ pub(crate) enum Unreadable {
     },
 }
 
-pub(crate) use sniff::Kind as FileKind;
-
-impl<'a> Archive<'a> {
-    pub(crate) fn open(source: &'a Source, budget: &Budget) -> Result<Result<Self, Unreadable>> {
-        let Some(ends) = Ends::find(source)? else { return sniff::without_end_record(source).map(Err) };
+impl Archive {
+    pub(crate) fn open(source: &Source, budget: &Budget) -> Result<Result<Self, Unreadable>> {
+        let Some(ends) = EndRecords::find(source)? else { return Ok(Err(Unreadable::NoEndRecord)) };
         let totals = ends.totals();
         let stated = Offset(totals.directory_offset);
         let found = find_directory(source, &ends)?;
@@ -121,11 +135,12 @@ impl<'a> Archive<'a> {
             let (at, read) = (after_directory.start, directory.len());
             return Ok(Err(Unreadable::BrokenDirectory { at, read, stated: totals.entries }));
         }
-        let signing_block = seals::apk_signing_block(source, start)?;
+        let signing_block = signatures::apk_signing_block(source, start)?;
         let mut archive = Self {
-            source,
+            source: source.clone(),
+            salvaged: None,
             shift,
-            homes: Vec::new(),
+            local_offsets: Vec::new(),
             file_order: directory.ids().collect(),
             prefix: Span::default(),
             signing_block,
@@ -141,6 +156,87 @@ impl<'a> Archive<'a> {
         Ok(Ok(archive))
     }
 
+    /// The entries that salvage found in `source`, with a directory and an end record that are right for them.
+    /// There is no prefix, signing block or comment until the caller sets one.
+    pub(crate) fn of_salvaged(
+        source: &Source,
+        mut directory: Directory,
+        local_offsets: Vec<Offset>,
+        salvaged: Salvaged,
+    ) -> Self {
+        let entries_end = salvaged.ends.iter().copied().max().unwrap_or_default();
+        directory.place_at(entries_end);
+        let (span, entries) = (directory.span(), directory.len() as u64);
+        let totals = Totals {
+            entries,
+            entries_on_disk: entries,
+            directory_size: span.len(),
+            directory_offset: span.start.0,
+            ..Totals::default()
+        };
+        let mut file_order: Vec<_> = directory.ids().collect();
+        file_order.sort_by_key(|id| local_offsets[id.index()]);
+        let size_of = |id| widened(&directory.raw(id)).uncompressed.unwrap_or(0);
+        Self {
+            source: source.clone(),
+            stated_size: directory.ids().map(size_of).fold(0, u64::saturating_add),
+            directory: Arc::new(directory),
+            ends: EndRecords {
+                at: span.end,
+                record: EndRecord { totals, ..EndRecord::default() },
+                locator: None,
+                zip64: None,
+                rival: None,
+            },
+            shift: Shift::NONE,
+            local_offsets,
+            file_order,
+            prefix: Span::default(),
+            signing_block: entries_end.span(0),
+            directory_signature: span.end.span(0),
+            after_directory: Span::default(),
+            trailing: Span::default(),
+            rival_directory: None,
+            salvaged: Some(salvaged),
+        }
+    }
+
+    /// For a file of which nothing can be read.
+    pub(crate) fn without_entries(source: &Source) -> Self {
+        Self::of_salvaged(source, Directory::default(), Vec::new(), Salvaged::default())
+    }
+
+    /// What the end record should say of the directory.
+    pub(crate) fn true_totals(&self) -> Totals {
+        let (span, entries) =
+            (self.directory.span().start.to(self.directory_signature.end), self.directory.len() as u64);
+        Totals {
+            entries,
+            entries_on_disk: entries,
+            directory_size: span.len(),
+            directory_offset: self.shift.stated(span.start),
+            ..Totals::default()
+        }
+    }
+
+    /// The signatures that lie outside the entries, each with its place.
+    pub(crate) fn signatures(&self) -> Result<Vec<(DigitalSignature, Offset)>> {
+        let comment_at = self.ends.at + EndRecord::FIXED_LEN;
+        let authenticode =
+            signatures::authenticode(&self.source, self.prefix, self.entries_end(), self.salvaged.is_none())?;
+        let is_chrome_extension = signatures::is_chrome_extension(&self.source, self.prefix)?;
+        let is_android_update = signatures::is_whole_file_signature(&self.ends.record.comment);
+        let found = [
+            (!self.signing_block.is_empty()).then_some((DigitalSignature::ApkBlock, self.signing_block.start)),
+            (!self.directory_signature.is_empty())
+                .then_some((DigitalSignature::Pkware, self.directory_signature.start)),
+            authenticode.map(|found| (DigitalSignature::Authenticode(found), found.certificates.start)),
+            is_chrome_extension.then_some((DigitalSignature::ChromeExtension, self.prefix.start)),
+            is_android_update.then_some((DigitalSignature::AndroidUpdate, comment_at)),
+        ];
+        Ok(found.into_iter().flatten().collect())
+    }
+
     /// An end record that is wiped behind its signature reads as an empty archive after a prefix.
     pub(crate) fn may_be_wiped(&self) -> bool {
         self.directory.len() == 0 && self.shift != Shift::NONE
@@ -151,38 +247,59 @@ impl<'a> Archive<'a> {
         self.signing_block.start
     }
 
-    pub(crate) fn home(&self, id: EntryId) -> Offset {
-        self.homes[id.index()]
+    pub(crate) fn local_offset(&self, id: EntryId) -> Offset {
+        self.local_offsets[id.index()]
     }
 
     /// Where the entry at `place` in the file order starts; past the last, where the entries end.
-    pub(crate) fn home_at(&self, place: usize) -> Offset {
-        self.file_order.get(place).map_or(NOWHERE, |&id| self.home(id)).min(self.entries_end())
+    pub(crate) fn local_offset_at(&self, place: usize) -> Offset {
+        self.file_order.get(place).map_or(NOWHERE, |&id| self.local_offset(id)).min(self.entries_end())
+    }
+
+    /// The bytes that the entry at `place` in the file order has in the file.
+    #[inline]
+    pub(crate) fn span_at(&self, place: usize) -> Span {
+        match &self.salvaged {
+            None => self.local_offset_at(place).to(self.local_offset_at(place + 1)),
+            Some(salvaged) => {
+                let id = self.file_order[place];
+                self.local_offset(id).to(salvaged.ends[id.index()])
+            }
+        }
+    }
+
+    /// The local header that salvage made for the entry, in place of one in the file.
+    #[inline]
+    pub(crate) fn remade_local_header(&self, id: EntryId) -> Option<&[u8]> {
+        self.salvaged.as_ref()?.local_headers.get(&id).map(|bytes| &**bytes)
     }
 
     fn place_entries(&mut self) {
         /// Fewer are not worth handing to another core.
         const LEAST_SHARE: usize = 1 << 14;
-        let mut homes = vec![NOWHERE; self.directory.len()];
-        let place = |(index, home): (usize, &mut Offset)| {
-            let values = widened(&self.directory.raw(EntryId(index as u32)));
-            let actual = values.offset.map(|stated| self.shift.actual(stated));
-            *home = actual.filter(|&home| home < self.entries_end()).unwrap_or(NOWHERE);
-            values.uncompressed.unwrap_or(0)
-        };
-        self.stated_size =
-            homes.par_iter_mut().enumerate().with_min_len(LEAST_SHARE).map(place).reduce(|| 0, u64::saturating_add);
-        self.homes = homes;
-        if !self.homes.is_sorted() {
-            self.file_order.sort_by_key(|id| self.homes[id.index()]);
+        let mut local_offsets = vec![NOWHERE; self.directory.len()];
+        let sizes = parallel::map_chunks(&mut local_offsets, LEAST_SHARE, |first, offsets| {
+            let mut size = 0u64;
+            for (id, offset) in (first as u32..).map(EntryId).zip(offsets) {
+                let values = widened(&self.directory.raw(id));
+                let actual = values.offset.map(|stated| self.shift.actual(stated));
+                *offset = actual.filter(|&at| at < self.entries_end()).unwrap_or(NOWHERE);
+                size = size.saturating_add(values.uncompressed.unwrap_or(0));
+            }
+            size
+        });
+        self.stated_size = sizes.into_iter().fold(0, u64::saturating_add);
+        self.local_offsets = local_offsets;
+        if !self.local_offsets.is_sorted() {
+            self.file_order.sort_by_key(|id| self.local_offsets[id.index()]);
         }
-        self.prefix = Offset::START.to(self.home_at(0));
+        self.prefix = Offset::START.to(self.local_offset_at(0));
     }
 
     /// What decoding will yield at most. A size that an entry's own bytes cannot come to is a fault, not a cost.
     pub(crate) fn decoded_size(&self, budget: &Budget) -> u64 {
         let of_entry = |(place, &id): (usize, &EntryId)| {
-            let (raw, room) = (self.directory.raw(id), self.home_at(place).to(self.home_at(place + 1)));
+            let (raw, room) = (self.directory.raw(id), self.span_at(place));
             widened(&raw).uncompressed.unwrap_or(0).min(codec::most_output(raw.fields.method, room.len()))
         };
         // Far from the limit, the walk is not worth its time.
@@ -227,8 +344,16 @@ struct Found {
     rival: Option<Offset>,
 }
 
-/// The end record gives the directory's place twice: by its offset, and by its size back from the end.
-fn find_directory(source: &Source, ends: &Ends) -> Result<Option<Found>> {
+/// Finds the first central header.
+///
+/// The end record gives its place twice: by the directory's offset, and by its size back from the end records. Python
+/// and Java go by the size, Go and 7-Zip first by the offset. The two part in three ways:
+///
+/// - `cat launcher app.jar` moves everything and changes no offset. The size is right, and every offset lacks the
+///   launcher's length: that is the [`Shift`]. It is believed only if the first entry is found with it and not without.
+/// - One of the two numbers is wrong, and the other leads to the directory.
+/// - `cat a.zip a.zip` gives each number a directory of its own. The later one is taken, and the other is its rival.
+fn find_directory(source: &Source, ends: &EndRecords) -> Result<Option<Found>> {
     let totals = ends.totals();
     let stated = Offset(totals.directory_offset);
     let first_header = |at: Option<Offset>| -> Result<Option<(Offset, Vec<u8>)>> {
@@ -243,10 +368,10 @@ fn find_directory(source: &Source, ends: &Ends) -> Result<Option<Found>> {
     if let Some((start, bytes)) = &by_size {
         let shift = Shift::between(stated.0, *start);
         let header = RawHeader::parse(bytes, Side::Central).map(|raw| raw.open(*start));
-        let is_home = |shift| header.as_ref().map_or(Ok(false), |header| has_local_header(source, header, shift));
+        let finds_entry = |shift| header.as_ref().map_or(Ok(false), |header| has_local_header(source, header, shift));
         // A wrong size leads to a later header of the same directory, whose entry is where it says.
-        let shifted =
-            is_home(shift)? && (by_offset.is_none() || !is_home(Shift::NONE)? || is_whole_copy(source, ends, shift)?);
+        let shifted = finds_entry(shift)?
+            && (by_offset.is_none() || !finds_entry(Shift::NONE)? || is_whole_copy(source, ends, shift)?);
         if shifted || by_offset.is_none() {
             return Ok(Some(Found {
                 start: *start,
@@ -262,11 +387,13 @@ fn find_directory(source: &Source, ends: &Ends) -> Result<Option<Found>> {
 }
 
 /// Whether the archive that `shift` implies follows one that has its own end record at the same place.
-fn is_whole_copy(source: &Source, ends: &Ends, shift: Shift) -> Result<bool> {
+fn is_whole_copy(source: &Source, ends: &EndRecords, shift: Shift) -> Result<bool> {
     source.has_at(Offset(shift.stated(ends.at)), signature::END)
 }
 
 fn has_local_header(source: &Source, central: &Header, shift: Shift) -> Result<bool> {
-    let Some(home) = zip64::widened(central).offset.map(|stated| shift.actual(stated)) else { return Ok(false) };
-    source.has_at(home, signature::LOCAL)
+    let Some(local_offset) = zip64::widened(central).offset.map(|stated| shift.actual(stated)) else {
+        return Ok(false);
+    };
+    source.has_at(local_offset, signature::LOCAL)
 }

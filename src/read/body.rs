@@ -1,10 +1,7 @@
 //! Works out what an entry's data really is, from what its records claim and what decoding shows.
 
-use super::archive::Archive;
-use super::codec::{self, Ending, Measured, Sink, Stream};
-use super::entry::{Entry, Local};
-use super::limits::Budget;
-use super::source::View;
+use super::entry::Entry;
+use crate::codec::{self, Consumer, Ending, Measured, Stream};
 use crate::error::Result;
 use crate::format::blocks::zip64;
 use crate::format::descriptor::{Descriptor, Form, Sums};
@@ -12,6 +9,8 @@ use crate::format::header::Header;
 use crate::format::position::{Side, Span};
 use crate::format::signature;
 use crate::format::vocabulary::{Flags, Method};
+use crate::io::limits::Budget;
+use crate::io::view::View;
 
 /// What one header says the data adds up to. `None` where it leaves the value to a descriptor or a missing block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -111,22 +110,22 @@ impl Body {
     }
 
     /// Decodes the data once more, into `sink`, and says whether it was whole.
-    pub(crate) fn decode(&self, view: View, budget: &Budget, sink: Sink) -> Result<bool> {
+    pub(crate) fn decode(&self, view: View, budget: &Budget, consumer: Consumer) -> Result<bool> {
         let size = self.sums.uncompressed;
         let stream =
             Stream { method: self.method, flags: self.flags, input: self.data, size: Some(size), prepaid: size };
         if !self.is_decodable() {
             return Ok(false);
         }
-        let measured = codec::decode(view, stream, budget, sink)?;
+        let measured = codec::decode(view, stream, budget, consumer)?;
         Ok((measured.sums.crc, measured.sums.uncompressed) == (self.sums.crc, size))
     }
 
     /// The content, if it is whole and no longer than `most` bytes.
     pub(crate) fn content(&self, view: View, budget: &Budget, most: u64) -> Result<Option<Vec<u8>>> {
         let mut content = Vec::new();
-        let mut keep = |piece: &[u8]| {
-            content.extend_from_slice(piece);
+        let mut keep = |chunk: &[u8]| {
+            content.extend_from_slice(chunk);
             Ok(())
         };
         let whole = self.sums.uncompressed <= most && self.decode(view, budget, &mut keep)?;
@@ -149,21 +148,6 @@ impl Body {
 
     pub(crate) fn descriptor_span(&self) -> Span {
         self.slack.end.to(self.after.start)
-    }
-}
-
-impl Archive<'_> {
-    /// The entry at `place` in the file order as its headers describe it, if it has a local header of its own.
-    pub(crate) fn local_and_body<'v>(
-        &self,
-        view: View<'v>,
-        place: usize,
-        budget: &Budget,
-    ) -> Result<Option<(Local<'v>, Body)>> {
-        let Ok(local) = self.local(view, place)? else { return Ok(None) };
-        let entry = Entry { local: local.header(), central: self.directory.header(self.file_order[place]) };
-        let body = Body::read(view, &entry, local.room, false, budget)?;
-        Ok(Some((local, body)))
     }
 }
 

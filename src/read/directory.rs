@@ -1,10 +1,10 @@
 //! The central directory, held as its bytes. A header is parsed whenever it is asked for.
 
-use super::limits::Budget;
 use crate::error::Result;
 use crate::format::header::{Header, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::signature;
+use crate::io::limits::Budget;
 
 #[derive(Debug, Default)]
 pub(crate) struct Directory {
@@ -31,6 +31,11 @@ impl Directory {
         Ok(Self { at, bytes, starts, end })
     }
 
+    /// Says where a directory that was put together in memory would stand.
+    pub(crate) fn place_at(&mut self, at: Offset) {
+        self.at = at;
+    }
+
     /// Appends a header that is made up or was found elsewhere.
     pub(crate) fn push(&mut self, header: &RawHeader) -> EntryId {
         self.bytes.truncate(self.end);
@@ -51,6 +56,11 @@ impl Directory {
 
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = EntryId> + ExactSizeIterator + use<> {
         (0..self.len() as u32).map(EntryId)
+    }
+
+    /// The first entry whose name, as the central header has it, is wanted.
+    pub(crate) fn find(&self, is_wanted: impl Fn(&[u8]) -> bool) -> Option<EntryId> {
+        self.ids().find(|&id| is_wanted(self.name(id)))
     }
 
     /// The bytes that the headers take.

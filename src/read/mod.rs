@@ -1,16 +1,14 @@
-//! Finds the records in a file and keeps every raw byte and offset. It reports what is there; `passes` judges it.
+//! The [`Archive`](archive::Archive): finds the records in a file, gives every byte a place, and works out each entry's
+//! data. It reports what is there, and leaves the judging to `lint`.
 
 pub(crate) mod archive;
 pub(crate) mod body;
-pub(crate) mod codec;
 pub(crate) mod directory;
-pub(crate) mod ends;
+pub(crate) mod end_records;
 pub(crate) mod entry;
-pub(crate) mod filler;
-mod inflate;
-pub(crate) mod limits;
+pub(crate) mod gaps;
+pub(crate) mod locals;
 pub(crate) mod naming;
-pub(crate) mod salvage;
-pub(crate) mod seals;
-mod sniff;
-pub(crate) mod source;
+pub(crate) mod overview;
+pub(crate) mod paths;
+pub(crate) mod signatures;

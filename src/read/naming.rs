@@ -181,3 +181,11 @@ fn oddness(text: &str) -> usize {
         + characters.windows(2).filter(splits_word).count()
         + characters.windows(3).filter(|run| run.iter().all(accented)).count()
 }
+
+/// Whether the header and its Unicode Path block name two different files. Stand-ins such as `?` in an ASCII header
+/// name are ordinary, so only two names that are both exact can conflict.
+pub(crate) fn has_two_names(header: &Header) -> bool {
+    unicode::applied(header, unicode::PATH, &header.name).is_some_and(|name| {
+        name.as_bytes() != &*header.name && (name.is_ascii() || header.fields.flags.has(Flags::UTF8))
+    })
+}

@@ -42,9 +42,9 @@ pub(super) fn xml(text: &str) -> String {
 
 /// Every byte that `keeps` does not accept, as `%XX`.
 pub(super) fn percent(bytes: &[u8], keeps: impl Fn(u8) -> bool) -> String {
-    let pieces =
+    let chunks =
         bytes.iter().flat_map(|&byte| if keeps(byte) { vec![byte] } else { format!("%{byte:02X}").into_bytes() });
-    String::from_utf8_lossy(&pieces.collect::<Vec<_>>()).into_owned()
+    String::from_utf8_lossy(&chunks.collect::<Vec<_>>()).into_owned()
 }
 
 /// A word for a command line that the reader may paste.

@@ -19,8 +19,8 @@ fn annotate(out: &mut dyn Write, level: &str, subject: Subject, title: &str, mes
 
 impl CheckFormat for Github {
     fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
-        for (kind, count, examples) in report.findings.grouped() {
-            let level = if kind.severity == Severity::Note { "notice" } else { kind.severity.name() };
+        for (class, count, examples) in report.findings.grouped() {
+            let level = if class.severity == Severity::Note { "notice" } else { class.severity.name() };
             let mut examples = examples.zip(1..).peekable();
             while let Some((finding, shown)) = examples.next() {
                 let more = if examples.peek().is_none() && count > shown {

@@ -9,10 +9,12 @@ use serde_json::json;
 
 use super::InspectFormat;
 use super::json::{self, FindingJson, Items, VERSION, lazy, write_member};
-use crate::format::value::{self, Hex, Member, Value};
-use crate::ops::findings::Finding;
+use crate::error::Result;
+use crate::format::value::{Hex, Member, Value};
+use crate::format::vocabulary;
 use crate::ops::inspect::Part;
 use crate::ops::record::{EntryRecords, Record};
+use crate::plan::findings::Finding;
 
 #[derive(Debug, Default)]
 pub(crate) struct InspectJson {
@@ -117,11 +119,11 @@ impl Serialize for Fields<'_> {
                 Value::Mode(mode) => map.serialize_entry(name, &mode.0)?,
                 Value::Named(number, names) => {
                     map.serialize_entry(name, number)?;
-                    map.serialize_entry(&[name, "_name"].concat(), &value::name_of(*number, names))?;
+                    map.serialize_entry(&[name, "_name"].concat(), &vocabulary::name_of(*number, names))?;
                 }
                 Value::Bits(bits, names) => {
                     map.serialize_entry(name, bits)?;
-                    map.serialize_entry(&[name, "_set"].concat(), &lazy(value::bits_set(*bits, names)))?;
+                    map.serialize_entry(&[name, "_set"].concat(), &lazy(vocabulary::bits_set(*bits, names)))?;
                 }
                 Value::Time(raw, clock) => {
                     map.serialize_entry(name, &clock.text(*raw))?;

@@ -11,9 +11,9 @@ use crate::format::area::Block;
 use crate::format::plural::counted;
 use crate::format::position::{Offset, Span};
 use crate::format::value::{Hex, Member};
-use crate::ops::findings::Finding;
 use crate::ops::inspect::Part;
 use crate::ops::record::{EntryRecords, Record};
+use crate::plan::findings::Finding;
 use crate::rules::Severity;
 
 /// How many bytes `--hex` shows on a line.
@@ -139,8 +139,8 @@ impl Page<'_> {
         let mut rows = if self.hex { bytes } else { &[] }.chunks(HEX_LINE);
         self.margin(at, rows.next().unwrap_or_default())?;
         let gap = if value.is_empty() { 0 } else { NAME_WIDTH.saturating_sub(2 * depth + name.len()).max(1) };
-        for piece in [spaces(2 * depth), name, spaces(gap), &printable(value), "\n"] {
-            self.out.write_all(piece.as_bytes())?;
+        for chunk in [spaces(2 * depth), name, spaces(gap), &printable(value), "\n"] {
+            self.out.write_all(chunk.as_bytes())?;
         }
         for (row, index) in rows.zip(1..) {
             self.margin(at.map(|at| at + index * HEX_LINE as u64), row)?;

@@ -8,11 +8,13 @@ use serde::{Serialize, Serializer};
 
 use super::escape::is_active;
 use super::{CheckFormat, Subject, Summary};
-use crate::error::Error;
+use crate::error::{Error, Result};
+use crate::format::value::Hex;
 use crate::ops::check::CheckReport;
-use crate::ops::findings::{Finding, Findings};
 use crate::ops::normalize::NormalizeReport;
 use crate::ops::repair::RepairReport;
+use crate::plan::dropped::Dropped;
+use crate::plan::findings::{Finding, Findings};
 
 pub(super) const VERSION: u32 = 1;
 
@@ -130,6 +132,21 @@ fn archive<R: Serialize>(version: Option<u32>, subject: Subject, report: &CheckR
     }
 }
 
+#[derive(Serialize)]
+struct DroppedJson<'a> {
+    entry: Option<&'a str>,
+    offset: u64,
+    size: u64,
+    bytes: Option<String>,
+}
+
+impl<'a> From<&'a Dropped> for DroppedJson<'a> {
+    fn from(Dropped { entry, span, bytes }: &'a Dropped) -> Self {
+        let bytes = bytes.as_ref().map(|bytes| Hex::all(bytes).to_string());
+        Self { entry: entry.as_deref(), offset: span.start.0, size: span.len(), bytes }
+    }
+}
+
 #[derive(Debug, Serialize)]
 struct FailureJson {
     path: String,
@@ -175,15 +192,17 @@ impl Json {
         report: &NormalizeReport,
     ) -> io::Result<()> {
         #[derive(Serialize)]
-        struct Rewrite<C> {
+        struct Rewrite<C, D> {
             output: Option<String>,
             changed: bool,
             changes: C,
+            dropped: D,
         }
         let rewrite = Rewrite {
             output: output.map(|path| path.display().to_string()),
             changed: report.changed(),
             changes: findings(&report.changes),
+            dropped: lazy(report.dropped.iter().map(DroppedJson::from)),
         };
         self.archives.push(out, &archive(None, Subject::file(input), &report.remaining, rewrite))
     }

@@ -22,8 +22,8 @@ impl CheckFormat for Junit {
 
     fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
         let mut cases: BTreeMap<&str, (Severity, Vec<String>)> = BTreeMap::new();
-        for (kind, count, examples) in report.findings.grouped() {
-            let lines = &mut cases.entry(kind.cause.name()).or_insert((kind.severity, Vec::new())).1;
+        for (class, count, examples) in report.findings.grouped() {
+            let lines = &mut cases.entry(class.cause.name()).or_insert((class.severity, Vec::new())).1;
             let before = lines.len();
             lines.extend(examples.map(|finding| xml(&format!("{}. Remedy: {}", located(&finding), finding.remedy))));
             let more = count - (lines.len() - before) as u64;

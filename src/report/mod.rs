@@ -20,9 +20,9 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::ops::check::CheckReport;
-use crate::ops::findings::Finding;
 use crate::ops::inspect::Part;
 use crate::ops::record::{EntryRecords, Record};
+use crate::plan::findings::Finding;
 use crate::rules::Severity;
 
 /// An archive: a file, or an entry of one.

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use super::Subject;
 use super::escape::shell_word;
 use crate::ops::check::CheckReport;
-use crate::passes::log::{Cause, Kind};
-use crate::rules::{FixSafety, Rule, Severity};
+use crate::plan::log::{Cause, Class};
+use crate::rules::{FixSafety, Flag, Rule, Severity};
 
 /// The more pressing first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,21 +35,21 @@ impl NextStep {
     }
 
     pub(super) fn consider(&mut self, subject: Subject, report: &CheckReport) {
-        let step_for = |kind: Kind| {
-            let Cause::Rule(rule) = kind.cause else { return None };
-            let step = match kind.safety {
-                _ if kind.severity == Severity::Note => Step::ExplainNote,
+        let step_for = |class: Class| {
+            let Cause::Rule(rule) = class.cause else { return None };
+            let step = match class.safety {
+                _ if class.severity == Severity::Note => Step::ExplainNote,
                 // The tools work on files, not on archives inside them.
                 _ if !subject.trail.is_empty() || subject.file.as_os_str() == "-" => Step::Explain,
-                None if rule.info().advice.contains("zipfix repair") => Step::Repair,
-                None if rule == Rule::NameLegacyEncoding => Step::Convert,
+                None if rule.info().cured_by == Some(Flag::Repair) => Step::Repair,
+                None if rule.info().cured_by == Some(Flag::Encoding) => Step::Convert,
                 Some(FixSafety::Safe) => Step::Fix,
                 Some(FixSafety::Unsafe) => Step::FixUnsafely,
                 None => Step::Explain,
             };
             Some((step, rule))
         };
-        let steps = report.findings.log.tallies().iter().filter_map(|tally| step_for(tally.kind));
+        let steps = report.findings.log.tallies().iter().filter_map(|tally| step_for(tally.class));
         // `normalize` refuses a damaged archive, whatever else it could fix.
         let is_damaged = steps.clone().any(|(_, rule)| rule.info().damage);
         let Some((step, rule)) = steps.filter(|(_, rule)| !is_damaged || rule.info().damage).min() else { return };

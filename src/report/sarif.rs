@@ -12,7 +12,7 @@ use super::text::located;
 use super::{CheckFormat, Subject, Summary};
 use crate::error::Error;
 use crate::ops::check::CheckReport;
-use crate::passes::log::Cause;
+use crate::plan::log::Cause;
 use crate::rules::Rule;
 
 #[derive(Debug, Default)]
@@ -45,7 +45,7 @@ impl CheckFormat for Sarif {
     fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
         let uri = uri(subject.file);
         for finding in report.findings() {
-            if let Cause::Rule(rule) = finding.kind.cause {
+            if let Cause::Rule(rule) = finding.class.cause {
                 self.rules.insert(rule);
             }
             let mut location = json!({"physicalLocation": {"artifactLocation": {"uri": uri}}});

@@ -11,10 +11,10 @@ use super::next_step::NextStep;
 use super::{CheckFormat, Subject, Summary};
 use crate::format::plural::counted;
 use crate::ops::check::CheckReport;
-use crate::ops::findings::{Finding, Findings};
 use crate::ops::normalize::NormalizeReport;
 use crate::ops::repair::RepairReport;
-use crate::passes::log::Kind;
+use crate::plan::findings::{Finding, Findings};
+use crate::plan::log::Class;
 use crate::rules::{FixSafety, Severity};
 
 pub(super) const BOLD: Style = Style::new().bold();
@@ -54,13 +54,13 @@ enum Mood {
 }
 
 fn write_findings(out: &mut dyn Write, findings: &Findings, mood: Mood) -> io::Result<()> {
-    for (kind, count, examples) in findings.grouped() {
+    for (class, count, examples) in findings.grouped() {
         let (label, look) = match mood {
-            Mood::Found | Mood::Damage => (kind.severity.name(), style(kind.severity)),
+            Mood::Found | Mood::Damage => (class.severity.name(), style(class.severity)),
             Mood::Changed => ("changed", GOOD),
             Mood::WouldChange => ("would change", GOOD),
         };
-        write!(out, "  {look}{label}{look:#} {BOLD}{}{BOLD:#}", kind.cause.name())?;
+        write!(out, "  {look}{label}{look:#} {BOLD}{}{BOLD:#}", class.cause.name())?;
         if count > 1 { writeln!(out, " ({count} times)") } else { writeln!(out) }?;
         let (mut shown, mut remedies) = (0, Vec::new());
         for finding in examples {
@@ -74,18 +74,18 @@ fn write_findings(out: &mut dyn Write, findings: &Findings, mood: Mood) -> io::R
             writeln!(out, "    {DIM}and {} more (--all shows them){DIM:#}", count - shown)?;
         }
         if mood != Mood::Damage {
-            writeln!(out, "    {DIM}{}:{DIM:#} {}", remedy_label(kind, mood), remedies.join("; or "))?;
+            writeln!(out, "    {DIM}{}:{DIM:#} {}", remedy_label(class, mood), remedies.join("; or "))?;
         }
     }
     Ok(())
 }
 
-fn remedy_label(kind: Kind, mood: Mood) -> &'static str {
-    match kind.safety {
+fn remedy_label(class: Class, mood: Mood) -> &'static str {
+    match class.safety {
         _ if mood != Mood::Found => "fix",
         None => "help",
         Some(FixSafety::Unsafe) => "unsafe fix",
-        Some(FixSafety::Safe) if kind.severity == Severity::Note => "optional fix",
+        Some(FixSafety::Safe) if class.severity == Severity::Note => "optional fix",
         Some(FixSafety::Safe) => "safe fix",
     }
 }

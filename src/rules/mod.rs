@@ -83,6 +83,32 @@ impl FixRange {
     }
 }
 
+/// What can ask for a change besides a rule's severity: a flag, or the command `repair`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Flag {
+    BreakSignature,
+    Chmod,
+    ConvertUnix1,
+    Encoding,
+    Repair,
+    Reproducible,
+    Strip,
+}
+
+impl Flag {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::BreakSignature => "--break-signature",
+            Self::Chmod => "--chmod",
+            Self::ConvertUnix1 => "--convert-unix1",
+            Self::Encoding => "--encoding",
+            Self::Repair => "repair",
+            Self::Reproducible => "--reproducible",
+            Self::Strip => "--strip",
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct RuleInfo {
     pub(crate) rule: Rule,
@@ -97,6 +123,12 @@ pub(crate) struct RuleInfo {
     pub(crate) opt_in: bool,
     /// The archive cannot be rewritten around it.
     pub(crate) damage: bool,
+    /// Where it has no safe fix, `repair` stops trusting the directory and salvages the entries.
+    pub(crate) salvage: bool,
+    /// The flag that applies its fixes, whatever their severity.
+    pub(crate) asked_by: Option<Flag>,
+    /// What helps where a finding has no fix of its own.
+    pub(crate) cured_by: Option<Flag>,
     /// Markdown.
     pub(crate) explanation: &'static str,
 }

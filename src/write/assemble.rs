@@ -1,92 +1,67 @@
-//! Writes an archive from an original and a plan. With an empty plan, the result is the original.
-
-use std::fs::File;
+//! Writes an archive from an original and a plan. It works out the offsets, counts and padding that follow from the
+//! plan, and changes nothing else: with an empty plan, the result is the original.
 
 use super::output::Output;
 use crate::error::{Error, Result};
 use crate::format::blocks::alignment;
 use crate::format::blocks::zip64::{self, Slots, Values};
-use crate::format::end::{EndRecord, Totals};
+use crate::format::end::{EndRecord, Locator, Totals, Zip64EndRecord};
 use crate::format::header::{Header, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::{SENTINEL32, narrow, text};
-use crate::passes::plan::{Frame, Plan, Zip64Frame};
+use crate::io::sink::Sink;
+use crate::plan::Plan;
+use crate::plan::frame::{Frame, Zip64Frame};
 use crate::read::archive::{self, Archive, NOWHERE};
-use crate::read::directory::Directory;
 use crate::read::entry::Local;
-use crate::read::source::Source;
 
-/// The entries to write from. Each one's bytes reach to the next one's home.
-#[derive(Clone, Copy)]
-pub(crate) struct Original<'a> {
-    pub(crate) source: &'a Source,
-    pub(crate) directory: &'a Directory,
-    pub(crate) homes: &'a [Offset],
-    pub(crate) file_order: &'a [EntryId],
-    pub(crate) entries_end: Offset,
+/// What the new places of the entries called for, beyond the edits in the plan. The caller reports these as changes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Consequences {
+    /// An offset or the count of entries outgrew its slot, so Zip64 was added.
+    pub(crate) added_zip64: bool,
+    /// How many entries got other padding, so that their data stays aligned.
+    pub(crate) repadded: u64,
 }
 
-impl<'a> Original<'a> {
-    pub(crate) fn of(archive: &'a Archive) -> Self {
-        let Archive { source, directory, homes, file_order, .. } = archive;
-        Self { source, directory, homes, file_order, entries_end: archive.entries_end() }
-    }
-
-    fn span_at(&self, place: usize) -> Span {
-        let home = |place: usize| self.file_order.get(place).map_or(self.entries_end, |id| self.homes[id.index()]);
-        home(place).to(home(place + 1))
-    }
-}
-
-/// Returns whether an offset or count outgrew its slot, so that Zip64 had to be added.
-pub(crate) fn assemble(original: Original, plan: &Plan, file: &File) -> Result<bool> {
+pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Consequences> {
     let frame = &plan.frame;
-    let mut writer = Writer { original, plan, out: Output::new(original.source, file), widened: false };
+    let mut writer =
+        Writer { original, plan, out: Output::new(&original.source, sink), consequences: Consequences::default() };
     writer.prefix()?;
 
-    let mut homes = vec![NOWHERE; original.directory.len()];
-    let places = plan.order.as_ref().map(|_| archive::places(original.file_order));
-    for (position, &id) in plan.order.as_deref().unwrap_or(original.file_order).iter().enumerate() {
+    let mut local_offsets = vec![NOWHERE; original.directory.len()];
+    let places = plan.order.as_ref().map(|_| archive::places(&original.file_order));
+    for (position, &id) in plan.order.as_deref().unwrap_or(&original.file_order).iter().enumerate() {
         let place = places.as_ref().map_or(position, |places| places[id.index()] as usize);
-        homes[id.index()] = writer.entry(id, original.span_at(place))?;
+        local_offsets[id.index()] = writer.entry(id, original.span_at(place))?;
     }
     writer.out.copy(frame.signing_block)?;
 
     let start = writer.out.position();
     let mut entries = 0;
-    for position in 0..homes.len() {
+    for position in 0..local_offsets.len() {
         let id = plan.order.as_ref().map_or(EntryId(position as u32), |order| order[position]);
-        if homes[id.index()] != NOWHERE {
-            writer.central_header(id, frame.shift.stated(homes[id.index()]))?;
+        if local_offsets[id.index()] != NOWHERE {
+            writer.central_header(id, frame.shift.stated(local_offsets[id.index()]))?;
             entries += 1;
         }
     }
     writer.out.copy(frame.directory_signature)?;
     let (directory_size, directory_offset) = (start.to(writer.out.position()).len(), frame.shift.stated(start));
     writer.out.copy(frame.after_directory)?;
-    writer.end_records(Totals {
-        entries,
-        entries_on_disk: entries,
-        directory_size,
-        directory_offset,
-        ..Totals::default()
-    })?;
+    let totals = Totals { entries, entries_on_disk: entries, directory_size, directory_offset, ..Totals::default() };
+    writer.end_records(frame.misstated.applied_to(totals))?;
     writer.out.copy(frame.trailing)?;
     writer.out.finish()?;
-    Ok(writer.widened)
-}
-
-pub(crate) fn copy_whole(source: &Source, file: &File) -> Result {
-    let mut out = Output::new(source, file);
-    out.copy(source.whole())?;
-    out.finish()
+    Ok(writer.consequences)
 }
 
 struct Writer<'a> {
-    original: Original<'a>,
+    original: &'a Archive,
     plan: &'a Plan,
     out: Output<'a>,
-    widened: bool,
+    consequences: Consequences,
 }
 
 impl Writer<'_> {
@@ -100,28 +75,35 @@ impl Writer<'_> {
         self.out.copy(blanked.end.to(prefix.end))
     }
 
-    /// Returns the entry's new home, or [`NOWHERE`] if it is dropped.
+    /// Returns the entry's new local offset, or [`NOWHERE`] if it is dropped.
     #[inline]
     fn entry(&mut self, id: EntryId, span: Span) -> Result<Offset> {
-        let (patch, alignment, home) = (self.plan.patches.get(id), self.plan.alignment(id), self.out.position());
-        if patch.is_none() && alignment.is_none() {
-            return self.out.copy(span).map(|()| home);
+        let (patch, alignment, local_offset) =
+            (self.plan.patches.get(id), self.plan.alignment(id), self.out.position());
+        let remade = self.original.remade_local_header(id);
+        if patch.is_none() && alignment.is_none() && remade.is_none() {
+            return self.out.copy(span).map(|()| local_offset);
         }
         let patch = patch.unwrap_or_default();
         if patch.dropped {
             return Ok(NOWHERE);
         }
         let (buffer, view) = self.out.buffer_and_view(span)?;
-        // A patch that has every part needs no header to stand on, as when `repair` found none.
-        let old = if patch.local.is_whole() && patch.body.is_some() { None } else { Local::read(view, span)? };
+        let old = match remade {
+            Some(bytes) => Some(Local { at: span.start, bytes: bytes.into(), room: span }),
+            None => Local::read(view, span)?,
+        };
         let header = patch.local.apply(old.as_ref().map_or(RawHeader::empty(Side::Local), Local::raw));
         let rest = old.as_ref().map_or(Span::default(), |old| old.room);
-        match alignment.filter(|alignment| self.plan.least_padding || !alignment.holds_at(home + header.len() as u64)) {
+        match alignment
+            .filter(|alignment| self.plan.least_padding || !alignment.holds_at(local_offset + header.len() as u64))
+        {
             Some(alignment) => {
-                let extra_at = home + (header.len() - header.extra.len()) as u64;
-                let mut header = header.open(home);
-                alignment::pad(&mut header.extra, extra_at, alignment);
-                write_edited(&header, buffer)?;
+                let extra_at = local_offset + (header.len() - header.extra.len()) as u64;
+                let mut padded = header.open(local_offset);
+                alignment::pad(&mut padded.extra, extra_at, alignment);
+                self.consequences.repadded += u64::from(padded.len() != header.len());
+                write_edited(&padded, buffer)?;
             }
             None => header.write(buffer),
         }
@@ -133,7 +115,7 @@ impl Writer<'_> {
             }
             None => self.out.copy(rest)?,
         }
-        Ok(home)
+        Ok(local_offset)
     }
 
     #[inline]
@@ -145,7 +127,7 @@ impl Writer<'_> {
             Some(slot) => header.fields.offset = slot,
             None if archive::widened(&header).offset == Some(offset) => {}
             None => {
-                self.widened |= !in_block;
+                self.consequences.added_zip64 |= !in_block;
                 let mut header = header.open(Offset::START);
                 let (values, keep) =
                     (Values { offset: Some(offset), ..zip64::widened(&header) }, Slots::deferred(&header.fields));
@@ -159,15 +141,16 @@ impl Writer<'_> {
 
     fn end_records(&mut self, totals: Totals) -> Result {
         let frame = &self.plan.frame;
-        self.widened |= frame.zip64.is_none() && totals.need_zip64();
+        self.consequences.added_zip64 |= frame.zip64.is_none() && totals.need_zip64();
         let mut members = totals.members();
-        if let Some(Zip64Frame { mut record, extensible, mut locator }) =
-            frame.zip64.or(totals.need_zip64().then(Default::default))
-        {
-            (record.totals, locator.record_offset) = (totals, frame.shift.stated(self.out.position()));
-            record.write(self.out.buffer()?);
-            self.out.copy(extensible)?;
-            locator.write(self.out.buffer()?);
+        if let Some(zip64) = frame.zip64.or(totals.need_zip64().then(Zip64Frame::default)) {
+            let record_offset = zip64.locator_error.applied_to(frame.shift.stated(self.out.position()));
+            Zip64EndRecord { totals, ..zip64.record }.write(self.out.buffer()?);
+            self.out.copy(zip64.extensible)?;
+            if let Some(locator) = zip64.locator {
+                Locator { record_offset, ..locator }.write(self.out.buffer()?);
+            }
+            members = zip64.classic_errors.applied_to(totals).members();
             for ((member, old), sentinel) in members.iter_mut().zip(frame.end.totals.members()).zip(Totals::SENTINELS) {
                 *member = if old == sentinel { sentinel } else { sentinel.min(*member) };
             }

@@ -1,5 +1,4 @@
-//! Carries out a plan: lays out offsets and Zip64, copies data, and replaces the target in one step.
+//! Carries out a plan: lays out offsets, Zip64 and alignment, and copies the data.
 
 pub(crate) mod assemble;
 mod output;
-pub(crate) mod staged;

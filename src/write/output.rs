@@ -1,11 +1,10 @@
 //! The file being written. Unchanged spans are joined and left to the kernel; small pieces are buffered.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::position::{Offset, Span};
-use crate::read::source::{Source, View, Window};
+use crate::io::sink::Sink;
+use crate::io::source::Source;
+use crate::io::view::{View, Window};
 
 const BUFFER_LEN: usize = 512 << 10;
 /// From this length, a span is worth a system call of its own.
@@ -13,7 +12,7 @@ const LONG_SPAN: u64 = 64 << 10;
 
 pub(super) struct Output<'a> {
     source: &'a Source,
-    file: &'a File,
+    sink: Sink<'a>,
     window: Window,
     buffer: Vec<u8>,
     /// To be copied after the buffer's bytes.
@@ -23,8 +22,8 @@ pub(super) struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub(super) fn new(source: &'a Source, file: &'a File) -> Self {
-        Self { source, file, window: Window::default(), buffer: Vec::new(), pending: Span::default(), flushed: 0 }
+    pub(super) fn new(source: &'a Source, sink: Sink<'a>) -> Self {
+        Self { source, sink, window: Window::default(), buffer: Vec::new(), pending: Span::default(), flushed: 0 }
     }
 
     /// Where the next byte goes.
@@ -64,7 +63,8 @@ impl<'a> Output<'a> {
         let span = std::mem::take(&mut self.pending);
         if span.len() >= LONG_SPAN {
             self.flush()?;
-            return self.copy_directly(span);
+            self.flushed += span.len();
+            return self.sink.copy(self.source, span);
         }
         if !span.is_empty() {
             self.buffer.extend_from_slice(&self.window.slide(self.source, span)?.read(span)?);
@@ -73,25 +73,10 @@ impl<'a> Output<'a> {
     }
 
     fn flush(&mut self) -> Result {
-        self.file.write_all(&self.buffer).map_err(Error::io("write the output"))?;
+        self.sink.write(&self.buffer)?;
         self.flushed += self.buffer.len() as u64;
         self.buffer.clear();
         Ok(())
-    }
-
-    fn copy_directly(&mut self, span: Span) -> Result {
-        let copied = match self.source {
-            Source::File(file, _) => {
-                let mut input: &File = file;
-                input
-                    .seek(SeekFrom::Start(span.start.0))
-                    .and_then(|_| io::copy(&mut input.take(span.len()), &mut self.file))
-            }
-            Source::Memory(_) => io::copy(&mut View::of(self.source).reader(span), &mut self.file),
-        };
-        self.flushed += copied.map_err(Error::io("write the output"))?;
-        // A copy ends early only when the input has shrunk.
-        self.source.ensure_unchanged()
     }
 
     pub(super) fn finish(mut self) -> Result {

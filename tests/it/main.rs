@@ -1,5 +1,6 @@
 //! Drives the real executable, and the library's public interface.
 
+mod architecture;
 mod builder;
 mod check;
 mod corpus;

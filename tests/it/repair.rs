@@ -69,12 +69,7 @@ fn streamed_entries_are_delimited_without_a_directory() {
     let unsigned = described(|crc, compressed, size| bytes![crc, compressed, size]);
     let streamed =
         archive([unsigned, inner().streamed(), file("empty").data("").stored().streamed(), file("last").streamed()]);
-    assert_repairs(
-        without_directory(&streamed),
-        &archive([subject(), inner(), file("empty").data("").stored(), file("last")]),
-        1,
-        &[],
-    );
+    assert_repairs(without_directory(&streamed), &streamed, 1, &[]);
     let protected = archive([locked().streamed()]);
     assert_repairs(without_directory(&protected), &protected, 1, &[]);
 }

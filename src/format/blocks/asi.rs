@@ -2,13 +2,13 @@
 
 use super::unix::Owner;
 use super::{Layout, Role, Twin};
-use crate::format::area::BlockId;
+use crate::format::area::{self, BlockId};
 use crate::format::cursor::{Cursor, Decoded};
 use crate::format::text::Charset;
 use crate::format::value::Value;
 use crate::format::vocabulary::Mode;
 
-pub(crate) const ID: BlockId = BlockId(0x756e);
+pub(crate) const ID: BlockId = area::ASI;
 
 pub(super) const LAYOUTS: &[Layout] =
     &[Layout::new(ID, "asi", "ASi Unix", |c| decode(c).map(drop)).twin(Twin::Identical).role(Role::Owner)];
@@ -39,15 +39,4 @@ pub(crate) fn decode<'a>(c: &mut Cursor<'a>) -> Decoded<Asi<'a>> {
     let owner = Owner::decode16(c)?;
     let link_target = c.rest_as_text("link_target", Charset::Unstated);
     Ok(Asi { crc_holds: c.verify_crc(crc, covered, covered.len()), mode, size_or_device, owner, link_target })
-}
-
-/// Whether a block's stated `size` leaves out its CRC. Only the CRC can tell: with gid 0, the four uncounted
-/// bytes look like a sound empty block.
-pub(crate) fn is_understated(after_head: &[u8], size: usize) -> bool {
-    const SHORTEST: usize = 14;
-    let holds = |len: usize| match after_head.get(..len).and_then(<[u8]>::split_first_chunk) {
-        Some((crc, covered)) => len >= SHORTEST && u32::from_le_bytes(*crc) == crc32fast::hash(covered),
-        None => false,
-    };
-    !holds(size) && holds(size + 4)
 }

@@ -5,7 +5,7 @@ use crate::format::area::{Block, BlockId};
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
 use crate::format::position::Side;
 use crate::format::text::Charset;
-use crate::format::value::Names;
+use crate::format::vocabulary::Names;
 
 pub(crate) const FWKCS: BlockId = BlockId(0x4b46);
 const MINIZIP_HASH: BlockId = BlockId(0x1a51);

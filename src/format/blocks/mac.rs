@@ -6,7 +6,8 @@ use crate::format::cursor::{Cursor, Decoded};
 use crate::format::text::Charset::MacRoman;
 use crate::format::text::{Charset, CodePage};
 use crate::format::time::Clock;
-use crate::format::value::{Names, Value};
+use crate::format::value::Value;
+use crate::format::vocabulary::Names;
 
 pub(super) const LAYOUTS: &[Layout] = &[
     Layout::new(BlockId(0x07c8), "mac-jlee", "Info-ZIP Macintosh, old", jlee).signed(&[b"JLEE"]).twin(Twin::Identical),

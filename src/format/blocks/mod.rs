@@ -23,7 +23,7 @@ pub(crate) mod zip64;
 
 use std::sync::LazyLock;
 
-use super::area::BlockId;
+use super::area::{Block, BlockId};
 use super::cursor::{Cursor, Decoded, Flaw};
 use super::position::Side;
 use super::value::Member;
@@ -181,6 +181,14 @@ impl Layout {
         let mut cursor = Cursor::quiet(body, side);
         cursor.exactly(self.decoder.unwrap_or(opaque));
         cursor.finish().1
+    }
+}
+
+impl Block<'_> {
+    /// `None` for an unknown id, and for a known one without its signature, which is someone else's.
+    #[inline]
+    pub(crate) fn layout(&self) -> Option<&'static Layout> {
+        Layout::with_id(self.id).filter(|layout| layout.owns(&self.body))
     }
 }
 

@@ -7,7 +7,8 @@ use crate::format::cursor::{Cursor, Decoded};
 use crate::format::position::Side;
 use crate::format::text::Charset;
 use crate::format::time::Clock;
-use crate::format::value::{Member, Names, Value};
+use crate::format::value::{Member, Value};
+use crate::format::vocabulary::Names;
 
 pub(crate) const NTFS: BlockId = BlockId(0x000a);
 pub(crate) const UNIX: BlockId = BlockId(0x000d);

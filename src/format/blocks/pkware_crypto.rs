@@ -3,7 +3,7 @@
 use super::{Layout, Place, Repeats, Role};
 use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
-use crate::format::value::Names;
+use crate::format::vocabulary::Names;
 
 pub(crate) const FILE_SIGNATURE: BlockId = BlockId(0x0015);
 

@@ -5,7 +5,8 @@ use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
 use crate::format::text::Charset;
 use crate::format::time::Clock;
-use crate::format::value::{Hex, Names};
+use crate::format::value::Hex;
+use crate::format::vocabulary::Names;
 
 const QDOS_SIGNATURES: &[&[u8]] = &[b"QZHD", b"QDOS"];
 

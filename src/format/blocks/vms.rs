@@ -7,7 +7,8 @@ use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
 use crate::format::plural::counted;
 use crate::format::text::Charset;
-use crate::format::value::{Names, Value};
+use crate::format::value::Value;
+use crate::format::vocabulary::Names;
 
 const STRUCTURES: &[&[u8]] = &[b"VFAB", b"VALL", b"VFHC", b"VDAT", b"VRDT", b"VPRO", b"VKEY", b"VMSV", b"VNAM"];
 

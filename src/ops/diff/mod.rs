@@ -9,20 +9,22 @@ use sha2::{Digest, Sha256};
 
 use self::leaves::Change;
 use super::record;
+use crate::codec;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::header::{Fields, RawHeader};
 use crate::format::position::{EntryId, Span};
 use crate::format::text;
 use crate::format::value::Hex;
 use crate::format::vocabulary::{FileType, Flags};
-use crate::passes::log::Keep;
+use crate::io::limits::{Budget, Limits};
+use crate::io::scratch::Storage;
+use crate::io::source::Source;
+use crate::io::view::{View, Window};
+use crate::plan::log::Keep;
 use crate::read::archive::{self, Archive};
 use crate::read::body::Body;
-use crate::read::codec;
 use crate::read::entry::Local;
-use crate::read::limits::{Budget, Limits};
 use crate::read::naming;
-use crate::read::source::{Source, View, Window};
 
 /// What a difference is one of, the weightiest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -108,8 +110,8 @@ impl Diff {
 }
 
 /// One of the two archives.
-struct Party<'a> {
-    archive: Archive<'a>,
+struct Party {
+    archive: Archive,
     places: Vec<u32>,
     budget: Budget,
 }
@@ -150,9 +152,9 @@ struct Half<'v> {
     found: Option<(Local<'v>, Body)>,
 }
 
-impl<'a> Party<'a> {
-    fn open(source: &'a Source, limits: Limits) -> Result<Self> {
-        let budget = Budget::new(limits);
+impl Party {
+    fn open(source: &Source, limits: Limits) -> Result<Self> {
+        let budget = Budget::new(limits, Storage::Disk);
         let unreadable = |_| {
             Error::new(
                 ErrorKind::Damaged,
@@ -169,8 +171,7 @@ impl<'a> Party<'a> {
 
     fn member<'v>(&'v self, id: EntryId, window: &'v mut Window) -> Result<Half<'v>> {
         let place = self.places[id.index()] as usize;
-        let view =
-            window.slide(self.archive.source, self.archive.home_at(place).to(self.archive.home_at(place + 1)))?;
+        let view = window.slide(&self.archive.source, self.archive.span_at(place))?;
         Ok(Half { id, view, found: self.archive.local_and_body(view, place, &self.budget)? })
     }
 }
@@ -273,8 +274,8 @@ fn compare_data(parties: &[Party; 2], halves: [(View, &Body); 2], name: &str, di
         } else {
             0
         })?;
-        let is_whole = body.decode(view, budget, &mut |piece| {
-            hasher.update(piece);
+        let is_whole = body.decode(view, budget, &mut |chunk| {
+            hasher.update(chunk);
             Ok(())
         })?;
         Ok(is_whole.then(|| hasher.finalize().to_vec()))
@@ -331,12 +332,12 @@ fn compare_frames([a, b]: &[Party; 2], diff: &mut Diff) -> Result {
     };
     let names = ["prefix", "signing block", "directory signature", "bytes after the directory", "trailing bytes"];
     for (name, (here, there)) in names.into_iter().zip(parts(a).into_iter().zip(parts(b))) {
-        if !View::of(a.source).equals(here, View::of(b.source), there)? {
+        if !View::of(&a.source).equals(here, View::of(&b.source), there)? {
             diff.push(
                 Aspect::Layout,
                 None,
                 name,
-                [opening(View::of(a.source), here)?, opening(View::of(b.source), there)?],
+                [opening(View::of(&a.source), here)?, opening(View::of(&b.source), there)?],
             );
         }
     }

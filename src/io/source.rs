@@ -1,0 +1,183 @@
+//! The bytes of an archive, in a file or in memory. They are read by position, so that every core can read at once.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::position::{Offset, Span};
+use crate::parallel;
+
+/// A clone shares the bytes.
+#[derive(Clone, Debug)]
+pub(crate) struct Source(Arc<Backing>);
+
+#[derive(Debug)]
+enum Backing {
+    File(File, Stamp),
+    Memory(Vec<u8>),
+}
+
+/// What shows that a file was written to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Stamp {
+    len: u64,
+    modified: Option<SystemTime>,
+}
+
+impl Stamp {
+    fn of(metadata: &Metadata) -> Self {
+        Self { len: metadata.len(), modified: metadata.modified().ok() }
+    }
+}
+
+fn changed() -> Error {
+    Error::new(ErrorKind::Io, "the file changed while it was read")
+}
+
+impl Source {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        // Asked before opening, because opening a pipe waits for its writer.
+        let metadata = path.metadata().map_err(Error::io("read it"))?;
+        if !metadata.is_file() {
+            let what = if metadata.is_dir() { "it is a folder" } else { "it is a pipe or a device" };
+            return Err(Error::new(ErrorKind::Io, format_args!("cannot read it as an archive: {what}")));
+        }
+        Self::of_file(File::open(path).map_err(Error::io("read it"))?)
+    }
+
+    pub(crate) fn of_file(file: File) -> Result<Self> {
+        let stamp = Stamp::of(&file.metadata().map_err(Error::io("read it"))?);
+        Ok(Self(Arc::new(Backing::File(file, stamp))))
+    }
+
+    pub(crate) fn of_bytes(bytes: Vec<u8>) -> Self {
+        Self(Arc::new(Backing::Memory(bytes)))
+    }
+
+    /// All the bytes, without a copy where they are in memory and nothing else shares them.
+    pub(crate) fn into_bytes(self) -> Result<Vec<u8>> {
+        let source = match Arc::try_unwrap(self.0) {
+            Ok(Backing::Memory(bytes)) => return Ok(bytes),
+            Ok(backing) => Self(Arc::new(backing)),
+            Err(shared) => Self(shared),
+        };
+        source.read(source.whole())
+    }
+
+    #[inline]
+    pub(crate) fn in_memory(&self) -> Option<&[u8]> {
+        match &*self.0 {
+            Backing::Memory(bytes) => Some(bytes),
+            Backing::File(..) => None,
+        }
+    }
+
+    /// The file that this is the whole of, so that the kernel can copy from it.
+    pub(super) fn file(&self) -> Option<&File> {
+        match &*self.0 {
+            Backing::File(file, _) => Some(file),
+            Backing::Memory(_) => None,
+        }
+    }
+
+    pub(crate) fn whole(&self) -> Span {
+        Offset::START.span(match &*self.0 {
+            Backing::File(_, stamp) => stamp.len,
+            Backing::Memory(bytes) => bytes.len() as u64,
+        })
+    }
+
+    /// The part of `span` that lies in the source.
+    pub(crate) fn clip(&self, span: Span) -> Span {
+        let end = self.whole().end;
+        span.start.min(end).to(span.end.min(end))
+    }
+
+    pub(crate) fn ensure_unchanged(&self) -> Result {
+        match &*self.0 {
+            Backing::File(file, stamp) if Stamp::of(&file.metadata().map_err(Error::io("read it"))?) != *stamp => {
+                Err(changed())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails unless `path` still names this file, as it was when it was opened.
+    pub(crate) fn ensure_still_at(&self, path: &Path) -> Result {
+        match &*self.0 {
+            Backing::File(_, stamp) if path.metadata().is_ok_and(|now| Stamp::of(&now) == *stamp) => {
+                self.ensure_unchanged()
+            }
+            _ => Err(changed()),
+        }
+    }
+
+    /// Fills `buffer` from a span that lies in the source.
+    pub(crate) fn read_into(&self, at: Offset, buffer: &mut [u8]) -> Result {
+        match &*self.0 {
+            Backing::File(file, _) => read_exact_at(file, buffer, at.0).map_err(|error| match error.kind() {
+                io::ErrorKind::UnexpectedEof => changed(),
+                _ => Error::io("read it")(error),
+            }),
+            Backing::Memory(bytes) => {
+                buffer.copy_from_slice(slice(bytes, Offset::START, at.span(buffer.len() as u64)).ok_or_else(changed)?);
+                Ok(())
+            }
+        }
+    }
+
+    /// The bytes of `span`, as far as the source reaches. The caller bounds its length.
+    pub(crate) fn read(&self, span: Span) -> Result<Vec<u8>> {
+        const CHUNK_LEN: usize = 4 << 20;
+        let span = self.clip(span);
+        let len = usize::try_from(span.len()).unwrap_or(usize::MAX);
+        // Tried first, so that a cap on memory gives an error and not an abort.
+        if len > CHUNK_LEN && Vec::<u8>::new().try_reserve_exact(len).is_err() {
+            return Err(Error::new(ErrorKind::Limit, format_args!("not enough memory to hold {len} bytes of it")));
+        }
+        let mut bytes = vec![0; len];
+        if len > CHUNK_LEN {
+            // Most of the time goes into faulting in fresh pages, which cores can do side by side.
+            let read = |first: usize, chunk: &mut [u8]| self.read_into(span.start + first as u64, chunk);
+            parallel::map_chunks(&mut bytes, CHUNK_LEN, read).into_iter().collect::<Result>()?;
+        } else {
+            self.read_into(span.start, &mut bytes)?;
+        }
+        Ok(bytes)
+    }
+
+    pub(crate) fn has_at(&self, at: Offset, expected: &[u8]) -> Result<bool> {
+        Ok(self.read(at.span(expected.len() as u64))? == expected)
+    }
+}
+
+#[cfg(unix)]
+fn read_exact_at(file: &File, buffer: &mut [u8], at: u64) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, at)
+}
+
+#[cfg(windows)]
+fn read_exact_at(file: &File, mut buffer: &mut [u8], mut at: u64) -> io::Result<()> {
+    while !buffer.is_empty() {
+        match std::os::windows::fs::FileExt::seek_read(file, buffer, at)? {
+            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
+            read => (buffer, at) = (&mut buffer[read..], at + read as u64),
+        }
+    }
+    Ok(())
+}
+
+#[cfg(not(any(unix, windows)))]
+fn read_exact_at(_: &File, _: &mut [u8], _: u64) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+/// The part of `bytes`, which stand at `bytes_at`, that `span` covers, if they hold all of it.
+#[inline]
+pub(super) fn slice(bytes: &[u8], bytes_at: Offset, span: Span) -> Option<&[u8]> {
+    let start = usize::try_from(span.start.0.checked_sub(bytes_at.0)?).ok()?;
+    bytes.get(start..)?.get(..usize::try_from(span.len()).ok()?)
+}

@@ -1,0 +1,188 @@
+//! The temporary file beside the target, which becomes the target in one rename or else disappears.
+
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The temporary files that exist now, for a signal handler to remove.
+static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn live() -> MutexGuard<'static, Vec<PathBuf>> {
+    LIVE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every temporary file, and lets no thread make another. For a process that is about to end.
+pub(crate) fn abandon_all() {
+    let live = live();
+    live.iter().for_each(|path| _ = fs::remove_file(path));
+    std::mem::forget(live);
+}
+
+/// The file that the output is to become.
+#[derive(Debug)]
+pub(crate) struct TargetFile {
+    /// With symlinks followed, so that a link stays a link.
+    path: PathBuf,
+    /// Of the file that is to be replaced.
+    old: Option<Metadata>,
+    may_replace: bool,
+}
+
+fn exists(path: &Path) -> Error {
+    Error::new(ErrorKind::OutputExists, "it exists already; pass --force to replace it").about(path)
+}
+
+impl TargetFile {
+    pub(crate) fn new(given: &Path, may_replace: bool) -> Result<Self> {
+        const MOST_LINKS: usize = 40;
+        let mut path = given.to_owned();
+        for _ in 0..MOST_LINKS {
+            let Ok(link) = path.read_link() else { break };
+            path = folder_of(&path).join(link);
+        }
+        let old = match path.metadata() {
+            Ok(old) => Some(old),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            Err(error) => return Err(Error::io("write it")(error).about(given)),
+        };
+        match &old {
+            Some(old) if !old.is_file() => {
+                let what = if old.is_dir() { "a folder" } else { "a pipe or a device" };
+                Err(Error::new(ErrorKind::Io, format_args!("the output must be a file, and this is {what}"))
+                    .about(given))
+            }
+            Some(_) if !may_replace => Err(exists(given)),
+            _ => Ok(Self { path, old, may_replace }),
+        }
+    }
+
+    pub(crate) fn is(&self, other: &Path) -> bool {
+        matches!((self.path.canonicalize(), other.canonicalize()), (Ok(this), Ok(other)) if this == other)
+    }
+
+    fn cannot_write(&self, error: io::Error) -> Error {
+        // The temporary file's name, which tempfile adds to its errors, would only puzzle.
+        let cause = if error.kind() == io::ErrorKind::NotFound {
+            "it does not exist".to_owned()
+        } else {
+            error.kind().to_string()
+        };
+        let folder = folder_of(&self.path).display();
+        Error::new(ErrorKind::Io, format_args!("cannot write in the folder {folder}: {cause}"))
+    }
+
+    /// A file without a name in the target's folder. Writing it fails where writing the real one would, and it leaves
+    /// no trace.
+    pub(super) fn stage_nameless(&self) -> Result<File> {
+        tempfile::tempfile_in(folder_of(&self.path)).map_err(|error| self.cannot_write(error))
+    }
+
+    pub(crate) fn stage(&self) -> Result<StagedFile> {
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".zipfix-").suffix(".tmp");
+        // A new file gets what the umask allows. One that replaces another stays private until it has that one's mode.
+        #[cfg(unix)]
+        if self.old.is_none() {
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        }
+        let mut live = live();
+        let file = builder.tempfile_in(folder_of(&self.path)).map_err(|error| self.cannot_write(error))?;
+        live.push(file.path().to_owned());
+        Ok(StagedFile { _listed: Listed(file.path().to_owned()), file })
+    }
+
+    /// Makes the staged file the target, once it is safely on disk.
+    pub(crate) fn commit(&self, staged: StagedFile) -> Result {
+        if let Some(old) = &self.old {
+            keep_owner(staged.file(), old).map_err(Error::io("give the new file the old one's owner"))?;
+            staged
+                .file()
+                .set_permissions(old.permissions())
+                .map_err(Error::io("give the new file the old one's mode"))?;
+        }
+        staged.sync()?;
+        let renamed =
+            if self.may_replace { staged.file.persist(&self.path) } else { staged.file.persist_noclobber(&self.path) };
+        renamed.map_err(|failure| match failure.error.kind() {
+            io::ErrorKind::AlreadyExists => exists(&self.path),
+            _ => Error::io("put the output in place")(failure.error),
+        })?;
+        // Not every system can sync a folder, and the target is whole either way.
+        let _ = File::open(folder_of(&self.path)).and_then(|folder| folder.sync_all());
+        Ok(())
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+#[cfg(unix)]
+fn keep_owner(file: &File, old: &Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let new = file.metadata()?;
+    if (new.uid(), new.gid()) == (old.uid(), old.gid()) {
+        Ok(())
+    } else {
+        fchown(file, Some(old.uid()), Some(old.gid()))
+    }
+}
+
+#[cfg(not(unix))]
+fn keep_owner(_: &File, _: &Metadata) -> io::Result<()> {
+    Ok(())
+}
+
+/// Removed when dropped.
+#[derive(Debug)]
+pub(crate) struct StagedFile {
+    file: NamedTempFile,
+    /// After `file`, so that it is taken off the list only once it is gone.
+    _listed: Listed,
+}
+
+impl StagedFile {
+    pub(crate) fn file(&self) -> &File {
+        self.file.as_file()
+    }
+
+    /// Sends the file to disk while `work` writes or reads it, so that the sync in `commit` has little left to do.
+    pub(crate) fn sync_during<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        const PAUSE: Duration = Duration::from_millis(5);
+        let (working, done) = mpsc::channel::<()>();
+        let keep_syncing = move || {
+            while done.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
+                // A failed sync is told only once, so it must not be passed over.
+                self.file().sync_data().map_err(Error::io("write the output"))?;
+            }
+            Ok(())
+        };
+        thread::scope(|scope| {
+            let syncing = thread::Builder::new().stack_size(128 << 10).spawn_scoped(scope, keep_syncing);
+            let result = work();
+            drop(working);
+            syncing.ok().and_then(|syncing| syncing.join().ok()).unwrap_or(Ok(())).and(result)
+        })
+    }
+
+    fn sync(&self) -> Result {
+        self.file().sync_all().map_err(Error::io("write the output"))
+    }
+}
+
+#[derive(Debug)]
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        live().retain(|path| *path != self.0);
+    }
+}

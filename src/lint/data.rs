@@ -1,0 +1,241 @@
+//! `data/*`: what decoding an entry shows, against what its records agree on.
+
+use sha2::digest::DynDigest;
+
+use crate::codec::{Ending, Measured};
+use crate::error::Result;
+use crate::format::blocks::digests::{self, Algorithm};
+use crate::format::blocks::winzip;
+use crate::format::descriptor::Sums;
+use crate::format::header::Field;
+use crate::format::plural::counted;
+use crate::format::position::Side;
+use crate::format::value::Hex;
+use crate::format::vocabulary::Method;
+use crate::plan::context::Context;
+use crate::plan::draft::Draft;
+use crate::plan::fix::{risky, safe};
+use crate::plan::location::Location;
+use crate::read::body::{Claim, Proof, Verdict};
+use crate::rules::Rule;
+
+#[inline]
+pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
+    let (method, location) = (draft.body.method, Location::field(&draft.entry.central, Field::Method));
+    match &draft.body.verdict {
+        Verdict::Sound => {
+            check_stated_sizes(draft, cx);
+            if digests::IDS.into_iter().any(|id| draft.has_block(id)) {
+                check_digests(draft, cx)?;
+            }
+        }
+        Verdict::Faulty(measured) => report_faulty(&measured.clone(), draft, cx),
+        Verdict::Encrypted => {
+            let location = Location::field(&draft.entry.central, Field::Flags);
+            found!(cx, Rule::DataEncrypted, location, None, "the entry is encrypted, so its data is not verified");
+        }
+        Verdict::UnknownMethod => {
+            found!(
+                cx,
+                Rule::DataUnknownMethod,
+                location,
+                None,
+                "method {method} is not decoded, so the data is not verified"
+            );
+        }
+        Verdict::Skipped | Verdict::Overlaps => {}
+    }
+    if !matches!(method, Method::STORED | Method::DEFLATE) && draft.body.is_decodable() {
+        found!(
+            cx,
+            Rule::DataMethod,
+            location,
+            None,
+            "the method is {method}; many readers know only stored and deflate"
+        );
+    }
+    Ok(())
+}
+
+fn report_faulty(measured: &Measured, draft: &mut Draft, cx: &mut Context) {
+    let (stated, found, method) = (draft.body.sums, measured.sums, draft.body.method);
+    let (start, stopped) =
+        (Location::at(draft.body.data.start), Location::at(draft.body.data.start + found.compressed));
+    let (size, made) = (stated.uncompressed, found.uncompressed);
+    if stated == Sums::default() && method != Method::STORED {
+        if found!(
+            cx,
+            Rule::DataEmptyStream,
+            start,
+            safe("state method 0"),
+            "the empty entry has method {method} but no stream at all"
+        ) {
+            draft.entry.headers_mut().into_iter().for_each(|header| header.fields.method = Method::STORED);
+            (draft.body.method, draft.body.verdict) = (Method::STORED, Verdict::Sound);
+        }
+        return;
+    }
+    match &measured.ending {
+        Ending::Corrupt(reason) => {
+            found!(cx, Rule::DataCorrupt, stopped, None, "the stream is broken after {made} of {size} bytes: {reason}")
+        }
+        Ending::Cut => {
+            found!(cx, Rule::DataCorrupt, stopped, None, "the stream is cut off after {made} of {size} bytes")
+        }
+        Ending::TooLong => {
+            found!(cx, Rule::DataSize, start, None, "the data decodes to more than the stated {size} bytes")
+        }
+        Ending::Complete if made != size => {
+            found!(cx, Rule::DataSize, start, None, "the data decodes to {made} bytes, expected {size}")
+        }
+        Ending::Complete => found!(
+            cx,
+            Rule::DataCrc,
+            start,
+            None,
+            "the data has CRC {:#010x}, expected {:#010x}",
+            found.crc,
+            stated.crc
+        ),
+    };
+}
+
+/// The CRC holds, so the content is right; but no record states a size that it has.
+fn check_stated_sizes(draft: &mut Draft, cx: &mut Context) {
+    let (sums, central) = (draft.body.sums, Claim::of(&draft.entry.central));
+    if central.allows(sums) {
+        return;
+    }
+    let (local, described) = (Claim::of(&draft.entry.local), draft.body.descriptor.map(|descriptor| descriptor.sums));
+    let wrong = |central: Option<u64>, others: [Option<u64>; 2], right: u64| {
+        central.filter(|&stated| stated != right && !others.contains(&Some(right)))
+    };
+    let (start, end) = (draft.body.data.start, draft.body.data.end);
+    let mut restate = true;
+    let mut reported = false;
+    if let Some(stated) =
+        wrong(central.uncompressed, [local.uncompressed, described.map(|sums| sums.uncompressed)], sums.uncompressed)
+    {
+        reported = true;
+        restate &= found!(
+            cx,
+            Rule::DataSize,
+            Location::at(start),
+            risky("state the size found"),
+            "the data decodes to {} bytes, expected {stated}",
+            sums.uncompressed
+        );
+    }
+    if let Some(stated) =
+        wrong(central.compressed, [local.compressed, described.map(|sums| sums.compressed)], sums.compressed)
+    {
+        reported = true;
+        restate &= match stated.checked_sub(sums.compressed).filter(|_| !draft.body.slack.is_empty()) {
+            Some(spare) => found!(
+                cx,
+                Rule::DataTrailingBytes,
+                Location::at(end),
+                risky("drop the bytes"),
+                "the entry's data goes on for {} after the end of the stream",
+                counted(spare, "byte")
+            ),
+            None => found!(
+                cx,
+                Rule::DataSize,
+                Location::at(start),
+                risky("state the size found"),
+                "the stream takes {} bytes, expected {stated}",
+                sums.compressed
+            ),
+        };
+    }
+    if reported && restate {
+        Side::BOTH.into_iter().for_each(|side| draft.restate(side));
+        (draft.body.slack, draft.body.proof) = (end.span(0), Proof::Shown);
+        if draft.body.descriptor.is_some() {
+            draft.write_descriptor();
+        }
+    }
+}
+
+/// Encrypted data cannot be decoded without its password, but the room that its cipher takes is known.
+#[inline]
+pub(crate) fn check_encrypted_size(draft: &Draft, cx: &mut Context) {
+    const ZIPCRYPTO_HEADER: u64 = 12;
+    if draft.body.verdict != Verdict::Encrypted {
+        return;
+    }
+    let (central, sums) = (&draft.entry.central, draft.body.sums);
+    let (overhead, method) = match central.block(winzip::AES, winzip::aes).filter(|_| draft.body.method == Method::AES)
+    {
+        Some(aes) => (aes.overhead, aes.method),
+        None if central.fields.is_zipcrypto() => (ZIPCRYPTO_HEADER, draft.body.method),
+        None => return,
+    };
+    let (len, location) = (sums.compressed, Location::field(central, Field::Compressed));
+    let stored_len = sums.uncompressed.saturating_add(overhead);
+    // Some writers flag empty entries and write nothing for them.
+    if (sums.uncompressed > 0 || len > 0) && len < overhead {
+        found!(cx, Rule::DataSize, location, None, "the encrypted data has {len} bytes, expected at least {overhead}");
+    } else if sums.uncompressed > 0 && method == Method::STORED && len != stored_len {
+        found!(
+            cx,
+            Rule::DataSize,
+            location,
+            None,
+            "the encrypted data has {len} bytes, expected {stored_len} for a stored entry of this size"
+        );
+    }
+}
+
+fn hasher(algorithm: Algorithm) -> Box<dyn DynDigest> {
+    match algorithm {
+        Algorithm::Md5 => Box::new(md5::Md5::default()),
+        Algorithm::Sha1 => Box::new(sha1::Sha1::default()),
+        Algorithm::Sha224 => Box::new(sha2::Sha224::default()),
+        Algorithm::Sha256 => Box::new(sha2::Sha256::default()),
+        Algorithm::Sha384 => Box::new(sha2::Sha384::default()),
+        Algorithm::Sha512 => Box::new(sha2::Sha512::default()),
+    }
+}
+
+fn check_digests(draft: &mut Draft, cx: &mut Context) -> Result {
+    // However many blocks there are, each algorithm runs once.
+    let mut computed: Vec<(Algorithm, Vec<u8>)> = Vec::new();
+    for header in draft.entry.headers_mut() {
+        let mut wrong = None;
+        for block in &header.extra.blocks {
+            let Some(stated) = digests::stated(block, header.side) else { continue };
+            if computed.iter().all(|(algorithm, _)| *algorithm != stated.algorithm) {
+                let mut hasher = hasher(stated.algorithm);
+                draft.body.decode(cx.view, cx.request.budget, &mut |chunk| {
+                    hasher.update(chunk);
+                    Ok(())
+                })?;
+                let mut digest = vec![0; hasher.output_size()];
+                let _ = hasher.finalize_into_reset(&mut digest);
+                computed.push((stated.algorithm, digest));
+            }
+            let Some((_, digest)) =
+                computed.iter().find(|(algorithm, digest)| *algorithm == stated.algorithm && digest != stated.bytes)
+            else {
+                continue;
+            };
+            let rule = if block.id == digests::FWKCS { Rule::DataMd5 } else { Rule::DataHash };
+            let (location, found, expected) =
+                (Location::block(header.side, block), Hex::all(digest), Hex::all(stated.bytes));
+            if found!(
+                cx,
+                rule,
+                location,
+                risky("drop the block"),
+                "the data has digest {found}, the block states {expected}"
+            ) {
+                wrong = Some(block.id);
+                break;
+            }
+        }
+        wrong.into_iter().for_each(|id| header.extra.remove(id));
+    }
+    Ok(())
+}

@@ -1,0 +1,300 @@
+//! `header/*`: the local header against the central one, and each against what the data shows.
+
+use crate::format::blocks::{unicode, zip64};
+use crate::format::descriptor::Sums;
+use crate::format::header::Field;
+use crate::format::plural::counted;
+use crate::format::position::Side;
+use crate::format::text;
+use crate::format::vocabulary::{FileType, Flags, Method, dos_attribute};
+use crate::plan::context::Context;
+use crate::plan::draft::Draft;
+use crate::plan::fix::{by_proof, risky, safe};
+use crate::plan::location::Location;
+use crate::plan::zip64_form;
+use crate::read::body::{Claim, Proof, Verdict};
+use crate::read::entry::Entry;
+use crate::rules::Rule;
+
+#[inline]
+pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
+    check_method(draft, cx);
+    check_flags(draft, cx);
+    check_sums(draft, cx);
+    check_name(draft, cx);
+    check_time(draft, cx);
+    check_version(draft, cx);
+    check_attributes(draft, cx);
+}
+
+/// What a finding says of the value that it takes for right.
+fn witness(draft: &Draft) -> &'static str {
+    if draft.body.verdict == Verdict::Sound { "the data confirms" } else { "the other header has" }
+}
+
+/// How certain a fix is that takes the central header's word.
+fn central_wins(draft: &Draft) -> Proof {
+    if matches!(draft.body.verdict, Verdict::Faulty(_) | Verdict::Overlaps) { Proof::None } else { Proof::Guessed }
+}
+
+fn check_method(draft: &mut Draft, cx: &mut Context) {
+    let (method, witness) = (draft.body.method, witness(draft));
+    for header in draft.entry.headers_mut().into_iter().filter(|header| header.fields.method != method) {
+        let (location, fix) = (Location::field(header, Field::Method), by_proof(draft.body.proof, "state that method"));
+        if found!(cx, Rule::HeaderMethod, location, fix, "the method is {}, {witness} {method}", header.fields.method) {
+            header.fields.method = method;
+        }
+    }
+}
+
+fn check_flags(draft: &mut Draft, cx: &mut Context) {
+    const ENCRYPTION: Flags = Flags(Flags::ENCRYPTED.0 | Flags::STRONG_ENCRYPTION.0);
+    const DECODING: Flags = Flags(ENCRYPTION.0 | Flags::PATCH.0 | Flags::MASKED.0);
+    const HINTS: Flags = Flags(Flags::METHOD_OPTIONS.0 | Flags::RESERVED.0);
+    if draft.body.verdict == Verdict::Sound
+        && let Some(side) = Side::BOTH.into_iter().find(|&side| draft.entry.header(side).fields.flags.has(ENCRYPTION))
+    {
+        let (location, fix) =
+            (Location::field(draft.entry.header(side), Field::Flags), by_proof(draft.body.proof, "clear the flag"));
+        if found!(
+            cx,
+            Rule::HeaderFalseEncryption,
+            location,
+            fix,
+            "the entry is flagged as encrypted, but its data is plain and matches its CRC"
+        ) {
+            draft.set_flag(ENCRYPTION, false);
+        }
+    }
+    let (local, central) = (draft.entry.local.fields.flags, draft.entry.central.fields.flags);
+    let (differing, location) = (local.differing(central), Location::field(&draft.entry.local, Field::Flags));
+    if differing.has(Flags::DESCRIPTOR) {
+        let (present, action) = (draft.body.descriptor.is_some(), "set bit 3 by whether a descriptor is there");
+        let (wanted, fix) = match draft.password_depends_on_descriptor() {
+            true => (present, by_proof(central_wins(draft), action)),
+            // Setting the bit on stored data would lose the streaming readers, which the local header now serves.
+            false if draft.body.method == Method::STORED && !local.has(Flags::DESCRIPTOR) => {
+                (false, by_proof(draft.body.proof, "clear bit 3, and drop the descriptor"))
+            }
+            false => (present, by_proof(draft.body.proof, action)),
+        };
+        if found!(
+            cx,
+            Rule::HeaderFlags,
+            location,
+            fix,
+            "the flags are {local}, the central header has {central}: bit 3 differs"
+        ) {
+            draft.set_flag(Flags::DESCRIPTOR, wanted);
+            if !wanted {
+                draft.remove_descriptor();
+            }
+        }
+    }
+    let adopt = [
+        (Rule::HeaderFlags, DECODING, by_proof(central_wins(draft), "take the central flags")),
+        (Rule::HeaderOptionFlags, HINTS, safe("take the central flags")),
+    ];
+    for (rule, bits, fix) in adopt {
+        if differing.has(bits)
+            && found!(cx, rule, location, fix, "the flags are {local}, the central header has {central}")
+        {
+            draft.entry.local.fields.flags.0 ^= differing.0 & bits.0;
+        }
+    }
+    let reserved = Flags((central.0 | local.0) & Flags::RESERVED.0);
+    if reserved.0 != 0
+        && found!(
+            cx,
+            Rule::HeaderReservedFlags,
+            location,
+            safe("clear them"),
+            "the reserved flag bits {reserved} are set"
+        )
+    {
+        draft.set_flag(Flags::RESERVED, false);
+    }
+    if central.has(Flags::PATCH) {
+        found!(
+            cx,
+            Rule::HeaderPatch,
+            Location::field(&draft.entry.central, Field::Flags),
+            None,
+            "bit 5 says that the data is a patch, not a file"
+        );
+    }
+}
+
+/// A wrong value that every record shares is for `data/*`; here, some record has the right one.
+fn check_sums(draft: &mut Draft, cx: &mut Context) {
+    let (sums, witness) = (draft.body.sums, witness(draft));
+    let claims = draft.entry.headers().map(Claim::of);
+    if claims.iter().all(|claim| claim.allows(sums)) {
+        return;
+    }
+    let described = draft.body.descriptor.map(|descriptor| descriptor.sums);
+    type Member = (Field, &'static str, fn(Claim) -> Option<u64>, fn(Sums) -> u64);
+    let members: [Member; 3] = [
+        (Field::Crc, "CRC", |claim| claim.crc.map(u64::from), |sums| sums.crc.into()),
+        (Field::Compressed, "compressed size", |claim| claim.compressed, |sums| sums.compressed),
+        (Field::Uncompressed, "uncompressed size", |claim| claim.uncompressed, |sums| sums.uncompressed),
+    ];
+    for (field, name, claimed, summed) in members {
+        let right = summed(sums);
+        if !claims.map(claimed).contains(&Some(right)) && described.map(summed) != Some(right) {
+            continue;
+        }
+        for (side, claim) in Side::BOTH.into_iter().zip(claims) {
+            let Some(wrong) = claimed(claim).filter(|&stated| stated != right) else { continue };
+            let header = draft.entry.header_mut(side);
+            let (location, fix) = (Location::field(header, field), by_proof(draft.body.proof, "state that value"));
+            if field == Field::Crc {
+                if found!(cx, Rule::HeaderCrc, location, fix, "the CRC is {wrong:#010x}, {witness} {right:#010x}") {
+                    header.fields.crc = sums.crc;
+                }
+            } else if found!(cx, Rule::HeaderSize, location, fix, "the {name} is {wrong}, {witness} {right}") {
+                let mut values = zip64::widened(header);
+                *(if field == Field::Compressed { &mut values.compressed } else { &mut values.uncompressed }) =
+                    Some(right);
+                let keep = zip64::Slots::deferred(&header.fields);
+                zip64::store(header, values, keep);
+            }
+        }
+    }
+}
+
+fn check_name(draft: &mut Draft, cx: &mut Context) {
+    if draft.entry.local.name == draft.entry.central.name {
+        return;
+    }
+    let mut proof = central_wins(draft);
+    let Entry { local, central } = &mut draft.entry;
+    let slashed = |&byte: &u8| if byte == b'\\' { b'/' } else { byte };
+    if proof == Proof::Guessed
+        && local.name.is_ascii()
+        && local.name.iter().map(slashed).eq(central.name.iter().map(slashed))
+    {
+        proof = Proof::Shown;
+    }
+    let (location, fix) = (Location::field(local, Field::Name), by_proof(proof, "take the central name"));
+    let (found, expected) = (text::unstated(&local.name), text::unstated(&central.name));
+    if found!(cx, Rule::HeaderName, location, fix, "the name is \"{found}\", the central header has \"{expected}\"") {
+        local.name = central.name.clone();
+        local.fields.flags.set(Flags::UTF8, central.fields.flags.has(Flags::UTF8));
+        local.extra.remove(unicode::PATH);
+        local.extra.blocks.extend(central.extra.find(unicode::PATH).cloned());
+    }
+}
+
+fn check_time(draft: &mut Draft, cx: &mut Context) {
+    let (local, central) = (draft.entry.local.fields.modified, draft.entry.central.fields.modified);
+    if local != central {
+        let breaks_password = draft.password_depends_on_time() && local.check_byte() != central.check_byte();
+        let (location, fix) = (
+            Location::field(&draft.entry.local, Field::Modified),
+            risky("take the central time").filter(|_| !breaks_password),
+        );
+        if found!(cx, Rule::HeaderTime, location, fix, "the time is {local}, the central header has {central}") {
+            draft.entry.local.fields.modified = central;
+        }
+    }
+    // All zeros is how many writers say "no time".
+    if central.0 != 0 && !central.is_valid() {
+        let location = Location::field(&draft.entry.central, Field::Modified);
+        found!(cx, Rule::HeaderInvalidTime, location, None, "{central} is no date and time of day");
+    }
+}
+
+fn check_version(draft: &mut Draft, cx: &mut Context) {
+    let versions = draft.entry.headers().map(|header| header.fields.version());
+    if matches!(versions, [10, 10] | [20, 20] | [45, 45]) {
+        return;
+    }
+    let least = zip64_form::least_version(draft);
+    type Limit = (Rule, fn(u16) -> bool, &'static str);
+    let limits: [Limit; 3] = [
+        (Rule::HeaderVersionUnknown, |version| version <= 63, "at most 6.3, the latest there is"),
+        (Rule::HeaderVersionLimit, |version| version <= 45, "at most 4.5"),
+        (Rule::HeaderVersionUnusual, |version| matches!(version, 10 | 11 | 20 | 45), "1.0, 2.0 or 4.5"),
+    ];
+    for (rule, allows, expected) in limits {
+        let Some(header) = draft.entry.headers().into_iter().find(|header| !allows(header.fields.version())) else {
+            continue;
+        };
+        let (location, version) = (Location::field(header, Field::VersionNeeded), header.fields.version());
+        let fix = safe("state the version that the entry needs").filter(|_| least.is_some_and(allows));
+        if found!(
+            cx,
+            rule,
+            location,
+            fix,
+            "the version needed is {}.{}, expected {expected}",
+            version / 10,
+            version % 10
+        ) {
+            draft
+                .entry
+                .headers_mut()
+                .into_iter()
+                .for_each(|header| header.fields.version_needed = least.unwrap_or(version));
+        }
+    }
+    let [local, central] = draft.entry.headers().map(|header| header.fields.version());
+    // A Zip64 block in only one header is a good reason.
+    let by_zip64 = draft.entry.local.extra.has(zip64::ID) != draft.entry.central.extra.has(zip64::ID);
+    let location = Location::field(&draft.entry.local, Field::VersionNeeded);
+    if local != central
+        && !by_zip64
+        && found!(
+            cx,
+            Rule::HeaderVersionMismatch,
+            location,
+            safe("take the higher one"),
+            "the version needed is {local}, the central header has {central}"
+        )
+    {
+        draft.entry.headers_mut().into_iter().for_each(|header| header.fields.version_needed = local.max(central));
+    }
+}
+
+fn check_attributes(draft: &mut Draft, cx: &mut Context) {
+    let (is_directory, size) = (draft.is_directory(), draft.body.sums.uncompressed);
+    let central = &draft.entry.central;
+    if is_directory && size > 0 {
+        found!(
+            cx,
+            Rule::HeaderDirectoryData,
+            Location::field(central, Field::Uncompressed),
+            None,
+            "the folder holds {} of data, expected 0",
+            counted(size, "byte")
+        );
+    }
+    let (fields, location) = (central.fields, Location::field(central, Field::ExternalAttributes));
+    let file_type = fields.mode().map_or(FileType::Unstated, |mode| mode.file_type());
+    // Some writers set every DOS bit to say "unknown".
+    let dos = Some(fields.external_attributes & 0xff)
+        .filter(|&bits| bits != 0xff && (file_type == FileType::Unstated || !fields.host.is_unix_like()))
+        .unwrap_or(0);
+    if (file_type == FileType::Directory || dos & dos_attribute::DIRECTORY != 0)
+        && !is_directory
+        && !central.name.ends_with(b"\\")
+    {
+        let fix = risky("clear the folder attribute").filter(|_| size > 0);
+        if found!(
+            cx,
+            Rule::HeaderDirectoryAttribute,
+            location,
+            fix,
+            "the attributes say folder, but the name does not end in a slash"
+        ) {
+            draft.entry.central.fields.external_attributes &= !dos_attribute::DIRECTORY;
+            if let Some(mode) = fields.mode().filter(|_| file_type == FileType::Directory) {
+                draft.set_mode(draft.type_bits().with_permissions(mode.permissions()));
+            }
+        }
+    }
+    if dos & dos_attribute::VOLUME_LABEL != 0 {
+        found!(cx, Rule::HeaderVolumeLabel, location, None, "the entry is a DOS volume label, not a file");
+    }
+}

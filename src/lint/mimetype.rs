@@ -1,0 +1,87 @@
+//! `mimetype/*`: EPUB and ODF open with a bare, stored entry `mimetype`, by which programs tell the format. Their
+//! profiles turn these rules on.
+
+use crate::error::Result;
+use crate::format::blocks::zip64;
+use crate::format::header::Field;
+use crate::format::position::{EntryId, Side};
+use crate::format::text;
+use crate::format::vocabulary::{Flags, Method};
+use crate::plan::context::Context;
+use crate::plan::draft::Draft;
+use crate::plan::fix::safe;
+use crate::plan::location::Location;
+use crate::plan::order::{self, Rank};
+use crate::plan::{removal, zip64_form};
+use crate::read::archive::Archive;
+use crate::read::body::Proof;
+use crate::rules::Rule;
+
+pub(crate) fn check_archive(archive: &Archive, order: &mut Option<Vec<EntryId>>, cx: &mut Context) {
+    if cx.wants(Rule::MimetypeMissing) && archive.directory.find(|name| name == order::MIMETYPE).is_none() {
+        found!(cx, Rule::MimetypeMissing, Location::NOWHERE, None, "the archive has no entry `mimetype`");
+    }
+    order::check_front(Rule::MimetypeOrder, Rank::Mimetype..=Rank::Mimetype, archive, order, cx);
+}
+
+#[inline]
+pub(crate) fn check_entry(draft: &mut Draft, cx: &mut Context) -> Result {
+    if *draft.entry.central.name == *order::MIMETYPE { check_mimetype(draft, cx) } else { Ok(()) }
+}
+
+/// Programs tell the format from the bytes at offset 38, where the content of a bare, stored first entry lies.
+fn check_mimetype(draft: &mut Draft, cx: &mut Context) -> Result {
+    const LONGEST: u64 = 1024;
+    const EPUB: &[u8] = b"application/epub+zip";
+    if ![Rule::MimetypeCompressed, Rule::MimetypeExtra, Rule::MimetypeContent].into_iter().any(|rule| cx.wants(rule)) {
+        return Ok(());
+    }
+    let content = draft.body.content(cx.view, cx.request.budget, LONGEST)?.filter(|_| draft.body.proof == Proof::Shown);
+    if let Some(other) = content.as_ref().filter(|content| *content != EPUB) {
+        found!(
+            cx,
+            Rule::MimetypeContent,
+            Location::at(draft.body.data.start),
+            None,
+            "the content is \"{}\", expected exactly \"application/epub+zip\"",
+            text::unstated(other)
+        );
+    }
+    let (location, method) = (Location::field(&draft.entry.local, Field::Method), draft.body.method);
+    if method != Method::STORED
+        && found!(
+            cx,
+            Rule::MimetypeCompressed,
+            location,
+            safe("store it").filter(|_| content.is_some()),
+            "the method is {method}, expected 0 (stored)"
+        )
+    {
+        draft.entry.headers_mut().into_iter().for_each(|header| header.fields.method = Method::STORED);
+        draft.set_flag(Flags::METHOD_OPTIONS, false);
+        (draft.body.method, draft.body.sums.compressed, draft.new_data) =
+            (Method::STORED, draft.body.sums.uncompressed, content);
+        draft.remove_descriptor();
+        draft.restate(Side::Central);
+    }
+    let local = &draft.entry.local;
+    let fix = safe("drop the extra field").filter(|_| draft.body.proof == Proof::Shown && draft.body.is_decodable());
+    if !local.extra.is_empty()
+        && found!(
+            cx,
+            Rule::MimetypeExtra,
+            Location::in_header(Side::Local, local.offset_of(Field::Name) + 8),
+            fix,
+            "the entry has an extra field of {} bytes, expected none",
+            local.extra.len()
+        )
+    {
+        zip64_form::narrow_entry(draft);
+        removal::rescue_mode(draft);
+        for header in draft.entry.headers_mut() {
+            header.extra.blocks.retain(|block| block.id == zip64::ID);
+            header.extra.drop_tail();
+        }
+    }
+    Ok(())
+}

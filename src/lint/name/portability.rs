@@ -1,0 +1,74 @@
+//! The `name/*` rules that are off until a profile asks: names that some system or format cannot hold.
+
+use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
+
+use crate::plan::context::Context;
+use crate::plan::location::Location;
+use crate::read::paths;
+use crate::rules::Rule;
+use crate::rules::policy::Policy;
+
+/// A rule, the characters that it bans, and why.
+type Ban = (Rule, fn(char) -> bool, &'static str);
+const BANS: [Ban; 4] = [
+    (
+        Rule::NameUnprintable,
+        |character| character.general_category_group() == GeneralCategoryGroup::Other,
+        "is not printable",
+    ),
+    (Rule::NameWindowsCharacter, |character| "<>:\"|?*\r".contains(character), "Windows does not allow"),
+    (Rule::NameEpubCharacter, is_banned_in_epub, "EPUB does not allow"),
+    (Rule::NameNonAscii, |character| !character.is_ascii(), "is not ASCII"),
+];
+
+/// A rule, the segments that it bans, and why.
+type Test = (Rule, fn(&str) -> bool, &'static str);
+const TESTS: [Test; 4] = [
+    (Rule::NameWindowsDevice, is_windows_device, "names a device on Windows"),
+    (Rule::NameTrailingDot, |segment| segment.ends_with('.') && segment != "." && segment != "..", "ends in a dot"),
+    (Rule::NameTrailingSpace, |segment| segment.ends_with(' '), "ends in a space"),
+    (Rule::NameTooLong, |segment| segment.len() > 255, "has more than 255 bytes"),
+];
+
+pub(crate) fn is_wanted(policy: &Policy) -> bool {
+    BANS.iter().map(|ban| ban.0).chain(TESTS.iter().map(|test| test.0)).any(|rule| policy.is_on(rule))
+}
+
+pub(crate) fn check(name: &str, location: Location, cx: &mut Context) {
+    for (rule, is_banned, why) in BANS {
+        if cx.wants(rule)
+            && let Some(character) = name.chars().find(|&character| is_banned(character))
+        {
+            found!(
+                cx,
+                rule,
+                location,
+                None,
+                "the name holds `{character}` (U+{:04X}), which {why}",
+                u32::from(character)
+            );
+        }
+    }
+    for (rule, fails, why) in TESTS {
+        if cx.wants(rule)
+            && let Some(segment) = paths::segments(name).find(|segment| fails(segment))
+        {
+            found!(cx, rule, location, None, "the segment \"{segment}\" {why}");
+        }
+    }
+}
+
+fn is_banned_in_epub(character: char) -> bool {
+    let point = u32::from(character);
+    "\"*:<>?\\|".contains(character)
+        || character.is_control()
+        || matches!(point, 0xe000..=0xf8ff | 0xfdd0..=0xfdef | 0xfff0..=0xffff | 0xf_0000..)
+        || point & 0xfffe == 0xfffe
+}
+
+fn is_windows_device(segment: &str) -> bool {
+    let stem = segment.split('.').next().unwrap_or(segment).trim_end_matches(' ').to_ascii_uppercase();
+    let port = ["COM", "LPT"].iter().find_map(|kind| stem.strip_prefix(kind));
+    matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
+        || port.is_some_and(|number| number.chars().count() == 1 && "123456789¹²³".contains(number))
+}

@@ -1,0 +1,151 @@
+//! `zip64/*` for entries: each Zip64 block against its header's sentinels.
+
+use crate::format::blocks::zip64::{self, ID, Slots, Values};
+use crate::format::header::Header;
+use crate::format::position::Side;
+use crate::format::vocabulary::Flags;
+use crate::plan::context::Context;
+use crate::plan::draft::Draft;
+use crate::plan::fix::{by_proof, safe};
+use crate::plan::location::Location;
+use crate::plan::zip64_form;
+use crate::read::body::{Proof, Verdict};
+use crate::rules::Rule;
+
+#[inline]
+pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
+    if !draft.has_block(ID) && draft.entry.headers().iter().all(|header| !Slots::deferred(&header.fields).any()) {
+        return;
+    }
+    for side in Side::BOTH {
+        check_header(draft, side, cx);
+    }
+    if cx.wants(Rule::Zip64Needless)
+        && let Some(location) = zip64_form::needless(draft)
+        && found!(
+            cx,
+            Rule::Zip64Needless,
+            location,
+            safe("state the values in the header"),
+            "Zip64 is used for values that fit without it"
+        )
+    {
+        zip64_form::narrow_entry(draft);
+    }
+}
+
+fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
+    let (header, sums) = (draft.entry.header(side), draft.body.sums);
+    let (deferred, stated) = (Slots::deferred(&header.fields), zip64::widened(header));
+    let location = Location::block_in(header, ID);
+    let complete = stated.compressed.is_some() && stated.uncompressed.is_some();
+    let fix = by_proof(
+        if complete { Proof::Shown } else { draft.body.proof },
+        "restate the values, with Zip64 only where they need it",
+    );
+    let (needed, len) = (deferred.len(), header.extra.find(ID).map(|block| block.body.len()));
+    let mut values = Values {
+        uncompressed: stated.uncompressed.or(Some(sums.uncompressed)),
+        compressed: stated.compressed.or(Some(sums.compressed)),
+        ..stated
+    };
+    let both_sizes = Slots::SIZES.len();
+    let swapped = deferred.compressed
+        && deferred.uncompressed
+        && draft.body.verdict == Verdict::Sound
+        && sums.compressed != sums.uncompressed
+        && (stated.uncompressed, stated.compressed) == (Some(sums.compressed), Some(sums.uncompressed));
+    let restate = match len {
+        None if needed == 0 => false,
+        None => found!(
+            cx,
+            Rule::Zip64Missing,
+            location,
+            fix,
+            "the header has sentinels for {needed} bytes of Zip64 values, but no Zip64 block"
+        ),
+        Some(len) if side == Side::Local && needed > 0 && (needed < both_sizes || len < both_sizes) => {
+            let sentinels = needed / 8;
+            found!(
+                cx,
+                Rule::Zip64LocalSizes,
+                location,
+                fix,
+                "the block has {len} bytes for {sentinels} of the two sizes, expected {both_sizes} for both"
+            )
+        }
+        Some(len) if len < needed => {
+            found!(cx, Rule::Zip64Short, location, fix, "the block has {len} bytes, the sentinels call for {needed}")
+        }
+        Some(len) if side == Side::Local && needed == 0 && len == both_sizes => check_reserved(header, draft, cx),
+        Some(24)
+            if side == Side::Central
+                && deferred == Slots::SIZES
+                && sums.need_zip64()
+                && zip64::block_values(header).offset == stated.offset =>
+        {
+            let fix = safe("restate the values, with Zip64 only where they need it");
+            found!(cx, Rule::Zip64RepeatedOffset, location, fix, "the block repeats the offset, which its slot holds")
+        }
+        Some(len) if len > needed || len == 0 => {
+            let calls = if needed == 0 { "no block".to_owned() } else { needed.to_string() };
+            found!(
+                cx,
+                Rule::Zip64Unexpected,
+                location,
+                fix,
+                "the block has {len} bytes, the header's sentinels call for {calls}"
+            )
+        }
+        Some(_) if swapped => {
+            (values.uncompressed, values.compressed) = (values.compressed, values.uncompressed);
+            found!(
+                cx,
+                Rule::Zip64Order,
+                location,
+                fix,
+                "the block holds the compressed size first, expected the uncompressed one"
+            )
+        }
+        Some(_) => false,
+    };
+    if restate {
+        // Readers tell a descriptor's width from the local block.
+        let wide_descriptor =
+            side == Side::Local && draft.body.descriptor.is_some_and(|descriptor| descriptor.form.wide);
+        zip64::store(
+            draft.entry.header_mut(side),
+            values,
+            if wide_descriptor { Slots::SIZES } else { Slots::default() },
+        );
+    }
+}
+
+/// A writer that does not know the size yet reserves a local block, and may leave it as it is.
+fn check_reserved(header: &Header, draft: &Draft, cx: &mut Context) -> bool {
+    let (block, sums) = (zip64::block_values(header), draft.body.sums);
+    let held = [block.uncompressed, block.compressed].map(Option::unwrap_or_default);
+    let (location, fix) = (Location::block_in(header, ID), safe("drop the block"));
+    let streamed = header.fields.flags.has(Flags::DESCRIPTOR);
+    if held == [header.fields.uncompressed, header.fields.compressed].map(u64::from) {
+        false
+    } else if held == [0, 0] || streamed && held == [sums.uncompressed, sums.compressed] {
+        found!(
+            cx,
+            Rule::Zip64ReservedBlock,
+            location,
+            fix,
+            "the block was reserved and not used, and does not repeat the header's sizes"
+        )
+    } else {
+        found!(
+            cx,
+            Rule::Zip64Unexpected,
+            location,
+            fix,
+            "the block holds the sizes {} and {}, which are not the header's",
+            held[0],
+            held[1]
+        )
+    }
+}

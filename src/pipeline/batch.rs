@@ -1,0 +1,249 @@
+//! Runs the passes over one batch of entries, which is one core's share at a time, and turns each edited draft into a
+//! patch.
+
+use std::cell::Cell;
+
+use super::fingerprint::Fingerprint;
+use super::job::{Job, Purpose};
+use super::passes::EntryPasses;
+use crate::error::Result;
+use crate::format::descriptor::Descriptor;
+use crate::format::header::RawHeader;
+use crate::format::position::{EntryId, Span};
+use crate::format::vocabulary::FileType;
+use crate::io::view::Window;
+use crate::lint::archive::placement;
+use crate::lint::name::path::Paths;
+use crate::lint::name::symlinks::Link;
+use crate::plan::alignment::Placement;
+use crate::plan::context::{Context, Request};
+use crate::plan::draft::Draft;
+use crate::plan::dropped::{self, Dropped};
+use crate::plan::log::Log;
+use crate::plan::patch::{BodyPatch, HeaderPatch, Patch, PatchBatch};
+use crate::read::archive::Archive;
+use crate::read::body::{Body, Verdict};
+use crate::read::entry::{Entry, Local};
+use crate::read::locals::Batch;
+use crate::read::overview::Overview;
+use crate::read::signatures::{self, DigitalSignature};
+use crate::rules::{Rule, extensions};
+
+/// What entries yield besides findings and patches.
+#[derive(Default)]
+pub(super) struct Gathered {
+    pub(super) verified: u64,
+    pub(super) damage: Option<Rule>,
+    pub(super) signature: Option<DigitalSignature>,
+    /// The first entry that gets another name.
+    pub(super) renamed: Option<EntryId>,
+    /// Of the entries as they are, and as the plan leaves them.
+    pub(super) found: Fingerprint,
+    pub(super) planned: Fingerprint,
+    pub(super) symlinks: Vec<Link>,
+    pub(super) placements: Vec<Placement>,
+    pub(super) nested: Vec<(EntryId, Body)>,
+    pub(super) dropped: Vec<Dropped>,
+}
+
+impl Gathered {
+    pub(super) fn absorb(&mut self, later: Self) {
+        self.verified += later.verified;
+        self.damage = self.damage.or(later.damage);
+        self.signature = self.signature.or(later.signature);
+        self.renamed = self.renamed.or(later.renamed);
+        self.found.add(later.found);
+        self.planned.add(later.planned);
+        self.symlinks.extend(later.symlinks);
+        self.placements.extend(later.placements);
+        self.nested.extend(later.nested);
+        self.dropped.extend(later.dropped);
+    }
+}
+
+pub(super) struct BatchOutcome {
+    pub(super) log: Log,
+    pub(super) patches: PatchBatch,
+    pub(super) gathered: Gathered,
+}
+
+/// What all batches of one analysis share.
+#[derive(Clone, Copy)]
+pub(super) struct Shared<'a> {
+    pub(super) archive: &'a Archive,
+    pub(super) overview: &'a Overview,
+    pub(super) request: &'a Request<'a>,
+    pub(super) job: &'a Job<'a>,
+    pub(super) purpose: Purpose,
+}
+
+thread_local! {
+static WINDOW: Cell<Window> = Cell::default();
+}
+
+pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
+    let Shared { archive, overview, request, job, purpose } = shared;
+    // Salvage has decoded every entry that it saved.
+    let verify = job.verify && archive.salvaged.is_none();
+    let mut window = WINDOW.take();
+    let view = window.load(&archive.source, batch.read_ahead(verify))?;
+    let passes = EntryPasses {
+        transforms: job.transforms,
+        signature_removal: purpose.signature_removal(),
+        paths: Paths::new(job.policy),
+    };
+    let mut worker = Worker {
+        shared,
+        verify,
+        cx: Context::new(request, archive, overview, view),
+        passes,
+        patches: PatchBatch::default(),
+        gathered: Gathered::default(),
+        buffers: Buffers::default(),
+    };
+    for place in batch.places.clone() {
+        let id = archive.file_order[place];
+        worker.cx.entry = Some(id);
+        match archive.local(view, place)? {
+            Ok(local) => worker.run_entry(id, &local)?,
+            Err(reason) => placement::report_no_own_header(archive, id, reason, &mut worker.cx),
+        }
+    }
+    (job.progress)(batch.span.len());
+
+    let Worker { cx: Context { log, damage, .. }, passes: EntryPasses { paths, .. }, mut patches, gathered, .. } =
+        worker;
+    patches.shrink();
+    WINDOW.set(window);
+    Ok(BatchOutcome { log, patches, gathered: Gathered { damage, symlinks: paths.symlinks, ..gathered } })
+}
+
+struct Worker<'a> {
+    shared: Shared<'a>,
+    verify: bool,
+    cx: Context<'a>,
+    passes: EntryPasses<'a>,
+    patches: PatchBatch,
+    gathered: Gathered,
+    buffers: Buffers,
+}
+
+/// In these, the parts of one patch after another are laid out.
+#[derive(Default)]
+struct Buffers {
+    local_extra: Vec<u8>,
+    central_extra: Vec<u8>,
+    inserted: Vec<u8>,
+}
+
+/// What follows a local header, as far as a patch has to know whether it changed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct BodyParts {
+    data: Span,
+    descriptor: Option<Descriptor>,
+    after: Span,
+}
+
+impl BodyParts {
+    #[inline]
+    fn of(body: &Body) -> Self {
+        Self { data: body.data.start.to(body.slack.end), descriptor: body.descriptor, after: body.after }
+    }
+}
+
+impl Worker<'_> {
+    #[inline]
+    fn run_entry(&mut self, id: EntryId, local: &Local) -> Result {
+        let Shared { archive, request, purpose, .. } = self.shared;
+        let (old_local, old_central) = (local.raw(), archive.directory.raw(id));
+        let entry =
+            Entry { local: old_local.open(local.at), central: old_central.open(archive.directory.header_at(id)) };
+        let mut body = Body::read(self.cx.view, &entry, local.room, self.verify, request.budget)?;
+        if body.verdict == Verdict::Skipped
+            && archive.salvaged.as_ref().is_some_and(|salvaged| salvaged.is_verified[id.index()])
+        {
+            body.verdict = Verdict::Sound;
+        }
+
+        let gathered = &mut self.gathered;
+        gathered.verified += u64::from(matches!(body.verdict, Verdict::Sound | Verdict::Faulty(_)));
+        gathered.signature = gathered.signature.or_else(|| signatures::in_entry(&entry));
+        gathered.found.add(Fingerprint::of(&body));
+        let is_link = || entry.central.fields.mode().is_some_and(|mode| mode.file_type() == FileType::Symlink);
+        if purpose == Purpose::CheckNested
+            && body.is_decodable()
+            && !is_link()
+            && extensions::is_archive(&self.cx.name_of(id))
+        {
+            gathered.nested.push((id, body.clone()));
+        }
+
+        let (old_body, applied_before) = (BodyParts::of(&body), self.cx.applied);
+        let mut draft = Draft::new(id, entry, body);
+        self.passes.run(&mut draft, &mut self.cx)?;
+        if !request.rewrites {
+            return Ok(());
+        }
+        if !draft.dropped {
+            gathered.planned.add(Fingerprint::of(&draft.body));
+            gathered.placements.extend(Placement::of(&draft));
+        }
+        // An edit counts only if it was reported, so no byte can change in silence.
+        if self.cx.applied == applied_before {
+            return Ok(());
+        }
+        if *draft.entry.central.name != *old_central.name {
+            gathered.renamed.get_or_insert(id);
+        }
+        if self.shared.job.records_dropped && archive.salvaged.is_none() {
+            self.record_dropped(local, old_body, &draft)?;
+        }
+        self.push_patch(&old_local, &old_central, old_body, &draft)
+    }
+
+    #[inline]
+    fn push_patch(
+        &mut self,
+        old_local: &RawHeader,
+        old_central: &RawHeader,
+        old_body: BodyParts,
+        draft: &Draft,
+    ) -> Result {
+        let Buffers { local_extra, central_extra, inserted } = &mut self.buffers;
+        let body = BodyParts::of(&draft.body);
+        inserted.clear();
+        inserted.extend(draft.new_data.iter().flatten());
+        if let Some(descriptor) = body.descriptor {
+            descriptor.write(inserted);
+        }
+        let data = if draft.new_data.is_some() { Span::default() } else { body.data };
+        let patch = Patch {
+            local: HeaderPatch::between(old_local, &draft.entry.local, local_extra)?,
+            central: HeaderPatch::between(old_central, &draft.entry.central, central_extra)?,
+            body: (draft.new_data.is_some() || body != old_body).then_some(BodyPatch {
+                data,
+                inserted,
+                after: body.after,
+            }),
+            dropped: draft.dropped,
+        };
+        self.patches.push(draft.id, &patch);
+        Ok(())
+    }
+
+    #[cold]
+    fn record_dropped(&mut self, local: &Local, old_body: BodyParts, draft: &Draft) -> Result {
+        let (new, body) = ((!draft.dropped).then_some(&draft.entry), BodyParts::of(&draft.body));
+        let mut spans = dropped::from_header(&local.header(), new.map(|entry| &entry.local));
+        spans.push(body.data.end.to(old_body.data.end));
+        if draft.dropped || body.after != old_body.after {
+            spans.push(old_body.after);
+        }
+        spans.extend(dropped::from_header(
+            &self.shared.archive.directory.header(draft.id),
+            new.map(|entry| &entry.central),
+        ));
+        self.gathered.dropped.extend(dropped::read(self.cx.view, Some(&self.cx.name_of(draft.id)), spans)?);
+        Ok(())
+    }
+}

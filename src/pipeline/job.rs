@@ -1,0 +1,53 @@
+//! All that is settled about the work on one archive before it is opened.
+
+use crate::io::limits::{Budget, Limits};
+use crate::io::scratch::Storage;
+use crate::plan::log::Keep;
+use crate::rules::policy::Policy;
+use crate::transform::Transforms;
+use crate::transform::break_signature::SignatureRemoval;
+
+/// Told how many more of the archive's bytes are done.
+pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub(crate) policy: &'a Policy<'a>,
+    pub(crate) transforms: &'a Transforms,
+    pub(crate) limits: Limits,
+    pub(crate) storage: Storage,
+    pub(crate) progress: Progress<'a>,
+    pub(crate) keep: Keep,
+    /// Decode the entries' data.
+    pub(crate) verify: bool,
+    pub(crate) unsafe_fixes: bool,
+    pub(crate) break_signature: bool,
+    /// Keep the bytes that a rewrite drops, for the report.
+    pub(crate) records_dropped: bool,
+}
+
+/// What an analysis is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Check,
+    /// Also lists the entries that are archives.
+    CheckNested,
+    /// Keeps the edits, for the writer.
+    Rewrite(SignatureRemoval),
+}
+
+impl Job<'_> {
+    /// Each reading of the archive is held to the limits by itself.
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(self.limits, self.storage)
+    }
+}
+
+impl Purpose {
+    pub(crate) fn signature_removal(self) -> SignatureRemoval {
+        match self {
+            Self::Rewrite(removal) => removal,
+            Self::Check | Self::CheckNested => SignatureRemoval::default(),
+        }
+    }
+}

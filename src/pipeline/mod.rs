@@ -1,0 +1,12 @@
+//! The one way through the engine, for every command:
+//!
+//! bytes, then [`input`] (read or salvage), then [`analysis`] (the [`passes`], which yield findings and a plan), then
+//! [`rewrite`] (write and read back).
+
+pub(crate) mod analysis;
+mod batch;
+pub(crate) mod fingerprint;
+pub(crate) mod input;
+pub(crate) mod job;
+mod passes;
+pub(crate) mod rewrite;

@@ -1,0 +1,142 @@
+//! The one ordered list of passes: those over the whole archive, then those over each entry, then those that need all
+//! entries.
+//!
+//! A pass sees the edits of the passes before it, so one fault is reported once and not again in its echoes. Where a
+//! pass relies on an earlier one, the comment says how. The lists are plain calls rather than a table, because they run
+//! a million times and the compiler can then inline each pass's first test.
+
+use super::job::Purpose;
+use crate::error::Result;
+use crate::format::blocks::Role;
+use crate::lint;
+use crate::lint::name::path::Paths;
+use crate::lint::name::symlinks::Link;
+use crate::plan::Plan;
+use crate::plan::context::Context;
+use crate::plan::draft::Draft;
+use crate::read::archive::Archive;
+use crate::read::signatures::DigitalSignature;
+use crate::transform::break_signature::SignatureRemoval;
+use crate::transform::{self, Transforms};
+
+/// Returns the archive's signature, if it has one outside its entries.
+pub(super) fn before_entries(
+    archive: &Archive,
+    purpose: Purpose,
+    plan: &mut Plan,
+    cx: &mut Context,
+) -> Result<Option<DigitalSignature>> {
+    let (frame, signatures) = (&mut plan.frame, archive.signatures()?);
+    let signature = signatures.first().map(|&(signature, _)| signature);
+
+    // First, so that the bytes of a signature that goes are not reported as a prefix or as trailing data too.
+    if purpose.signature_removal().of_bytes {
+        transform::break_signature::remove_from_frame(archive, &signatures, frame, cx);
+    } else if let Some(signature) = signature {
+        lint::archive::whole::report_signed(signature, cx);
+    }
+    lint::archive::gaps::check_frame(archive, frame, signature, cx)?;
+    // After the prefix is settled, since Java refuses padding only where the offsets count it.
+    lint::jar::check_padding(frame, cx)?;
+    lint::archive::end_record::check(archive, frame, cx);
+    lint::zip64::end_records::check(archive, frame, cx)?;
+    // After the Zip64 records have lost any extensible data, for which they would have to stay.
+    lint::reproducible::check_end_records(archive, frame, cx);
+    lint::comment::check_archive(archive, frame, cx);
+    // The comment of a signed archive may be the signature, which is no text.
+    if signature.is_none() {
+        transform::encoding::convert_archive_comment(archive, frame, cx);
+    }
+
+    plan.order = lint::reproducible::check_order(archive, cx);
+    lint::archive::whole::check(archive, cx);
+    lint::office::check_archive(archive, cx);
+    // These two move entries to the front of the order as it stands, so they come after the sorting.
+    lint::mimetype::check_archive(archive, &mut plan.order, cx);
+    lint::jar::check_order(archive, &mut plan.order, cx);
+    Ok(signature)
+}
+
+/// What the passes over entries are given, and what they keep from one entry of a batch to the next.
+pub(super) struct EntryPasses<'a> {
+    pub(super) transforms: &'a Transforms,
+    pub(super) signature_removal: SignatureRemoval,
+    pub(super) paths: Paths,
+}
+
+impl EntryPasses<'_> {
+    pub(super) fn run(&mut self, draft: &mut Draft, cx: &mut Context) -> Result {
+        // Which blocks there are comes first. A wrong ASi size would make its last bytes look like stray ones.
+        if draft.has_extra() {
+            lint::asi::check_size(draft, cx);
+            lint::extra::area::check(draft, cx);
+        }
+
+        // Then the sizes and the data. Zip64 is first, since a size cannot be compared until it can be read.
+        lint::zip64::entry::check(draft, cx);
+        lint::header::check(draft, cx);
+        lint::archive::placement::check_disk(draft, cx);
+        // After the headers agree on bit 3.
+        lint::descriptor::check(draft, cx)?;
+        // After the records agree where they can, so that what is left is a fault of the data.
+        lint::data::check(draft, cx)?;
+        lint::aes::check(draft, cx);
+        lint::data::check_encrypted_size(draft, cx);
+
+        // Bit 11 decides whether a Unicode block conflicts with the header's name or only spells it out.
+        lint::unicode::check_flag(draft, cx);
+        lint::name::encoding::check_utf8_flag(draft, cx);
+        if draft.has_extra() {
+            // Drops the blocks that cannot be decoded, so the passes for single vendors see only sound ones.
+            let roles = lint::extra::layouts::check(draft, cx);
+            if roles.has(Role::Name) {
+                lint::unicode::check_blocks(draft, cx);
+            }
+            if roles.has(Role::Times) || roles.has(Role::OwnerAndTimes) {
+                lint::timestamp::check(draft, cx);
+            }
+            lint::unix::check(draft, cx);
+            if roles.has(Role::Owner) {
+                lint::asi::check(draft, cx)?;
+            }
+        }
+
+        // A name is judged as a path only once it is decoded: in Shift-JIS, a backslash may be half a character.
+        lint::name::encoding::check(draft, cx)?;
+        lint::comment::check(draft, cx);
+        self.paths.check(draft, cx)?;
+        lint::name::collisions::check(draft, cx)?;
+        lint::archive::placement::check_overlap(draft, cx);
+        // After the data pass, which may have found that bytes behind the stated end belong to the entry.
+        lint::archive::gaps::check_after_entry(draft, cx)?;
+        lint::mode::check(draft, cx);
+        lint::mimetype::check_entry(draft, cx)?;
+        lint::android::check_resources(draft, cx);
+
+        // The transforms work on an entry whose faults are fixed.
+        transform::break_signature::remove_from_entry(self.signature_removal, draft, cx)?;
+        transform::strip::apply(&self.transforms.strip, draft, cx)?;
+        transform::chmod::apply(&self.transforms.chmod, draft, cx);
+        // After `--chmod`, whose modes it leaves alone.
+        lint::reproducible::check_entry(draft, cx);
+
+        // Last, since every edit can change the header's length and the method. A profile's alignment wins over a block's.
+        lint::android::check_alignment(draft, cx);
+        lint::extra::area::check_alignment(draft, cx);
+        lint::extra::area::check_header_size(draft, cx);
+        Ok(())
+    }
+}
+
+/// `signature` is one that only the entries showed.
+pub(super) fn after_entries(
+    symlinks: &[Link],
+    signature: Option<DigitalSignature>,
+    purpose: Purpose,
+    cx: &mut Context,
+) {
+    lint::name::symlinks::check(symlinks, cx);
+    if let Some(signature) = signature.filter(|_| !purpose.signature_removal().of_bytes) {
+        lint::archive::whole::report_signed(signature, cx);
+    }
+}

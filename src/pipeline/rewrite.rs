@@ -1,0 +1,161 @@
+//! The loop of plan, write and read back, which every rewrite goes through: `normalize`, `repair`, and a dry run.
+//!
+//! The output is analysed just as the input was. It must hold the content that was planned and no error that the input
+//! was not known to keep. If a fix has brought another fault to light, a further round fixes that, until a round finds
+//! nothing to change. So a second run changes nothing either.
+
+use std::collections::BTreeMap;
+
+use super::analysis::{self, Analysis};
+use super::fingerprint::Fingerprint;
+use super::input::Input;
+use super::job::{Job, Purpose};
+use crate::error::{Error, ErrorKind, Result};
+use crate::io::target::{Staged, Target};
+use crate::lint::extra::area;
+use crate::lint::zip64;
+use crate::plan::dropped::Dropped;
+use crate::plan::findings::Findings;
+use crate::plan::log::{Cause, Tally};
+use crate::read::naming;
+use crate::rules::{Rule, Severity};
+use crate::transform::break_signature::SignatureRemoval;
+use crate::write::assemble;
+
+/// One fix can bring another fault to light, but not without end.
+const MOST_ROUNDS: usize = 8;
+
+pub(crate) struct Rewritten {
+    /// `None` when there is nothing to change.
+    pub(crate) staged: Option<Staged>,
+    /// A list for each round.
+    pub(crate) changes: Vec<Findings>,
+    pub(crate) dropped: Vec<Dropped>,
+    /// Of the output.
+    pub(crate) remaining: Analysis,
+}
+
+/// An archive, and what the passes would make of it.
+struct Planned {
+    input: Input,
+    analysis: Analysis,
+}
+
+/// What the output of one round is held to.
+struct Expected {
+    content: Fingerprint,
+    /// The bytes that are kept after the end record.
+    trailing_len: u64,
+}
+
+pub(crate) fn rewrite(input: Input, job: &Job, target: &Target) -> Result<Rewritten> {
+    let mut planned = plan(input, job)?;
+    if let Some(rule) = planned.analysis.damage {
+        return Err(damaged(rule, planned.analysis, job));
+    }
+    // Only the first round has the bytes and offsets of the user's file.
+    let dropped = std::mem::take(&mut planned.analysis.dropped);
+    let later_job = Job { progress: &|_| (), records_dropped: false, ..*job };
+    let unfixed = unfixed_errors(&planned.analysis);
+    let (mut staged, mut changes) = (None, Vec::new());
+    while planned.analysis.has_changes() {
+        if changes.len() == MOST_ROUNDS {
+            return Err(Error::refused("the chosen rules undo each other's fixes, so no change was made"));
+        }
+        let expected =
+            Expected { content: planned.analysis.planned, trailing_len: planned.analysis.plan.frame.trailing.len() };
+        let (written, changed) = write(planned, job, target)?;
+        changes.push(changed);
+        tracing::debug!(round = changes.len(), "reading the output back");
+        planned = written.read_back(|source| plan(Input::read(source, &job.budget())?, &later_job))?;
+        ensure_as_expected(&planned, &expected)?;
+        staged = Some(written);
+    }
+    ensure_no_new_error(&planned.analysis, &unfixed)?;
+    Ok(Rewritten { staged, changes, dropped, remaining: planned.analysis })
+}
+
+/// Plans with the signatures in place, and where that plan would break one, refuses or plans again without it.
+fn plan(input: Input, job: &Job) -> Result<Planned> {
+    let analyze = |removal| analysis::analyze(&input, job, &job.budget(), Purpose::Rewrite(removal));
+    let mut analysis = analyze(SignatureRemoval::default())?;
+    let broken = analysis.signature.filter(|_| analysis.has_changes());
+    match (broken, analysis.renamed_signed) {
+        _ if analysis.damage.is_some() => {}
+        (None, None) => {}
+        (broken, renamed) if job.break_signature => {
+            analysis = analyze(SignatureRemoval { of_bytes: broken.is_some(), of_jar: renamed.is_some() })?;
+        }
+        (Some(signature), _) => {
+            let message = format!(
+                "it has {signature}, which any change would break; pass --break-signature to change it and remove the signature"
+            );
+            return Err(Error::new(ErrorKind::Signed, message));
+        }
+        (None, Some(id)) => {
+            let name = naming::display_name(&analysis.directory.header(id));
+            let message = format!(
+                "renaming \"{name}\" would break the jar's signature; pass --break-signature to rename it and remove the signature"
+            );
+            return Err(Error::new(ErrorKind::Signed, message));
+        }
+    }
+    Ok(Planned { input, analysis })
+}
+
+/// Returns the output, and the changes that went into it.
+fn write(Planned { input, analysis }: Planned, job: &Job, target: &Target) -> Result<(Staged, Findings)> {
+    let Analysis { mut log, plan, directory, .. } = analysis;
+    let (staged, consequences) = target.stage(|sink| assemble::assemble(&input.archive, &plan, sink))?;
+    log.retain(|class| class.applied);
+    if consequences.added_zip64 {
+        zip64::report_added(&mut log);
+    }
+    if consequences.repadded > 0 {
+        area::report_repadded(consequences.repadded, &mut log);
+    }
+    Ok((staged, Findings::new(log, &directory, job.policy)))
+}
+
+fn ensure_as_expected(Planned { input, analysis }: &Planned, expected: &Expected) -> Result {
+    if analysis.damage.is_none() && analysis.found == expected.content {
+        return Ok(());
+    }
+    // Whether an end record among the trailing bytes counts depends on where it lies.
+    Err(Error::refused(if input.archive.trailing.len() < expected.trailing_len {
+        "after the changes, an end record in its trailing data would take over, so none was made; \
+                 --unsafe-fixes drops that data"
+    } else {
+        "the output did not read back with the input's content, so it was not kept"
+    }))
+}
+
+/// How many errors of each cause the plan leaves as they are.
+fn unfixed_errors(analysis: &Analysis) -> BTreeMap<Cause, u64> {
+    let mut counts = BTreeMap::new();
+    for Tally { class, count, .. } in analysis.log.tallies() {
+        if class.severity == Severity::Error && !class.applied {
+            *counts.entry(class.cause).or_default() += count;
+        }
+    }
+    counts
+}
+
+/// Errors are counted, since one duplicate name in the input is no excuse for a second one in the output.
+fn ensure_no_new_error(output: &Analysis, known: &BTreeMap<Cause, u64>) -> Result {
+    match unfixed_errors(output).into_iter().find(|(cause, count)| Some(count) > known.get(cause)) {
+        Some((cause, _)) => {
+            Err(Error::refused(format_args!("the changes would bring a new fault, {}, so none was made", cause.name())))
+        }
+        None => Ok(()),
+    }
+}
+
+fn damaged(rule: Rule, analysis: Analysis, job: &Job) -> Error {
+    let findings = Findings::new(analysis.log, &analysis.directory, job.policy);
+    let finding = findings.iter().find(|finding| finding.class.cause == Cause::Rule(rule));
+    let entry = finding.as_ref().and_then(|finding| finding.entry.as_ref());
+    let entry = entry.map(|name| format!("\"{name}\": ")).unwrap_or_default();
+    let what = finding.as_ref().map_or(rule.info().summary, |finding| &finding.message);
+    Error::new(ErrorKind::Damaged, format_args!("{entry}{what} [{}]; {}", rule.id(), rule.info().advice))
+}

@@ -1,0 +1,116 @@
+//! What every pass is given: the request, the archive around the entry at hand, and the way to report.
+
+use std::fmt;
+
+use super::fix::Fix;
+use super::location::Location;
+use super::log::{Cause, Class, Keep, Log};
+use crate::format::header::RawHeader;
+use crate::format::position::{EntryId, Offset, Side};
+use crate::format::text::CodePage;
+use crate::format::time::DosTime;
+use crate::io::limits::Budget;
+use crate::io::view::View;
+use crate::read::archive::Archive;
+use crate::read::naming;
+use crate::read::overview::Overview;
+use crate::rules::policy::Policy;
+use crate::rules::{FixSafety, Flag, Rule};
+
+/// What the passes are asked to do with one archive.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub(crate) policy: &'a Policy<'a>,
+    pub(crate) budget: &'a Budget,
+    pub(crate) keep: Keep,
+    /// The edits will be written, and not thrown away as by `check`.
+    pub(crate) rewrites: bool,
+    pub(crate) unsafe_fixes: bool,
+    /// The code page of `--encoding`.
+    pub(crate) encoding: Option<CodePage>,
+    /// The time that `--reproducible` gives every entry.
+    pub(crate) time: Option<DosTime>,
+}
+
+/// By convention `cx`. Each batch of entries has one of its own, so that cores share nothing that changes.
+pub(crate) struct Context<'a> {
+    pub(crate) request: &'a Request<'a>,
+    pub(crate) archive: &'a Archive,
+    pub(crate) overview: &'a Overview,
+    pub(crate) view: View<'a>,
+    /// The entry that findings are about.
+    pub(crate) entry: Option<EntryId>,
+    pub(crate) log: Log,
+    /// How many fixes have been applied, which tells whether a draft was edited.
+    pub(crate) applied: u64,
+    /// The first finding that the archive cannot be rewritten around, even if its rule is ignored.
+    pub(crate) damage: Option<Rule>,
+}
+
+impl<'a> Context<'a> {
+    /// Any number of entries may refer to one other, so its extra area is parsed for them only up to this length.
+    pub(crate) const CHEAP_EXTRA: usize = 1024;
+
+    pub(crate) fn new(request: &'a Request, archive: &'a Archive, overview: &'a Overview, view: View<'a>) -> Self {
+        Self { request, archive, overview, view, entry: None, log: Log::new(request.keep), applied: 0, damage: None }
+    }
+
+    /// For skipping work on a rule that is off.
+    #[inline]
+    pub(crate) fn wants(&self, rule: Rule) -> bool {
+        self.request.policy.is_on(rule)
+    }
+
+    /// See [`found!`].
+    pub(crate) fn report(&mut self, rule: Rule, location: Location, fix: Option<Fix>, message: fmt::Arguments) -> bool {
+        let policy = self.request.policy;
+        debug_assert!(fix.is_none_or(|fix| rule.info().fix.admits(fix.safety)), "the file of {rule:?} denies this fix");
+        debug_assert!(fix.is_some() || !rule.info().advice.is_empty(), "the file of {rule:?} lacks advice");
+        if rule.info().damage {
+            self.damage.get_or_insert(rule);
+        }
+        let name = || self.entry.map(|id| self.name_of(id));
+        let Some(level) = policy.level(rule).filter(|level| level.forced || !policy.excepts(rule, name)) else {
+            return false;
+        };
+        let safety = fix.map(|fix| fix.safety);
+        let applied =
+            level.fixed && safety.is_some_and(|safety| safety == FixSafety::Safe || self.request.unsafe_fixes);
+        self.applied += u64::from(applied);
+        self.log.push(
+            Class { cause: Cause::Rule(rule), severity: level.severity, safety, applied },
+            self.entry,
+            self.in_file(location),
+            fix,
+            message,
+        );
+        applied
+    }
+
+    /// Reports a change that `flag` asks for.
+    pub(crate) fn change(&mut self, flag: Flag, location: Location, action: &'static str, message: fmt::Arguments) {
+        self.applied += 1;
+        self.log.push_change(Cause::Flag(flag), self.entry, self.in_file(location), action, message);
+    }
+
+    /// The directory of a salvaged archive is not in the file, so no offset can point into it.
+    #[inline]
+    fn in_file(&self, location: Location) -> Location {
+        let is_remade = self.archive.salvaged.is_some() && location.side == Some(Side::Central);
+        Location { offset: location.offset.filter(|_| !is_remade), ..location }
+    }
+
+    pub(crate) fn name_of(&self, id: EntryId) -> String {
+        naming::display_name(&self.archive.directory.header(id))
+    }
+
+    /// Another entry's name, looked up only if the message is formatted.
+    pub(crate) fn quoted(&self, id: EntryId) -> impl fmt::Display + use<'a> {
+        let directory = &*self.archive.directory;
+        fmt::from_fn(move |f| {
+            let raw = directory.raw(id);
+            let header = RawHeader { extra: if raw.extra.len() <= Self::CHEAP_EXTRA { raw.extra } else { &[] }, ..raw };
+            write!(f, "\"{}\"", naming::display_name(&header.open(Offset::START)))
+        })
+    }
+}

@@ -1,0 +1,209 @@
+//! Holds findings at 16 bytes each, however many entries share a fault.
+
+use std::fmt::{self, Write};
+
+use super::fix::{Fix, safe};
+use super::location::Location;
+use crate::format::area::BlockId;
+use crate::format::position::{EntryId, Offset, Side};
+use crate::rules::{FixSafety, Flag, Rule, Severity};
+
+/// Why something is reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Cause {
+    Rule(Rule),
+    /// A change that a flag asks for and no rule describes.
+    Flag(Flag),
+}
+
+impl Cause {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Rule(rule) => rule.id(),
+            Self::Flag(flag) => flag.name(),
+        }
+    }
+}
+
+/// Findings that are counted together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Class {
+    pub(crate) cause: Cause,
+    pub(crate) severity: Severity,
+    pub(crate) safety: Option<FixSafety>,
+    /// The fix went into the plan.
+    pub(crate) applied: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Tally {
+    pub(crate) class: Class,
+    pub(crate) count: u64,
+    /// The detail of its latest record, which the next is likely to share.
+    latest: Option<u32>,
+}
+
+/// The part of a finding that repeats from entry to entry.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Detail {
+    pub(crate) class: Class,
+    pub(crate) side: Option<Side>,
+    pub(crate) block: Option<BlockId>,
+    pub(crate) action: Option<&'static str>,
+    pub(crate) message: Box<str>,
+}
+
+/// `u64::MAX` and `u32::MAX` stand for none.
+#[derive(Clone, Copy, Debug)]
+struct Record {
+    offset: u64,
+    entry: u32,
+    detail: u32,
+}
+
+/// A finding, borrowed from its log.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Logged<'a> {
+    pub(crate) entry: Option<EntryId>,
+    pub(crate) offset: Option<Offset>,
+    pub(crate) detail: &'a Detail,
+}
+
+/// How many findings of one class are kept. The rest are only counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Keep(pub(crate) u64);
+
+impl Keep {
+    pub(crate) const ALL: Self = Self(u64::MAX);
+}
+
+impl Default for Keep {
+    fn default() -> Self {
+        Self::ALL
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Log {
+    keep: Keep,
+    records: Vec<Record>,
+    details: Vec<Detail>,
+    tallies: Vec<Tally>,
+    scratch: String,
+}
+
+impl Log {
+    pub(crate) fn new(keep: Keep) -> Self {
+        Self { keep, ..Self::default() }
+    }
+
+    #[inline]
+    fn tally(&mut self, class: Class) -> usize {
+        self.tallies.iter().position(|tally| tally.class == class).unwrap_or_else(|| {
+            self.tallies.push(Tally { class, count: 0, latest: None });
+            self.tallies.len() - 1
+        })
+    }
+
+    pub(crate) fn push(
+        &mut self,
+        class: Class,
+        entry: Option<EntryId>,
+        location: Location,
+        fix: Option<Fix>,
+        message: fmt::Arguments,
+    ) {
+        let tally = self.tally(class);
+        let tally = &mut self.tallies[tally];
+        tally.count += 1;
+        if tally.count > self.keep.0 {
+            return;
+        }
+        let message = message.as_str().unwrap_or_else(|| {
+            self.scratch.clear();
+            let _ = self.scratch.write_fmt(message);
+            &self.scratch
+        });
+        let (side, block, action) = (location.side, location.block, fix.map(|fix| fix.action));
+        let is_same =
+            |known: &Detail| (known.side, known.block, known.action, &*known.message) == (side, block, action, message);
+        // The two headers of each entry take turns, so the one before the latest is tried too.
+        let recent = tally.latest.into_iter().flat_map(|latest| [latest, latest.saturating_sub(1)]);
+        let mut recent = recent.filter(|&index| self.details[index as usize].class == class);
+        let detail = recent.find(|&index| is_same(&self.details[index as usize])).unwrap_or_else(|| {
+            self.details.push(Detail { class, side, block, action, message: message.into() });
+            *tally.latest.insert(self.details.len() as u32 - 1)
+        });
+        self.records.push(Record {
+            offset: location.offset.map_or(u64::MAX, |at| at.0),
+            entry: entry.map_or(u32::MAX, |id| id.0),
+            detail,
+        });
+    }
+
+    /// Reports a change that no finding stands behind: one that a flag asks for, or that other changes call for.
+    pub(crate) fn push_change(
+        &mut self,
+        cause: Cause,
+        entry: Option<EntryId>,
+        location: Location,
+        action: &'static str,
+        message: fmt::Arguments,
+    ) {
+        let class = Class { cause, severity: Severity::Note, safety: Some(FixSafety::Safe), applied: true };
+        self.push(class, entry, location, safe(action), message);
+    }
+
+    /// Appends the findings of `later`, as if they had been pushed here.
+    pub(crate) fn absorb(&mut self, mut later: Self) {
+        let mut room = Vec::new();
+        for Tally { class, count, .. } in later.tallies {
+            let tally = self.tally(class);
+            room.push((class, self.keep.0.saturating_sub(self.tallies[tally].count)));
+            self.tallies[tally].count += count;
+        }
+        if self.keep != Keep::ALL {
+            later.records.retain(|record| {
+                let class = later.details[record.detail as usize].class;
+                let left = room.iter_mut().find(|(other, left)| *other == class && *left > 0);
+                left.map(|(_, left)| *left -= 1).is_some()
+            });
+        }
+        if !later.records.is_empty() {
+            let base = self.details.len() as u32;
+            self.records.extend(later.records.iter().map(|record| Record { detail: record.detail + base, ..*record }));
+            self.details.append(&mut later.details);
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    pub(crate) fn get(&self, index: usize) -> Logged<'_> {
+        let record = self.records[index];
+        Logged {
+            entry: (record.entry != u32::MAX).then_some(EntryId(record.entry)),
+            offset: (record.offset != u64::MAX).then_some(Offset(record.offset)),
+            detail: &self.details[record.detail as usize],
+        }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Logged<'_>> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    pub(crate) fn tallies(&self) -> &[Tally] {
+        &self.tallies
+    }
+
+    pub(crate) fn count(&self, wanted: impl Fn(Class) -> bool) -> u64 {
+        self.tallies.iter().filter(|tally| wanted(tally.class)).map(|tally| tally.count).sum()
+    }
+
+    /// Forgets every finding of the other classes.
+    pub(crate) fn retain(&mut self, wanted: impl Fn(Class) -> bool) {
+        self.records.retain(|record| wanted(self.details[record.detail as usize].class));
+        self.tallies.retain(|tally| wanted(tally.class));
+    }
+}

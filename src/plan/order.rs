@@ -1,0 +1,73 @@
+//! The entries that a format wants in front, and the edit that moves them there.
+
+use super::context::Context;
+use super::fix::safe;
+use super::location::Location;
+use crate::format::position::{EntryId, Side};
+use crate::read::archive::Archive;
+use crate::read::signatures;
+use crate::rules::Rule;
+
+pub(crate) const MIMETYPE: &[u8] = b"mimetype";
+
+/// Entries that a format wants in front, in the order that it wants them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rank {
+    Mimetype,
+    MetaInf,
+    Manifest,
+    JarSignature,
+    Other,
+}
+
+impl Rank {
+    pub(crate) fn of(name: &[u8]) -> Self {
+        match name {
+            MIMETYPE => Self::Mimetype,
+            _ if name.eq_ignore_ascii_case(b"META-INF/") => Self::MetaInf,
+            _ if name.eq_ignore_ascii_case(b"META-INF/MANIFEST.MF") => Self::Manifest,
+            _ if signatures::is_jar_signature_part(name) => Self::JarSignature,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// Holds the entries of these ranks to the front of the file. `META-INF/` may be first, and need not be.
+pub(crate) fn check_front(
+    rule: Rule,
+    ranks: std::ops::RangeInclusive<Rank>,
+    archive: &Archive,
+    order: &mut Option<Vec<EntryId>>,
+    cx: &mut Context,
+) {
+    if !cx.wants(rule) {
+        return;
+    }
+    let rank = |id: &EntryId| {
+        Some(Rank::of(archive.directory.raw(*id).name)).filter(|rank| ranks.contains(rank)).unwrap_or(Rank::Other)
+    };
+    let current = order.as_ref().unwrap_or(&archive.file_order);
+    let mut highest = Rank::Mimetype;
+    let is_late = |id: &&EntryId| {
+        highest = highest.max(rank(id));
+        rank(id) < highest && rank(id) != Rank::MetaInf
+    };
+    let Some((place, &late)) = current.iter().enumerate().find({
+        let mut is_late = is_late;
+        move |(_, id)| is_late(id)
+    }) else {
+        return;
+    };
+    cx.entry = Some(late);
+    if found!(
+        cx,
+        rule,
+        Location::in_header(Side::Local, archive.local_offset(late)),
+        safe("move it to the front"),
+        "the entry is number {} in the file, expected at the front",
+        place + 1
+    ) {
+        order.get_or_insert_with(|| archive.file_order.clone()).sort_by_cached_key(rank);
+    }
+    cx.entry = None;
+}

@@ -1,0 +1,36 @@
+//! `repair`: reports how a salvaged archive differs from its file. The edits themselves are made by the salvage.
+
+use crate::format::plural::counted;
+use crate::plan::context::Context;
+use crate::plan::location::Location;
+use crate::recover::salvage::restore::Restoration;
+use crate::rules::Flag;
+
+pub(crate) fn report(restorations: &[Restoration], cx: &mut Context) {
+    for restoration in restorations {
+        let (location, action, message) = match *restoration {
+            Restoration::Directory { made_up: 0 } => {
+                (Location::NOWHERE, "write a new one", "the directory cannot stay as it is".to_owned())
+            }
+            Restoration::Directory { made_up } => {
+                let message = format!("no central header survives for {}", counted(made_up, "entry"));
+                (Location::NOWHERE, "write a new directory from the local headers", message)
+            }
+            Restoration::Header(id, side) => {
+                cx.entry = Some(id);
+                let location = Location { side: Some(side), ..Location::NOWHERE };
+                (location, "write it anew", "it is gone, or disagrees with the data or the other header".to_owned())
+            }
+            Restoration::LeftOut(span) => (
+                Location::at(span.start),
+                "leave them out",
+                format!("no saved entry accounts for {}", counted(span.len(), "byte")),
+            ),
+            Restoration::CommentLeftOut(at) => {
+                (Location::at(at), "leave it out", "the archive's comment holds an end record".to_owned())
+            }
+        };
+        cx.change(Flag::Repair, location, action, format_args!("{message}"));
+        cx.entry = None;
+    }
+}
