@@ -1,88 +1,85 @@
-//! Every rule, held to archives that trip it and to the exact bytes of its fix.
+//! Every rule, held to the archives that trip it, the exact bytes of its fix, its near misses and its message.
+//!
+//! This folder mirrors rules/: the test of `asi/tsize` is the function `tsize` in asi.rs.
+//!
+//! ```text
+//! #[test]
+//! fn tsize() {
+//!     let report = rule("asi/tsize")
+//!         .fires_on(with_extra(understated(root_block())), Safe(with_extra(root_block())))
+//!         .spares(with_extra(root_block()))
+//!         .report();
+//!     assert_snapshot!(report, @"");
+//! }
+//! ```
+//!
+//! A near miss is as close to the fault as an archive can be without having it: the boundary value, or the legal
+//! twin that a real producer writes. harness.rs has the other steps, such as a file name or flags for a case.
+//!
+//! The snapshot is each finding as `zipfix check` prints it. Start with `@""`. This command fills it in, and brings
+//! it up to date after a message has changed (`cargo install cargo-insta` first; `cargo test` does not need it):
+//!
+//! ```text
+//! cargo insta test --accept --test it -- rules::
+//! ```
 
+mod harness;
+mod prelude;
+
+mod aes;
+mod android;
 mod archive;
-mod entries;
-mod extras;
-mod names;
+mod asi;
+mod comment;
+mod data;
+mod descriptor;
+mod extra;
+mod header;
+mod jar;
+mod mimetype;
+mod mode;
+mod name;
+mod office;
+mod reproducible;
+mod timestamp;
+mod unicode;
+mod unix;
+mod zip64;
 
-use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
 
-use crate::sandbox::{Sandbox, assert_same, strings};
+use crate::sandbox::{Sandbox, items, strings};
 
-pub(crate) enum Remedy {
-    Safe(Vec<u8>),
-    Unsafe(Vec<u8>),
-    NoFix,
-}
-
-/// A rule, an archive that trips it, and what the fix makes of that.
-pub(crate) type Case = (&'static str, Vec<u8>, Remedy);
-
-fn judge((rule, archive, fix): Case) {
-    // Raising a rule's severity turns it on, and has its fix applied even if it is a note.
-    let sandbox = Sandbox::with("zipfix.toml", format!("[severity]\n\"{rule}\" = \"error\""));
-    let findings = sandbox.write("in.zip", &archive[..]).run("check --format json in.zip").exits(1).findings();
-    let finding = findings.iter().find(|finding| finding["rule"] == rule).unwrap_or_else(|| panic!("{findings:#?}"));
-    assert!(finding["offset"].as_u64().unwrap_or(0) <= archive.len() as u64, "{finding}");
-    let (safety, flags, expected) = match fix {
-        Remedy::Safe(fixed) => (Some("safe"), "", fixed),
-        Remedy::Unsafe(fixed) => (Some("unsafe"), "--unsafe-fixes", fixed),
-        Remedy::NoFix => (None, "", Vec::new()),
-    };
-    assert_eq!(finding["fix"].as_str(), safety, "{finding}");
-    if safety != Some("safe") {
-        assert_ne!(sandbox.run("normalize in.zip cautious.zip").code, Some(0));
+/// Looks for each rule's test in the sources. That test itself fails without a case or a near miss, and while its
+/// snapshot is empty.
+#[test]
+fn every_rule_has_a_snapshot_and_a_near_miss() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/rules");
+    let source = |module: &str| fs::read_to_string(folder.join(format!("{module}.rs"))).unwrap_or_default();
+    let modules = source("mod");
+    let mut missing = Vec::new();
+    for id in strings(&Sandbox::new().run("rules --format json").json()["rules"], "id") {
+        let identifier = id.replace('-', "_");
+        let (family, name) = identifier.split_once('/').unwrap();
+        let is_compiled = modules.lines().any(|line| line == format!("mod {family};"));
+        if !is_compiled || !has_test(&source(family), name, &id) {
+            missing.push(format!("{id} needs `fn {name}()` with a snapshot in tests/it/rules/{family}.rs"));
+        }
     }
-    if safety.is_none() {
-        return;
-    }
-    let run = sandbox.run(&format!("normalize {flags} --format json in.zip out.zip"));
-    assert!(strings(&run.exits(0).json()["archives"][0]["changes"], "rule").contains(&rule.to_owned()));
-    assert_same(&sandbox.read("out.zip"), &expected);
+    assert!(missing.is_empty(), "see the head of tests/it/rules/mod.rs:\n{}", missing.join("\n"));
 }
 
-/// Each case runs on a thread named after it, so that a failure says which.
-fn judge_all(cases: Vec<Case>) {
-    let fails = |(index, case): (usize, Case)| {
-        let thread = std::thread::Builder::new().name(format!("case {index}, {}", case.0));
-        thread.spawn(|| judge(case)).unwrap().join().is_err()
-    };
-    assert_eq!(cases.into_iter().enumerate().map(fails).filter(|&failed| failed).count(), 0, "cases failed");
-}
-
-#[test]
-fn of_the_archive() {
-    judge_all(archive::cases());
-}
-
-#[test]
-fn of_headers_and_data() {
-    judge_all(entries::cases());
-}
-
-#[test]
-fn of_extra_fields() {
-    judge_all(extras::cases());
-}
-
-#[test]
-fn of_names() {
-    judge_all(names::cases());
-}
-
-#[test]
-fn every_rule_has_a_case() {
-    let cases = [archive::cases, entries::cases, extras::cases, names::cases].into_iter().flat_map(|cases| cases());
-    let tested: BTreeSet<_> = cases.map(|(rule, ..)| rule.to_owned()).collect();
-    let listed: BTreeSet<_> =
-        strings(&Sandbox::new().run("rules --format json").json()["rules"], "id").into_iter().collect();
-    assert_eq!(listed.symmetric_difference(&tested).collect::<Vec<_>>(), [""; 0]);
+fn has_test(source: &str, name: &str, id: &str) -> bool {
+    let Some((_, rest)) = source.split_once(&format!("\n#[test]\nfn {name}() {{\n")) else { return false };
+    let body = rest.split_once("\n}\n").map_or(rest, |(body, _)| body);
+    [&format!("rule(\"{id}\")"), ".report()", "assert_snapshot!("].into_iter().all(|call| body.contains(call))
 }
 
 #[test]
 fn every_rule_is_explained() {
     let sandbox = Sandbox::new();
-    for rule in crate::sandbox::items(&sandbox.run("rules --format json").json()["rules"]) {
+    for rule in items(&sandbox.run("rules --format json").json()["rules"]) {
         let headings: Vec<_> =
             rule["explanation"].as_str().unwrap().lines().filter(|line| line.starts_with("## ")).collect();
         assert_eq!(headings, ["## What is wrong", "## Who writes it", "## Readers", "## Fix"], "{}", rule["id"]);

@@ -1,0 +1,89 @@
+//! The rules of rules/timestamp/: the extended timestamp block (UT, 0x5455), and the times in other blocks.
+
+use super::prelude::*;
+
+#[test]
+fn central_mtime() {
+    let report = rule("timestamp/central-mtime")
+        .fires_on(with_extras(ut(3, &[MODIFIED, ACCESSED]), ut(3, &[])), Safe(among(stamped(subject()))))
+        .fires_on(with_extras(ut(3, &[MODIFIED, ACCESSED]), ""), Safe(among(stamped(subject()))))
+        .spares(among(stamped(subject())))
+        .spares(with_extras(ut(2, &[ACCESSED]), ut(2, &[])))
+        .report();
+    assert_snapshot!(report, @r#"
+    warning timestamp/central-mtime
+      "dir/subject", byte 344: central header, block 0x5455 (extended timestamp, UT): the local block has a modification time, expected in the central header too
+      safe fix: copy the time to the central header
+    warning timestamp/central-mtime
+      "dir/subject", byte 287: central header: the local block has a modification time, expected in the central header too
+      safe fix: copy the time to the central header
+    "#);
+}
+
+#[test]
+fn central_times() {
+    let report = rule("timestamp/central-times")
+        .fires_on(with_extra(ut(3, &[MODIFIED, ACCESSED])), Safe(among(stamped(subject()))))
+        // Info-ZIP flags the access time in both headers, and writes it in the local one.
+        .spares(among(stamped(subject())))
+        .report();
+    assert_snapshot!(report, @r#"
+    note timestamp/central-times
+      "dir/subject", byte 344: central header, block 0x5455 (extended timestamp, UT): the central block has more times than that of modification
+      optional fix: keep only the modification time
+    "#);
+}
+
+#[test]
+fn flags() {
+    let report = rule("timestamp/flags")
+        .fires_on(with_extras("", ut(0x81, &[MODIFIED])), Safe(with_extras("", ut(1, &[MODIFIED]))))
+        .fires_on(with_extras(ut(3, &[MODIFIED, ACCESSED]), ut(7, &[MODIFIED])), Safe(among(stamped(subject()))))
+        // Java's form.
+        .spares(with_extras(ut(3, &[MODIFIED, ACCESSED]), ut(1, &[MODIFIED])))
+        .report();
+    assert_snapshot!(report, @r#"
+    note timestamp/flags
+      "dir/subject", byte 331: central header, block 0x5455 (extended timestamp, UT): the flags are 0x81, expected 0x01 for the local block
+      optional fix: state the flags of the local block
+    note timestamp/flags
+      "dir/subject", byte 344: central header, block 0x5455 (extended timestamp, UT): the flags are 0x07, expected 0x03 for the local block
+      optional fix: state the flags of the local block
+    "#);
+}
+
+#[test]
+fn mismatch() {
+    let report = rule("timestamp/mismatch")
+        .fires_on(with_extras(pkware_unix(1, 0), pkware_unix(2, 0)), Unsafe(with_extra(pkware_unix(2, 0))))
+        .fires_on(with_extras(ut(3, &[5, ACCESSED]), ut(3, &[MODIFIED])), Unsafe(among(stamped(subject()))))
+        // Only the access times differ.
+        .spares(with_extras(ut(3, &[MODIFIED, ACCESSED]), ut(3, &[MODIFIED, 5])))
+        .report();
+    assert_snapshot!(report, @r#"
+    warning timestamp/mismatch
+      "dir/subject", byte 347: central header, block 0x000d (PKWARE Unix): the modification time is 1970-01-01T00:00:02Z, the local block has 1970-01-01T00:00:01Z
+      unsafe fix: take the central block
+    warning timestamp/mismatch
+      "dir/subject", byte 344: central header, block 0x5455 (extended timestamp, UT): the modification time is 2021-03-04T05:06:08Z, the local block has 1970-01-01T00:00:05Z
+      unsafe fix: take the central time
+    "#);
+}
+
+#[test]
+fn size() {
+    let report = rule("timestamp/size")
+        .fires_on(with_extra(ut(3, &[MODIFIED])), Safe(with_extra(ut(1, &[MODIFIED]))))
+        .fires_on(with_extras(ut(1, &[MODIFIED, ACCESSED]), ut(1, &[MODIFIED])), Unsafe(with_extra(ut(1, &[MODIFIED]))))
+        // The central block is shorter than its flags say, as it should be.
+        .spares(with_extras(ut(7, &[MODIFIED, ACCESSED, 5]), ut(7, &[MODIFIED])))
+        .report();
+    assert_snapshot!(report, @r#"
+    warning timestamp/size
+      "dir/subject", byte 124: local header, block 0x5455 (extended timestamp, UT): the block has 5 bytes, its flags 0x03 call for 9
+      safe fix: keep the times that are flagged and whole
+    warning timestamp/size
+      "dir/subject", byte 124: local header, block 0x5455 (extended timestamp, UT): the block has 9 bytes, its flags 0x01 call for 5
+      unsafe fix: keep the times that are flagged and whole
+    "#);
+}
