@@ -1,11 +1,13 @@
 //! Checks, repairs and normalizes ZIP archives and the formats built on them.
 //!
 //! [`check`] reads an archive and reports findings, [`normalize`] writes a copy with their fixes applied, and
-//! [`repair`] saves what is left of a damaged one. They do what the commands of the same names do, but read
-//! no settings file and no environment. Work is spread over the current [rayon] thread pool.
+//! [`repair`] saves what is left of a damaged one. [`fix`] chooses between the two. They do what the commands of the
+//! same names do, but read no settings file and no environment.
 //!
-//! [`check_bytes`], [`normalize_bytes`] and [`repair_bytes`] do the same from memory to memory, with no file system
-//! and no threads.
+//! Work is spread over the current [rayon] thread pool.
+//!
+//! [`check_bytes`], [`normalize_bytes`], [`repair_bytes`] and [`fix_bytes`] do the same from memory to memory, with no
+//! file system and no threads.
 //!
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -66,6 +68,7 @@ pub mod fuzzing;
 pub use crate::error::{Error, ErrorKind};
 pub use crate::io::limits::Limits;
 pub use crate::ops::check::{CheckOptions, CheckReport, check, check_bytes};
+pub use crate::ops::fix::{FixOptions, fix, fix_bytes};
 pub use crate::ops::normalize::{NormalizeOptions, NormalizeReport, normalize, normalize_bytes};
 pub use crate::ops::repair::{RepairOptions, RepairReport, repair, repair_bytes};
 pub use crate::plan::findings::Finding;

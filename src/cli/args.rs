@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
-use serde::Deserialize;
 
 use crate::error::Result;
 use crate::io::limits::Limits;
@@ -16,7 +15,7 @@ use crate::rules::Severity;
 ///
 /// zipfix names the entry, the field and the byte that a reader will stumble over, and fixes it without touching
 /// the content. It exits with 0 when all is well, with 1 on findings, losses or differences, and with 2 when it
-/// could not do its work.
+/// could not do its work. `zipfix FILE` is short for `zipfix check FILE`.
 #[derive(Debug, Parser)]
 #[command(name = "zipfix", version, max_term_width = 110)]
 pub(super) struct Cli {
@@ -50,6 +49,12 @@ pub(super) enum Command {
     /// Exits with 0 when nothing is at or above --fail-on, with 1 on findings, and with 2 when a path cannot be read
     /// or no archive is found.
     Check(CheckArgs),
+    /// Fix archives that will not open or that fail `check`
+    ///
+    /// Normalizes or repairs each file, whichever it needs, and writes NAME.fixed.EXT beside it; nothing is written for
+    /// a sound file. Exits with 0 when nothing is lost and the result passes `check`, with 1 when something is lost or
+    /// remains, and with 2 when it could not write.
+    Fix(FixArgs),
     /// Fix and convert archives without touching their content
     ///
     /// Applies the safe fixes of errors and warnings, and what the flags ask for. Exits with 0 when the output passes
@@ -107,8 +112,7 @@ pub(super) enum CheckFormatName {
     Junit,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub(super) enum FailOn {
     Error,
     #[default]
@@ -168,6 +172,38 @@ pub(super) struct NormalizeArgs {
     #[arg(long)]
     pub(super) dry_run: bool,
     /// Replace OUT if it exists
+    #[arg(long)]
+    pub(super) force: bool,
+    /// The output format
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: PlainFormat,
+    #[command(flatten)]
+    pub(super) folding: Folding,
+    #[command(flatten)]
+    pub(super) gate: GateArgs,
+    #[command(flatten)]
+    pub(super) changes: ChangeArgs,
+    #[command(flatten)]
+    pub(super) rules: RuleArgs,
+    #[command(flatten)]
+    pub(super) limits: LimitArgs,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct FixArgs {
+    /// Archives and folders
+    #[arg(value_name = "PATH", required_unless_present = "files_from")]
+    pub(super) paths: Vec<PathBuf>,
+    /// Write the one archive here, even if it needs no change
+    #[arg(short, long, value_name = "OUT", conflicts_with_all = ["in_place", "files_from"])]
+    pub(super) output: Option<PathBuf>,
+    /// Replace each archive that needs a change, unless something of it would be lost
+    #[arg(long)]
+    pub(super) in_place: bool,
+    /// Do all but keep the output; exit with 1 if anything would change or remain
+    #[arg(long)]
+    pub(super) dry_run: bool,
+    /// Replace the output if it exists
     #[arg(long)]
     pub(super) force: bool,
     /// The output format
@@ -273,9 +309,9 @@ pub(super) struct DiffArgs {
 
 #[derive(Clone, Copy, Debug, Args)]
 pub(super) struct Folding {
-    /// Show every repeat, not a few examples and a count (JSON and SARIF always do)
+    /// Show every repeat and every note, not a few examples and a count (JSON and SARIF always do)
     #[arg(long)]
-    all: bool,
+    pub(super) all: bool,
 }
 
 impl Folding {
@@ -288,7 +324,7 @@ impl Folding {
 #[derive(Debug, Default, Args)]
 pub(super) struct GateArgs {
     /// The least severity that gives exit code 1 [default: warning]
-    #[arg(long, value_enum, value_name = "LEVEL")]
+    #[arg(long, value_enum, value_name = "LEVEL", ignore_case = true)]
     pub(super) fail_on: Option<FailOn>,
     /// Also take the paths in FILE, one a line or NUL-separated; `-` reads them from standard input
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]

@@ -9,23 +9,27 @@ use super::settings::Settings;
 use super::stdout::Stdout;
 use crate::error::Result;
 use crate::io::limits::Limits;
+use crate::report::advice::{Advice, Files};
 use crate::report::github::Github;
 use crate::report::json::{Json, JsonLines};
 use crate::report::junit::Junit;
-use crate::report::next_step::NextStep;
 use crate::report::sarif::Sarif;
 use crate::report::text::Text;
 use crate::report::{CheckFormat, Subject, Summary};
+use crate::rules::Severity;
 
 pub(super) fn run(args: CheckArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
     let limits = Limits { max_depth: args.max_depth, max_nested_size: args.max_nested_size, ..args.limits.into() };
     let folds = matches!(args.format, CheckFormatName::Text | CheckFormatName::Github | CheckFormatName::Junit);
     let Settings { checker, fail_on, scope, rule_flags } =
         Settings::new(args.rules, &args.gate, limits, args.folding.keep(folds, EXAMPLES))?;
+    let lists_notes = args.folding.all || fail_on == Some(Severity::Note) || files::is_one_file(&args.paths);
     let found = files::find(args.paths, &args.gate, &scope)?;
     files::ensure_some(&found, &args.gate)?;
     let mut format: Box<dyn CheckFormat> = match args.format {
-        CheckFormatName::Text => Box::new(Text(NextStep::new(rule_flags))),
+        CheckFormatName::Text => {
+            Box::new(Text { advice: Advice::new(rule_flags, fail_on, Files::Originals), lists_notes })
+        }
         CheckFormatName::Json => Box::new(Json::default()),
         CheckFormatName::Jsonl => Box::new(JsonLines),
         CheckFormatName::Sarif => Box::new(Sarif::default()),

@@ -1,5 +1,6 @@
 //! Finds the archives that the paths stand for, and works through them on all cores in a stable order.
 
+use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -49,6 +50,27 @@ pub(super) fn find(mut paths: Vec<PathBuf>, gate: &GateArgs, scope: &Scope) -> R
     }
     tracing::info!(count = found.len(), "found archives");
     Ok(found)
+}
+
+pub(super) fn is_one_file(paths: &[PathBuf]) -> bool {
+    matches!(paths, [path] if !path.is_dir())
+}
+
+/// For a command that writes: two names for one file must not be rewritten at once.
+pub(super) fn find_each_once(paths: Vec<PathBuf>, gate: &GateArgs, scope: &Scope) -> Result<Vec<Found>> {
+    let (mut found, mut seen) = (find(paths, gate, scope)?, HashSet::new());
+    found.retain(|file| seen.insert(file.path.canonicalize().unwrap_or_else(|_| file.path.clone())));
+    ensure_some(&found, gate).map(|()| found)
+}
+
+/// For a command that writes. `-` must never become a file of that name.
+pub(super) fn ensure_no_pipe<'a>(command: &str, paths: impl IntoIterator<Item = &'a PathBuf>) -> Result {
+    if paths.into_iter().any(|path| path == Path::new(STDIN)) {
+        return Err(Error::option(format_args!(
+            "{command} works on files, not on standard input or output: the result is read back before it is kept"
+        )));
+    }
+    Ok(())
 }
 
 /// A gate must not pass on nothing.

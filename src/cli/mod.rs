@@ -4,6 +4,7 @@ mod args;
 mod check;
 mod diff;
 mod files;
+mod fix;
 mod inspect;
 mod manual;
 mod normalize;
@@ -17,7 +18,9 @@ mod signals;
 mod stdout;
 mod text_file;
 
+use std::ffi::OsString;
 use std::io;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -32,7 +35,7 @@ use crate::rules::Rule;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Cli { command, global } = Cli::parse();
+    let Cli { command, global } = parse(std::env::args_os().collect());
     start_logging(&global);
     let mut out = Stdout::new(global.color);
     let outcome = start_threads(&global).and_then(|()| run(command, &global, &mut out));
@@ -43,9 +46,25 @@ pub fn main() -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
+/// `zipfix FILE` means `zipfix check FILE`. A word that is no file and does not look like one is a mistyped command,
+/// for which clap suggests the right one.
+fn parse(mut words: Vec<OsString>) -> Cli {
+    Cli::try_parse_from(&words).unwrap_or_else(|error| {
+        let is_command = |word: &OsString| Cli::command().find_subcommand(word).is_some();
+        let is_path = |word: &OsString| Path::new(word).exists() || Path::new(word).extension().is_some();
+        let arguments = words.get(1..).unwrap_or_default();
+        if arguments.iter().any(is_command) || !arguments.iter().any(is_path) {
+            error.exit();
+        }
+        words.insert(1, "check".into());
+        Cli::parse_from(words)
+    })
+}
+
 fn run(command: Command, global: &Global, out: &mut Stdout) -> Result<Exit> {
     match command {
         Command::Check(args) => return check::run(args, global, out),
+        Command::Fix(args) => return fix::run(args, global, out),
         Command::Normalize(args) => return normalize::run(args, global, out),
         Command::Repair(args) => return repair::run(&args, global, out),
         Command::Inspect(args) => return inspect::run(args, out),

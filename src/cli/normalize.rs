@@ -1,6 +1,5 @@
 //! `zipfix normalize`.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -14,10 +13,11 @@ use crate::error::{Error, Result};
 use crate::io::staged::TargetFile;
 use crate::io::target::Target;
 use crate::ops::normalize::{NormalizeOptions, Normalizer};
+use crate::report::advice::{Advice, Files};
 use crate::report::json::Json;
-use crate::report::next_step::NextStep;
 use crate::report::text::Normalized;
 use crate::report::{CheckFormat, Subject, Summary};
+use crate::rules::Severity;
 
 pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
     let is_text = args.format == PlainFormat::Text;
@@ -26,6 +26,8 @@ pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Res
     let mut normalizer = Normalizer::new(&options(args.changes)?, checker)?;
     normalizer.records_dropped = !is_text;
     let takes_many = args.in_place || args.dry_run && !is_in_and_out(&args.paths, args.force);
+    let lists_notes =
+        args.folding.all || fail_on == Some(Severity::Note) || !takes_many || files::is_one_file(&args.paths);
     let (found, output) = inputs(args.paths, takes_many, &args.gate, &scope)?;
     signals::clean_up_on_signals()?;
     let normalize = |path: &Path, progress: &(dyn Fn(u64) + Sync)| {
@@ -34,7 +36,8 @@ pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Res
         let target = if args.dry_run { Target::DryRun(file) } else { Target::File(file) };
         normalizer.normalize(path, &scope.location(path), output, &target, progress)
     };
-    let mut text = Normalized { next: NextStep::new(rule_flags), is_dry_run: args.dry_run, changed: 0, changes: 0 };
+    let advice = Advice::new(rule_flags, fail_on, if args.dry_run { Files::Originals } else { Files::Outputs });
+    let mut text = Normalized { advice, lists_notes, is_dry_run: args.dry_run, changed: 0, changes: 0 };
     let (mut json, mut exit, mut summary) = (Json::default(), Exit::Success, Summary::default());
     out.emit(|out| if is_text { Ok(()) } else { json.start(out) });
     files::work_through(&found, global, normalize, |group| {
@@ -89,17 +92,9 @@ fn inputs(
     gate: &GateArgs,
     scope: &Scope,
 ) -> Result<(Vec<Found>, Option<PathBuf>)> {
-    if paths.iter().any(|path| path == Path::new(files::STDIN)) {
-        return Err(Error::option(
-            "normalize works on files, not on standard input or output: the result is read back before it is kept",
-        ));
-    }
+    files::ensure_no_pipe("normalize", &paths)?;
     if takes_many {
-        let mut found = files::find(paths, gate, scope)?;
-        // Two names for one file must not be rewritten at once.
-        let mut seen = HashSet::new();
-        found.retain(|file| seen.insert(file.path.canonicalize().unwrap_or_else(|_| file.path.clone())));
-        return files::ensure_some(&found, gate).map(|()| (found, None));
+        return Ok((files::find_each_once(paths, gate, scope)?, None));
     }
     match <[PathBuf; 2]>::try_from(paths) {
         Ok([input, output]) if gate.files_from.is_none() => Ok((vec![Found::file(input)], Some(output))),
@@ -107,7 +102,7 @@ fn inputs(
     }
 }
 
-fn options(args: ChangeArgs) -> Result<NormalizeOptions> {
+pub(super) fn options(args: ChangeArgs) -> Result<NormalizeOptions> {
     let ChangeArgs { unsafe_fixes, break_signature, convert_unix1, strip, encoding, chmod, reproducible, mtime } = args;
     let mtime = if reproducible && mtime.is_none() { source_date_epoch()? } else { mtime };
     Ok(NormalizeOptions {

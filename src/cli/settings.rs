@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
+use clap::ValueEnum;
 use globset::GlobMatcher;
 use serde::Deserialize;
 
@@ -26,7 +27,7 @@ struct File {
     profile: Words,
     select: Words,
     ignore: Words,
-    fail_on: Option<FailOn>,
+    fail_on: Option<String>,
     exclude: Words,
     severity: BTreeMap<String, String>,
     exception: Vec<ExceptionTable>,
@@ -88,7 +89,7 @@ impl Settings {
         let root = path.as_ref().and_then(|path| absolute(&working_folder, path).parent().map(Path::to_owned));
         let scope =
             Scope { root: root.unwrap_or_else(|| working_folder.clone()), working_folder, excluded: Vec::new() };
-        let rule_flags = rule_flags(&args);
+        let rule_flags = rule_flags(&args, gate, limits);
         let options = CheckOptions {
             profiles: args.profile,
             select: args.select,
@@ -130,7 +131,10 @@ impl Settings {
             };
             choice.severities.push((
                 Selector::parse(selector)?,
-                Severity::ALL.into_iter().find(|severity| severity.name() == name).ok_or_else(unknown)?,
+                Severity::ALL
+                    .into_iter()
+                    .find(|severity| severity.name().eq_ignore_ascii_case(name.trim()))
+                    .ok_or_else(unknown)?,
             ));
         }
         for table in &file.exception {
@@ -143,7 +147,17 @@ impl Settings {
         for pattern in file.exclude.list() {
             self.scope.excluded.push((self.scope.root.clone(), path_glob(pattern)?));
         }
-        self.fail_on = file.fail_on.unwrap_or_default().severity();
+        if let Some(level) = &file.fail_on {
+            let unknown = |_| {
+                error::unknown(
+                    "level",
+                    level,
+                    ["error", "warning", "note", "never"],
+                    "expected error, warning, note or never",
+                )
+            };
+            self.fail_on = FailOn::from_str(level.trim(), true).map_err(unknown)?.severity();
+        }
         Ok(())
     }
 }
@@ -219,11 +233,19 @@ fn known_keys(table: &toml::Table, known: &[&str]) -> Result {
     }
 }
 
-fn rule_flags(args: &RuleArgs) -> String {
+/// The flags without which another command would judge the files otherwise, or refuse them.
+fn rule_flags(args: &RuleArgs, gate: &GateArgs, limits: Limits) -> String {
+    let usual = Limits::default();
+    let raised = |limit: u64, usual: u64| if limit > usual { limit.to_string() } else { String::new() };
     let lists = [
         ("--profile", args.profile.join(",")),
         ("--select", args.select.join(",")),
         ("--ignore", args.ignore.join(",")),
+        ("--fail-on", if gate.fail_on == Some(FailOn::Note) { "note".to_owned() } else { String::new() }),
+        ("--max-entries", raised(limits.max_entries, usual.max_entries)),
+        ("--max-directory-size", raised(limits.max_directory_size, usual.max_directory_size)),
+        ("--max-window", raised(limits.max_window, usual.max_window)),
+        ("--max-decoded", raised(limits.max_decoded, usual.max_decoded)),
     ];
     let config = args.config.iter().map(|path| ("--config", path.to_string_lossy().into_owned()));
     let given = lists.into_iter().chain(config).filter(|(_, value)| !value.is_empty());

@@ -44,12 +44,19 @@ pub struct CheckReport {
     /// How many of them were not held to their CRC: encrypted, of an unknown method, or skipped.
     pub unverified_entries: u64,
     pub(crate) findings: Findings,
+    /// The fixes would break a signature.
+    pub(crate) is_signed: bool,
 }
 
 impl CheckReport {
     pub(super) fn new(analysis: Analysis, policy: &Policy) -> Self {
         let findings = Findings::new(analysis.log, &analysis.directory, policy);
-        Self { entries: analysis.directory.len() as u64, unverified_entries: analysis.unverified, findings }
+        Self {
+            entries: analysis.directory.len() as u64,
+            unverified_entries: analysis.unverified,
+            findings,
+            is_signed: analysis.signature.is_some() || analysis.renamed_signed.is_some(),
+        }
     }
 
     /// Every finding, in an order that depends on the archive alone.

@@ -2,6 +2,7 @@
 
 pub(crate) mod check;
 pub(crate) mod diff;
+pub(crate) mod fix;
 pub(crate) mod inspect;
 pub(crate) mod normalize;
 pub(crate) mod record;

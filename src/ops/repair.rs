@@ -11,15 +11,15 @@ use crate::io::source::Source;
 use crate::io::staged::TargetFile;
 use crate::io::target::{Staged, Target};
 use crate::parallel;
-use crate::pipeline::analysis::{self, Analysis};
 use crate::pipeline::input::{Input, Losses};
-use crate::pipeline::job::{Job, Progress, Purpose};
-use crate::pipeline::rewrite::{self, Rewritten};
-use crate::plan::findings::Findings;
-use crate::plan::log::{Cause, Keep};
+use crate::pipeline::job::{Job, Progress};
+use crate::pipeline::rewrite::{self, Planned, Rewritten};
+use crate::plan::dropped::Dropped;
+use crate::plan::findings::{Finding, Findings};
+use crate::plan::log::{Cause, Class, Keep};
 use crate::read::archive::{Archive, Unreadable};
 use crate::recover::salvage::LostEntry;
-use crate::rules::{FixSafety, Severity};
+use crate::rules::{FixSafety, Rule, Severity};
 
 /// How to repair. The default is that of `zipfix repair`.
 #[derive(Clone, Debug, Default)]
@@ -46,12 +46,23 @@ pub struct RepairReport {
     /// What was wrong with the input.
     pub(crate) damage: Findings,
     pub(crate) changes: Vec<Findings>,
+    pub(crate) dropped: Vec<Dropped>,
 }
 
 impl RepairReport {
     /// Whether everything was saved and a whole directory confirms it, so that `zipfix repair` would exit 0.
     pub fn is_complete(&self) -> bool {
         self.confirmed && self.lost.is_empty()
+    }
+
+    /// Every change: the finding that it fixes, or `repair` for what salvage restored.
+    pub fn changes(&self) -> impl Iterator<Item = Finding> {
+        self.changes.iter().flat_map(Findings::iter)
+    }
+
+    /// Whether the output differs from the input.
+    pub fn changed(&self) -> bool {
+        !self.changes.is_empty()
     }
 }
 
@@ -61,12 +72,8 @@ impl RepairReport {
 ///
 /// When nothing was written, as when no entry can be saved: see [`ErrorKind`].
 pub fn repair(input: impl AsRef<Path>, output: impl AsRef<Path>, options: &RepairOptions) -> Result<RepairReport> {
-    Repairer::new(options, Keep::ALL, Storage::Disk)?.repair(
-        input.as_ref(),
-        output.as_ref(),
-        options.overwrite,
-        &|_| (),
-    )
+    let repairer = Repairer::new(options, Keep::ALL, Storage::Disk)?;
+    repairer.repair(input.as_ref(), output.as_ref(), options.overwrite, &|_| ()).map_err(|failure| failure.error)
 }
 
 /// Does what [`repair`] does from memory to memory, without touching a file or starting a thread. `name` is the
@@ -81,7 +88,8 @@ pub fn repair_bytes(
     options: &RepairOptions,
 ) -> Result<(Vec<u8>, RepairReport)> {
     let (repairer, source) = (Repairer::new(options, Keep::ALL, Storage::Memory)?, Source::of_bytes(archive.into()));
-    let (staged, report) = parallel::on_this_thread(|| repairer.rewrite(&source, name, &Target::Memory, &|_| ()))?;
+    let mended = parallel::on_this_thread(|| repairer.rewrite(&source, name, &Target::Memory, &|_| ()));
+    let (staged, report) = mended.map_err(|failure| failure.error)?;
     Ok((staged.map_or(source, |staged| staged.source).into_bytes()?, report))
 }
 
@@ -103,19 +111,21 @@ impl Repairer {
         output: &Path,
         overwrite: bool,
         progress: Progress,
-    ) -> Result<RepairReport> {
+    ) -> Attempt<RepairReport> {
         let run = || {
             let source = Source::open(input)?;
             if TargetFile::new(output, true)?.is(input) {
                 return Err(Error::refused(
                     "the output is the input, and repair never changes its input; name another file",
-                ));
+                )
+                .into());
             }
             let target = Target::File(TargetFile::new(output, overwrite)?);
             let (staged, report) = self.rewrite(&source, &input.to_string_lossy(), &target, progress)?;
-            target.deliver(source, input, staged).map(|()| report)
+            target.deliver(source, input, staged)?;
+            Ok(report)
         };
-        run().map_err(|error| error.about(input))
+        run().map_err(|failure: Box<Failure>| failure.about(input))
     }
 
     fn rewrite(
@@ -124,46 +134,78 @@ impl Repairer {
         name: &str,
         target: &Target,
         progress: Progress,
-    ) -> Result<(Option<Staged>, RepairReport)> {
+    ) -> Attempt<(Option<Staged>, RepairReport)> {
         let policy = self.0.checker.choice.policy(&[name], name);
-        let job = self.0.job(&policy, progress);
-        let mut input = Input::read(source, &job.budget())?;
-        let damage = find_damage(&input, &job)?;
-        let mut losses = Losses::NONE;
-        if damage.iter().next().is_some() || input.readable().is_some_and(Archive::may_be_wiped) {
-            (input, losses) = salvage(input, &damage, &job)?;
+        // Asked to repair, the user wants a sound archive even where that means leaving stray bytes out.
+        let needs_salvage = |rule: Rule, safety| rule.info().salvage && safety != Some(FixSafety::Safe);
+        mend(source, &self.0.job(&policy, progress), target, needs_salvage)
+    }
+}
+
+/// Why nothing was written, with what was learnt on the way. A script needs that most when nothing can be saved.
+#[derive(Debug)]
+pub(crate) struct Failure {
+    pub(crate) error: Error,
+    pub(crate) damage: Option<Findings>,
+    pub(crate) lost: Vec<LostEntry>,
+    /// Entries could be saved, but not in place of the input.
+    pub(crate) has_something_to_save: bool,
+}
+
+pub(crate) type Attempt<T> = Result<T, Box<Failure>>;
+
+impl Failure {
+    pub(crate) fn about(mut self: Box<Self>, path: &Path) -> Box<Self> {
+        self.error = self.error.about(path);
+        self
+    }
+}
+
+impl From<Error> for Box<Failure> {
+    fn from(error: Error) -> Self {
+        Self::new(Failure { error, damage: None, lost: Vec::new(), has_something_to_save: false })
+    }
+}
+
+/// Rewrites the archive, and salvages it first if `needs_salvage` holds for one of its faults and that fault's fix.
+/// `repair` and `fix` differ only in that test, and in their options.
+pub(super) fn mend(
+    source: &Source,
+    job: &Job,
+    target: &Target,
+    needs_salvage: fn(Rule, Option<FixSafety>) -> bool,
+) -> Attempt<(Option<Staged>, RepairReport)> {
+    let mut planned = rewrite::plan(Input::read(source, &job.budget())?, job)?;
+    let mut faults = planned.analysis.log.clone();
+    faults.retain(|class| class.severity >= Severity::Warning);
+    let is_grave = |class: Class| matches!(class.cause, Cause::Rule(rule) if needs_salvage(rule, class.safety));
+    let salvages = faults.count(is_grave) > 0
+        || planned.analysis.damage.is_some_and(|rule| needs_salvage(rule, None))
+        || planned.input.readable().is_some_and(Archive::may_be_wiped);
+    let damage = Findings::new(faults, &planned.analysis.directory, job.policy);
+
+    let mut losses = Losses::NONE;
+    if salvages {
+        let Planned { input, analysis } = planned;
+        drop(analysis);
+        if matches!(input.unreadable, Some(Unreadable::EncryptedDirectory { .. })) {
+            let why = "its entries have no names outside the directory, so there is nothing to rebuild it from";
+            return Err(hopeless(why, damage, Vec::new()));
         }
-        let Rewritten { staged, changes, remaining, .. } =
-            rewrite::rewrite(input, &Job { progress: &|_| (), ..job }, target)?;
-        let (lost, confirmed) = (losses.entries, losses.are_all_known);
-        Ok((staged, RepairReport { lost, confirmed, remaining: CheckReport::new(remaining, &policy), damage, changes }))
+        let (salvaged, lost) = input.salvage(&job.budget())?;
+        if salvaged.archive.directory.len() == 0 && !(lost.are_all_known && lost.entries.is_empty()) {
+            let first = lost.entries.first().map(|entry| format!(" (\"{}\": {})", entry.name, entry.reason));
+            return Err(hopeless(&format!("no entry can be saved{}", first.unwrap_or_default()), damage, lost.entries));
+        }
+        (planned, losses) = (rewrite::plan(salvaged, job)?, lost);
     }
+    let Rewritten { staged, changes, dropped, remaining } = rewrite::carry_out(planned, job, target)?;
+    let (lost, confirmed, remaining) = (losses.entries, losses.are_all_known, CheckReport::new(remaining, job.policy));
+    Ok((staged, RepairReport { lost, confirmed, remaining, damage, changes, dropped }))
 }
 
-/// The faults that no safe fix mends and that salvage may.
-fn find_damage(input: &Input, job: &Job) -> Result<Findings> {
-    let Analysis { mut log, directory, .. } = analysis::analyze(input, job, &job.budget(), Purpose::Check)?;
-    log.retain(|class| {
-        let calls_for_salvage = matches!(class.cause, Cause::Rule(rule) if rule.info().salvage);
-        calls_for_salvage && class.severity >= Severity::Warning && class.safety != Some(FixSafety::Safe)
-    });
-    Ok(Findings::new(log, &directory, job.policy))
-}
-
-fn salvage(input: Input, damage: &Findings, job: &Job) -> Result<(Input, Losses)> {
-    let hopeless = |why: &str| {
-        let what = damage.iter().next().map(|finding| finding.message).unwrap_or_default();
-        Error::new(ErrorKind::Damaged, format_args!("{what}; {why}"))
-    };
-    if matches!(input.unreadable, Some(Unreadable::EncryptedDirectory { .. })) {
-        return Err(hopeless(
-            "its entries have no names outside the directory, so there is nothing to rebuild it from",
-        ));
-    }
-    let (input, losses) = input.salvage(&job.budget())?;
-    if input.archive.directory.len() == 0 && !(losses.are_all_known && losses.entries.is_empty()) {
-        let first = losses.entries.first().map(|entry| format!(" (\"{}\": {})", entry.name, entry.reason));
-        return Err(hopeless(&format!("no entry can be saved{}", first.unwrap_or_default())));
-    }
-    Ok((input, losses))
+fn hopeless(why: &str, damage: Findings, lost: Vec<LostEntry>) -> Box<Failure> {
+    let what = damage.iter().next().map(|finding| finding.message).unwrap_or_default();
+    let error = Error::new(ErrorKind::Damaged, format_args!("{what}; {why}"));
+    Box::new(Failure { error, damage: Some(damage), lost, has_something_to_save: false })
 }

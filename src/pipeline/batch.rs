@@ -181,6 +181,11 @@ impl Worker<'_> {
         let (old_body, applied_before) = (BodyParts::of(&body), self.cx.applied);
         let mut draft = Draft::new(id, entry, body);
         self.passes.run(&mut draft, &mut self.cx)?;
+        // An edit counts only if it was reported, so no byte can change in silence.
+        let is_edited = self.cx.applied > applied_before;
+        if is_edited && *draft.entry.central.name != *old_central.name {
+            gathered.renamed.get_or_insert(id);
+        }
         if !request.rewrites {
             return Ok(());
         }
@@ -188,12 +193,8 @@ impl Worker<'_> {
             gathered.planned.add(Fingerprint::of(&draft.body));
             gathered.placements.extend(Placement::of(&draft));
         }
-        // An edit counts only if it was reported, so no byte can change in silence.
-        if self.cx.applied == applied_before {
+        if !is_edited {
             return Ok(());
-        }
-        if *draft.entry.central.name != *old_central.name {
-            gathered.renamed.get_or_insert(id);
         }
         if self.shared.job.records_dropped && archive.salvaged.is_none() {
             self.record_dropped(local, old_body, &draft)?;

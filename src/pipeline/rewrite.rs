@@ -36,9 +36,9 @@ pub(crate) struct Rewritten {
 }
 
 /// An archive, and what the passes would make of it.
-struct Planned {
-    input: Input,
-    analysis: Analysis,
+pub(crate) struct Planned {
+    pub(crate) input: Input,
+    pub(crate) analysis: Analysis,
 }
 
 /// What the output of one round is held to.
@@ -49,7 +49,10 @@ struct Expected {
 }
 
 pub(crate) fn rewrite(input: Input, job: &Job, target: &Target) -> Result<Rewritten> {
-    let mut planned = plan(input, job)?;
+    carry_out(plan(input, job)?, job, target)
+}
+
+pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Result<Rewritten> {
     if let Some(rule) = planned.analysis.damage {
         return Err(damaged(rule, planned.analysis, job));
     }
@@ -76,7 +79,7 @@ pub(crate) fn rewrite(input: Input, job: &Job, target: &Target) -> Result<Rewrit
 }
 
 /// Plans with the signatures in place, and where that plan would break one, refuses or plans again without it.
-fn plan(input: Input, job: &Job) -> Result<Planned> {
+pub(crate) fn plan(input: Input, job: &Job) -> Result<Planned> {
     let analyze = |removal| analysis::analyze(&input, job, &job.budget(), Purpose::Rewrite(removal));
     let mut analysis = analyze(SignatureRemoval::default())?;
     let broken = analysis.signature.filter(|_| analysis.has_changes());

@@ -93,6 +93,11 @@ impl<'a> Context<'a> {
         self.log.push_change(Cause::Flag(flag), self.entry, self.in_file(location), action, message);
     }
 
+    /// Gives the value for a flag that a rule is `cured-by`, so that the advised command is whole.
+    pub(crate) fn cure(&mut self, flag: Flag, value: impl fmt::Display) {
+        self.log.set_flag_value(flag, value);
+    }
+
     /// The directory of a salvaged archive is not in the file, so no offset can point into it.
     #[inline]
     fn in_file(&self, location: Location) -> Location {

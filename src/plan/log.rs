@@ -1,5 +1,6 @@
 //! Holds findings at 16 bytes each, however many entries share a fault.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use super::fix::{Fix, safe};
@@ -90,6 +91,8 @@ pub(crate) struct Log {
     details: Vec<Detail>,
     tallies: Vec<Tally>,
     scratch: String,
+    /// For each flag that cures a finding and takes a value, the first value that was called for.
+    flag_values: BTreeMap<Flag, String>,
 }
 
 impl Log {
@@ -154,8 +157,19 @@ impl Log {
         self.push(class, entry, location, safe(action), message);
     }
 
+    pub(crate) fn set_flag_value(&mut self, flag: Flag, value: impl fmt::Display) {
+        self.flag_values.entry(flag).or_insert_with(|| value.to_string());
+    }
+
+    pub(crate) fn flag_value(&self, flag: Flag) -> Option<&str> {
+        self.flag_values.get(&flag).map(String::as_str)
+    }
+
     /// Appends the findings of `later`, as if they had been pushed here.
     pub(crate) fn absorb(&mut self, mut later: Self) {
+        for (flag, value) in later.flag_values {
+            self.set_flag_value(flag, value);
+        }
         let mut room = Vec::new();
         for Tally { class, count, .. } in later.tallies {
             let tally = self.tally(class);

@@ -12,9 +12,10 @@ use crate::error::{Error, Result};
 use crate::format::value::Hex;
 use crate::ops::check::CheckReport;
 use crate::ops::normalize::NormalizeReport;
-use crate::ops::repair::RepairReport;
+use crate::ops::repair::{Failure, RepairReport};
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::{Finding, Findings};
+use crate::recover::salvage::LostEntry;
 
 pub(super) const VERSION: u32 = 1;
 
@@ -151,6 +152,9 @@ impl<'a> From<&'a Dropped> for DroppedJson<'a> {
 struct FailureJson {
     path: String,
     message: String,
+    /// For `fix`: the entries that could not have been saved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lost: Option<serde_json::Value>,
 }
 
 /// One document, for `check` and `normalize`.
@@ -170,7 +174,7 @@ impl CheckFormat for Json {
     }
 
     fn failure(&mut self, _: &mut dyn Write, subject: Subject, error: &Error) -> io::Result<()> {
-        self.failures.push(FailureJson { path: subject.to_string(), message: error.message().to_owned() });
+        self.failures.push(FailureJson { path: subject.to_string(), message: error.message().to_owned(), lost: None });
         Ok(())
     }
 
@@ -228,27 +232,72 @@ impl CheckFormat for JsonLines {
     }
 }
 
+fn lost(entries: &[LostEntry]) -> impl Serialize {
+    #[derive(Serialize)]
+    struct Lost<'a> {
+        entry: &'a str,
+        offset: Option<u64>,
+        reason: &'static str,
+    }
+    lazy(entries.iter().map(|entry| Lost { entry: &entry.name, offset: entry.offset, reason: entry.reason }))
+}
+
+/// What `repair` and `fix` add to an archive's object.
+fn mended<'a>(output: Option<&Path>, report: &'a RepairReport) -> impl Serialize + use<'a> {
+    #[derive(Serialize)]
+    struct Mended<L, F, C, D> {
+        output: Option<String>,
+        changed: bool,
+        confirmed: bool,
+        lost: L,
+        damage: F,
+        changes: C,
+        dropped: D,
+    }
+    Mended {
+        output: output.map(|path| path.display().to_string()),
+        changed: report.changed(),
+        confirmed: report.confirmed,
+        lost: lost(&report.lost),
+        damage: findings([&report.damage]),
+        changes: findings(&report.changes),
+        dropped: lazy(report.dropped.iter().map(DroppedJson::from)),
+    }
+}
+
+impl Json {
+    /// `output` is `None` where nothing was written.
+    pub(crate) fn fixed(
+        &mut self,
+        out: &mut dyn Write,
+        input: &Path,
+        output: Option<&Path>,
+        report: &RepairReport,
+    ) -> io::Result<()> {
+        self.archives.push(out, &archive(None, Subject::file(input), &report.remaining, mended(output, report)))
+    }
+
+    pub(crate) fn not_fixed(&mut self, input: &Path, failure: &Failure) {
+        let (path, message) = (input.display().to_string(), failure.error.message().to_owned());
+        self.failures.push(FailureJson { path, message, lost: serde_json::to_value(lost(&failure.lost)).ok() });
+    }
+}
+
 pub(crate) fn write_repaired(
     out: &mut dyn Write,
     input: &Path,
     output: &Path,
     report: &RepairReport,
 ) -> io::Result<()> {
-    #[derive(Serialize)]
-    struct Repair<L, D, C> {
-        output: String,
-        confirmed: bool,
-        lost: L,
-        damage: D,
-        changes: C,
-    }
-    let lost = lazy(
-        report
-            .lost
-            .iter()
-            .map(|entry| serde_json::json!({"entry": entry.name, "offset": entry.offset, "reason": entry.reason})),
-    );
-    let (damage, changes) = (findings([&report.damage]), findings(&report.changes));
-    let repair = Repair { output: output.display().to_string(), confirmed: report.confirmed, lost, damage, changes };
-    write_line(out, &archive(Some(VERSION), Subject::file(input), &report.remaining, repair))
+    write_line(out, &archive(Some(VERSION), Subject::file(input), &report.remaining, mended(Some(output), report)))
+}
+
+/// The members of a repair that saved nothing, and why.
+pub(crate) fn write_not_repaired(out: &mut dyn Write, input: &Path, failure: &Failure) -> io::Result<()> {
+    let report = serde_json::json!({
+    "version": VERSION, "path": input.display().to_string(), "failure": failure.error.message(),
+    "entries": 0, "unverified_entries": 0, "output": null, "changed": false, "confirmed": false,
+    "lost": lost(&failure.lost), "damage": findings(&failure.damage), "changes": [], "dropped": [], "findings": [],
+    });
+    write_line(out, &report)
 }

@@ -1,5 +1,6 @@
 //! Results as text for people and programs, a file an output format.
 
+pub(crate) mod advice;
 pub(crate) mod catalogue;
 pub(crate) mod diff;
 pub(crate) mod escape;
@@ -8,7 +9,7 @@ pub(crate) mod inspect_json;
 pub(crate) mod inspect_text;
 pub(crate) mod json;
 pub(crate) mod junit;
-pub(crate) mod next_step;
+pub(crate) mod outcome;
 pub(crate) mod sarif;
 pub(crate) mod text;
 

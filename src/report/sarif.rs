@@ -1,25 +1,39 @@
-//! SARIF 2.1.0. The results come first, so that they stream and only the rules that they use are described.
+//! SARIF 2.1.0, as GitHub code scanning takes it. That refuses a whole file for one run with too many results, so the
+//! gravest are kept, and a notification counts the rest.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::Path;
 
 use serde_json::{Value, json};
 
 use super::escape::{percent, printable};
-use super::json::{Items, write_member};
+use super::json::{self, write_member};
 use super::text::located;
 use super::{CheckFormat, Subject, Summary};
 use crate::error::Error;
+use crate::format::plural::counted;
 use crate::ops::check::CheckReport;
-use crate::plan::log::Cause;
-use crate::rules::Rule;
+use crate::plan::findings::Finding;
+use crate::plan::log::{Cause, Class};
+use crate::rules::{Rule, Severity};
+
+const MOST_RESULTS: usize = 25_000;
+/// In characters.
+const LONGEST_DESCRIPTION: usize = 1024;
 
 #[derive(Debug, Default)]
 pub(crate) struct Sarif {
-    results: Items,
-    rules: BTreeSet<Rule>,
+    /// The gravest first. Each list holds at most [`MOST_RESULTS`], since no more can be written.
+    results: BTreeMap<Reverse<Severity>, Vec<Kept>>,
     notifications: Vec<Value>,
+}
+
+#[derive(Debug)]
+struct Kept {
+    cause: Cause,
+    json: Vec<u8>,
 }
 
 fn uri(path: &Path) -> String {
@@ -36,30 +50,45 @@ fn message(text: &str) -> Value {
     json!({"text": text.replace('{', "{{").replace('}', "}}")})
 }
 
-impl CheckFormat for Sarif {
-    fn start(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        let schema = "https://json.schemastore.org/sarif-2.1.0.json";
-        write!(out, "{{\"$schema\":\"{schema}\",\"version\":\"2.1.0\",\"runs\":[{{\"results\":[")
+fn result(subject: Subject, finding: &Finding) -> Value {
+    // An archive has no lines, but code scanning drops a result without one.
+    let mut region = json!({"startLine": 1});
+    // The offsets of a nested archive do not count bytes of the file.
+    if let Some(offset) = finding.offset.filter(|_| subject.trail.is_empty()) {
+        region["byteOffset"] = json!(offset);
     }
+    let mut location = json!({"physicalLocation": {"artifactLocation": {"uri": uri(subject.file)}, "region": region}});
+    if let Some(name) = &finding.entry {
+        location["logicalLocations"] =
+            json!([{"name": name, "fullyQualifiedName": format!("{subject}!/{name}"), "kind": "member"}]);
+    }
+    let text = format!("{subject}: {}. Remedy: {}", located(finding), finding.remedy);
+    json!({"ruleId": finding.rule, "level": finding.severity.name(), "message": message(&text), "locations": [location]})
+}
 
-    fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
-        let uri = uri(subject.file);
-        for finding in report.findings() {
-            if let Cause::Rule(rule) = finding.class.cause {
-                self.rules.insert(rule);
+fn describe(rule: Rule) -> Value {
+    let info = rule.info();
+    // An explanation opens with a heading, and then says what is wrong.
+    let what_is_wrong = info.explanation.split("\n\n").nth(1).unwrap_or(info.summary).replace('\n', " ");
+    json!({
+    "id": info.id,
+    "shortDescription": {"text": info.summary},
+    "fullDescription": {"text": what_is_wrong.chars().take(LONGEST_DESCRIPTION).collect::<String>()},
+    "help": {"text": info.explanation, "markdown": info.explanation},
+    "defaultConfiguration": {"level": info.severity.name(), "enabled": !info.opt_in},
+    })
+}
+
+impl CheckFormat for Sarif {
+    fn archive(&mut self, _: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
+        for logged in report.findings.log.iter() {
+            let Class { cause, severity, .. } = logged.detail.class;
+            let kept = self.results.entry(Reverse(severity)).or_default();
+            if kept.len() < MOST_RESULTS {
+                let mut json = Vec::new();
+                json::write(&mut json, &result(subject, &report.findings.spell_out(logged)))?;
+                kept.push(Kept { cause, json });
             }
-            let mut location = json!({"physicalLocation": {"artifactLocation": {"uri": uri}}});
-            // The offsets of a nested archive do not count bytes of the file.
-            if let Some(offset) = finding.offset.filter(|_| subject.trail.is_empty()) {
-                location["physicalLocation"]["region"] = json!({"byteOffset": offset});
-            }
-            if let Some(name) = &finding.entry {
-                location["logicalLocations"] =
-                    json!([{"name": name, "fullyQualifiedName": format!("{subject}!/{name}"), "kind": "member"}]);
-            }
-            let text = format!("{subject}: {}. Remedy: {}", located(&finding), finding.remedy);
-            let result = json!({"ruleId": finding.rule, "level": finding.severity.name(), "message": message(&text), "locations": [location]});
-            self.results.push(out, &result)?;
         }
         Ok(())
     }
@@ -71,27 +100,33 @@ impl CheckFormat for Sarif {
     }
 
     fn finish(&mut self, out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
-        let describe = |rule: &Rule| {
-            let info = rule.info();
-            json!({
-                "id": info.id,
-                "shortDescription": {"text": info.summary},
-                "help": {"text": info.explanation, "markdown": info.explanation},
-                "defaultConfiguration": {"level": info.severity.name(), "enabled": !info.opt_in},
-            })
-        };
-        let rules: Vec<_> = self.rules.iter().map(describe).collect();
+        let schema = "https://json.schemastore.org/sarif-2.1.0.json";
+        write!(out, "{{\"$schema\":\"{schema}\",\"version\":\"2.1.0\",\"runs\":[{{\"results\":[")?;
+        let (mut rules, mut written) = (BTreeSet::new(), 0);
+        for Kept { cause, json } in self.results.values().flatten().take(MOST_RESULTS) {
+            out.write_all(if written == 0 { b"\n" } else { b",\n" })?;
+            out.write_all(json)?;
+            written += 1;
+            if let Cause::Rule(rule) = *cause {
+                rules.insert(rule);
+            }
+        }
         write!(out, "]")?;
-        write_member(
-            out,
-            "tool",
-            &json!({"driver": {"name": "zipfix", "version": env!("CARGO_PKG_VERSION"), "rules": rules}}),
-        )?;
-        write_member(
-            out,
-            "invocations",
-            &json!([{"executionSuccessful": summary.failures == 0, "toolExecutionNotifications": self.notifications}]),
-        )?;
+
+        let left_out = summary.errors + summary.warnings + summary.notes - written;
+        if left_out > 0 {
+            let text = format!(
+                "Left out, past the {MOST_RESULTS} gravest: {}. --format json lists all.",
+                counted(left_out, "finding")
+            );
+            self.notifications.push(json!({"level": "warning", "message": message(&text)}));
+        }
+        let rules: Vec<_> = rules.into_iter().map(describe).collect();
+        let driver = json!({"name": "zipfix", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
+        let invocation =
+            json!({"executionSuccessful": summary.failures == 0, "toolExecutionNotifications": self.notifications});
+        write_member(out, "tool", &json!({"driver": driver}))?;
+        write_member(out, "invocations", &[invocation])?;
         writeln!(out, "}}]}}")
     }
 }

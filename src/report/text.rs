@@ -1,4 +1,4 @@
-//! Text for people: `check`, `normalize` and `repair`.
+//! Findings as text for people who know ZIP: the reports of `check` and `normalize`.
 
 use std::fmt;
 use std::io::{self, Write};
@@ -6,20 +6,19 @@ use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 
-use super::escape::{printable, shell_word};
-use super::next_step::NextStep;
+use super::advice::Advice;
+use super::escape::printable;
 use super::{CheckFormat, Subject, Summary};
 use crate::format::plural::counted;
 use crate::ops::check::CheckReport;
 use crate::ops::normalize::NormalizeReport;
-use crate::ops::repair::RepairReport;
 use crate::plan::findings::{Finding, Findings};
-use crate::plan::log::Class;
+use crate::plan::log::{Cause, Class};
 use crate::rules::{FixSafety, Severity};
 
 pub(super) const BOLD: Style = Style::new().bold();
 pub(super) const DIM: Style = Style::new().dimmed();
-const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
 
 pub(super) fn style(severity: Severity) -> Style {
     let colour = match severity {
@@ -45,18 +44,18 @@ pub(super) fn located(finding: &Finding) -> impl fmt::Display {
 
 /// What a list of findings is shown as.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Mood {
-    Found,
-    /// What `repair` has dealt with, which needs no remedy.
-    Damage,
+pub(super) enum Mood {
+    /// Those of this severity or more.
+    Found(Severity),
     Changed,
     WouldChange,
 }
 
-fn write_findings(out: &mut dyn Write, findings: &Findings, mood: Mood) -> io::Result<()> {
+pub(super) fn write_findings(out: &mut dyn Write, findings: &Findings, mood: Mood) -> io::Result<()> {
     for (class, count, examples) in findings.grouped() {
         let (label, look) = match mood {
-            Mood::Found | Mood::Damage => (class.severity.name(), style(class.severity)),
+            Mood::Found(least) if class.severity < least => continue,
+            Mood::Found(_) => (class.severity.name(), style(class.severity)),
             Mood::Changed => ("changed", GOOD),
             Mood::WouldChange => ("would change", GOOD),
         };
@@ -73,16 +72,30 @@ fn write_findings(out: &mut dyn Write, findings: &Findings, mood: Mood) -> io::R
         if count > shown {
             writeln!(out, "    {DIM}and {} more (--all shows them){DIM:#}", count - shown)?;
         }
-        if mood != Mood::Damage {
-            writeln!(out, "    {DIM}{}:{DIM:#} {}", remedy_label(class, mood), remedies.join("; or "))?;
-        }
+        writeln!(
+            out,
+            "    {DIM}{}:{DIM:#} {}{}",
+            remedy_label(class, mood),
+            remedies.join("; or "),
+            asking_flag(class, mood)
+        )?;
     }
     Ok(())
 }
 
+/// A note's fix is not applied until a flag asks for it, so the flag is named.
+fn asking_flag(class: Class, mood: Mood) -> String {
+    match (class.cause, class.severity, class.safety, mood) {
+        (Cause::Rule(rule), Severity::Note, Some(_), Mood::Found(_)) => {
+            rule.info().asked_by.map(|flag| format!(" ({})", flag.name())).unwrap_or_default()
+        }
+        _ => String::new(),
+    }
+}
+
 fn remedy_label(class: Class, mood: Mood) -> &'static str {
     match class.safety {
-        _ if mood != Mood::Found => "fix",
+        _ if !matches!(mood, Mood::Found(_)) => "fix",
         None => "help",
         Some(FixSafety::Unsafe) => "unsafe fix",
         Some(FixSafety::Safe) if class.severity == Severity::Note => "optional fix",
@@ -90,7 +103,7 @@ fn remedy_label(class: Class, mood: Mood) -> &'static str {
     }
 }
 
-fn write_title(out: &mut dyn Write, title: impl fmt::Display) -> io::Result<()> {
+pub(super) fn write_title(out: &mut dyn Write, title: impl fmt::Display) -> io::Result<()> {
     writeln!(out, "{BOLD}{}{BOLD:#}", printable(&title.to_string()))
 }
 
@@ -111,34 +124,37 @@ fn tally(summary: &Summary) -> String {
     line
 }
 
-pub(crate) struct Text(pub(crate) NextStep);
+/// The report of `check`.
+pub(crate) struct Text {
+    pub(crate) advice: Advice,
+    /// Notes are for someone who asks about one file. In a gate's log they are only counted.
+    pub(crate) lists_notes: bool,
+}
 
 impl CheckFormat for Text {
     fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
-        self.0.consider(subject, report);
-        if report.reaches(Severity::Note) {
+        self.advice.consider(subject, report);
+        let least = if self.lists_notes { Severity::Note } else { Severity::Warning };
+        if report.reaches(least) {
             write_title(out, subject)?;
-            write_findings(out, &report.findings, Mood::Found)?;
+            write_findings(out, &report.findings, Mood::Found(least))?;
             writeln!(out)?;
         }
         Ok(())
     }
 
     fn finish(&mut self, out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
-        writeln!(
-            out,
-            "Checked {} with {}: {}.",
-            counted(summary.archives, "archive"),
-            counted(summary.entries, "entry"),
-            tally(summary)
-        )?;
-        self.0.write(out)
+        let (archives, entries) = (counted(summary.archives, "archive"), counted(summary.entries, "entry"));
+        let unlisted = if summary.notes > 0 && !self.lists_notes { " --all lists the notes." } else { "" };
+        writeln!(out, "Checked {archives} with {entries}: {}.{unlisted}", tally(summary))?;
+        self.advice.write(out, self.lists_notes)
     }
 }
 
 /// The report of `normalize`.
 pub(crate) struct Normalized {
-    pub(crate) next: NextStep,
+    pub(crate) advice: Advice,
+    pub(crate) lists_notes: bool,
     pub(crate) is_dry_run: bool,
     pub(crate) changed: u64,
     pub(crate) changes: u64,
@@ -152,10 +168,11 @@ impl Normalized {
         output: Option<&Path>,
         report: &NormalizeReport,
     ) -> io::Result<()> {
-        self.next.consider(Subject::file(output.unwrap_or(input)), &report.remaining);
+        self.advice.consider(Subject::file(output.unwrap_or(input)), &report.remaining);
         self.changed += u64::from(report.changed());
         self.changes += report.change_count();
-        if !report.changed() && !report.remaining.reaches(Severity::Note) {
+        let least = if self.lists_notes { Severity::Note } else { Severity::Warning };
+        if !report.changed() && !report.remaining.reaches(least) {
             return Ok(());
         }
         match output.filter(|&output| output != input) {
@@ -165,11 +182,11 @@ impl Normalized {
         for round in &report.changes {
             write_findings(out, round, if self.is_dry_run { Mood::WouldChange } else { Mood::Changed })?;
         }
-        write_findings(out, &report.remaining.findings, Mood::Found)?;
+        write_findings(out, &report.remaining.findings, Mood::Found(least))?;
         writeln!(out)
     }
 
-    pub(crate) fn finish(&self, out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
+    pub(crate) fn finish(&mut self, out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
         let (verb, left) = if self.is_dry_run { ("Would make", "Would remain") } else { ("Made", "Remaining") };
         let (changes, all) = (counted(self.changes, "change"), counted(summary.archives, "archive"));
         match self.changed {
@@ -179,40 +196,6 @@ impl Normalized {
             }
             changed => writeln!(out, "{verb} {changes} in {changed} of {all}. {left}: {}.", tally(summary))?,
         }
-        if summary.errors + summary.warnings > 0 { self.next.write(out) } else { Ok(()) }
-    }
-}
-
-pub(crate) fn write_repaired(
-    out: &mut dyn Write,
-    input: &Path,
-    output: &Path,
-    report: &RepairReport,
-) -> io::Result<()> {
-    write_title(out, input.display())?;
-    write_findings(out, &report.damage, Mood::Damage)?;
-    let look = style(Severity::Error);
-    for entry in &report.lost {
-        let at = entry.offset.map(|offset| format!(", byte {offset}")).unwrap_or_default();
-        writeln!(out, "  {look}lost{look:#} \"{}\"{at}: {}", printable(&entry.name), entry.reason)?;
-    }
-    report.changes.iter().try_for_each(|round| write_findings(out, round, Mood::Changed))?;
-    if !report.remaining.passes() {
-        write_title(out, output.display())?;
-        write_findings(out, &report.remaining.findings, Mood::Found)?;
-    }
-    let (saved, unverified) = (counted(report.remaining.entries, "entry"), report.remaining.unverified_entries);
-    let unverified = if unverified > 0 { format!(" ({unverified} not verified)") } else { String::new() };
-    writeln!(
-        out,
-        "\nSaved {saved}{unverified} to {}; {} lost.",
-        shell_word(&output.to_string_lossy()),
-        report.lost.len()
-    )?;
-    match report.confirmed {
-        true => writeln!(out, "A whole directory confirms the list of entries."),
-        false => {
-            writeln!(out, "No whole directory survives, so more entries may be missing, and so may modes and comments.")
-        }
+        self.advice.write(out, false)
     }
 }

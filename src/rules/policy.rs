@@ -14,7 +14,7 @@ pub(crate) enum Selector {
 
 impl Selector {
     pub(crate) fn parse(text: &str) -> Result<Self> {
-        let families = || Rule::all().map(Rule::family);
+        let (text, families) = (&*text.to_ascii_lowercase(), || Rule::all().map(Rule::family));
         match text.trim().strip_suffix("/*") {
             Some(name) => match families().find(|&family| family == name) {
                 Some(family) => Ok(Self::Family(family)),
@@ -66,7 +66,8 @@ impl Profiles {
     /// No names at all mean `auto`.
     pub(crate) fn parse(names: &[String]) -> Result<Self> {
         let mut profiles = Self { by_extension: names.is_empty(), named: Vec::new() };
-        for name in names.iter().map(|name| name.trim()) {
+        for name in names {
+            let name = &*name.trim().to_ascii_lowercase();
             match PROFILES.iter().find(|profile| profile.name == name) {
                 Some(profile) => profiles.named.push(profile),
                 None if name == "auto" => profiles.by_extension = true,
@@ -126,6 +127,8 @@ pub(crate) struct Choice {
     pub(crate) exceptions: Vec<Exception>,
     /// Rules whose fixes a flag such as `--convert-unix1` asks for.
     pub(crate) forced: Vec<Rule>,
+    /// Notes are fixed too, as by `fix` where they would fail the check.
+    pub(crate) fixes_notes: bool,
 }
 
 impl Choice {
@@ -160,7 +163,11 @@ impl Choice {
         let severity = set_by(Selector::Rule(rule)).or(by_family).or(enabled).filter(|_| selected);
         let forced = self.forced.contains(&rule);
         let severity = severity.or(forced.then_some(Severity::Note))?;
-        Some(Level { severity, forced, fixed: forced || severity >= Severity::Warning || self.flags.names(rule) })
+        Some(Level {
+            severity,
+            forced,
+            fixed: forced || self.fixes_notes || severity >= Severity::Warning || self.flags.names(rule),
+        })
     }
 }
 

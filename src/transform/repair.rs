@@ -10,24 +10,28 @@ pub(crate) fn report(restorations: &[Restoration], cx: &mut Context) {
     for restoration in restorations {
         let (location, action, message) = match *restoration {
             Restoration::Directory { made_up: 0 } => {
-                (Location::NOWHERE, "write a new one", "the directory cannot stay as it is".to_owned())
+                (Location::NOWHERE, "write a new list of entries", "the directory cannot stay as it is".to_owned())
             }
             Restoration::Directory { made_up } => {
                 let message = format!("no central header survives for {}", counted(made_up, "entry"));
-                (Location::NOWHERE, "write a new directory from the local headers", message)
+                (Location::NOWHERE, "write a new list of entries from those that survive", message)
             }
             Restoration::Header(id, side) => {
                 cx.entry = Some(id);
                 let location = Location { side: Some(side), ..Location::NOWHERE };
-                (location, "write it anew", "it is gone, or disagrees with the data or the other header".to_owned())
+                (
+                    location,
+                    "write the header anew",
+                    "it is gone, or disagrees with the data or the other header".to_owned(),
+                )
             }
             Restoration::LeftOut(span) => (
                 Location::at(span.start),
-                "leave them out",
+                "leave out bytes that belong to no saved entry",
                 format!("no saved entry accounts for {}", counted(span.len(), "byte")),
             ),
             Restoration::CommentLeftOut(at) => {
-                (Location::at(at), "leave it out", "the archive's comment holds an end record".to_owned())
+                (Location::at(at), "leave out the comment", "the archive's comment holds an end record".to_owned())
             }
         };
         cx.change(Flag::Repair, location, action, format_args!("{message}"));

@@ -136,10 +136,7 @@ fn what_is_not_verified_is_counted() {
 fn repeats_are_folded_and_the_last_line_says_what_to_run() {
     let sandbox = Sandbox::with("my app.zip", archive((0..10).map(|index| file(format!("é{index}")))));
     let run = sandbox.run("check").exits(1).prints("name/utf8-flag (10 times)").prints("and 7 more");
-    assert_eq!(
-        run.out.lines().last(),
-        Some("Next: `zipfix normalize --in-place 'my app.zip'` applies the safe fixes.")
-    );
+    assert_eq!(run.out.lines().last(), Some("To write a fixed copy, run `zipfix fix 'my app.zip'`"));
     sandbox.run("check --all").prints("\"é9\"");
 }
 

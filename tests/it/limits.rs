@@ -100,6 +100,6 @@ fn repair_gets_through_a_file_full_of_false_signatures() {
     for filler in fillers {
         let damaged =
             bytes![&archive([subject().stored()])[..41 + TEXT.len()], filler.repeat(1_000_000 / filler.len())];
-        capped(damaged, "repair in.zip out.zip").exits(1).prints("Saved 1 entry");
+        capped(damaged, "repair in.zip out.zip").exits(1).prints("with 1 entry");
     }
 }

@@ -13,7 +13,7 @@ use crate::plan::fix::safe;
 use crate::plan::location::Location;
 use crate::plan::texts;
 use crate::read::naming::{self, Origin};
-use crate::rules::Rule;
+use crate::rules::{Flag, Rule};
 
 /// Bit 11 must be true of the name.
 #[inline]
@@ -79,6 +79,7 @@ fn check_legacy(location: Location, draft: &mut Draft, cx: &mut Context) -> Resu
     let Some(page) = cx.request.encoding else {
         let (page, reading) =
             (cx.overview.spelling.page.unwrap_or(CodePage::CP437), cx.overview.spelling.name(central).text);
+        cx.cure(Flag::Encoding, page);
         found!(
             cx,
             Rule::NameLegacyEncoding,

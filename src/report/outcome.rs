@@ -1,0 +1,127 @@
+//! The report of `fix` and `repair`, for the file's owner, who may know nothing of ZIP: what was wrong, what was done,
+//! what is lost, and what to try next. The findings with their bytes are a `zipfix check` away.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anstyle::Style;
+
+use super::escape::printable;
+use super::text::{self, BOLD, GOOD};
+use crate::format::plural::counted;
+use crate::ops::repair::RepairReport;
+use crate::plan::findings::{Finding, Findings};
+use crate::plan::log::Cause;
+use crate::rules::Severity;
+
+pub(crate) struct Outcome<'a> {
+    pub(crate) input: &'a Path,
+    /// Where the result is, or in a dry run would be. `None` if there was nothing to write.
+    pub(crate) output: Option<&'a Path>,
+    pub(crate) report: &'a RepairReport,
+    pub(crate) is_dry_run: bool,
+}
+
+impl Outcome<'_> {
+    pub(crate) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let report = self.report;
+        text::write_title(out, self.input.display())?;
+        let (error, warning) = (text::style(Severity::Error), text::style(Severity::Warning));
+        if report.changed() {
+            write_section(out, "What was wrong", warning, faults(&report.damage))?;
+            let title = if self.is_dry_run { "What zipfix would do" } else { "What zipfix did" };
+            write_section(out, title, GOOD, changes(&report.changes))?;
+        }
+        let lost = report.lost.iter().map(|entry| format!("\"{}\": {}", entry.name, entry.reason));
+        write_section(out, "Lost", error, lost.collect())?;
+        let title = if report.changed() { "Still wrong" } else { "What is wrong" };
+        write_section(out, title, error, faults(&report.remaining.findings))?;
+        self.write_verdict(out)
+    }
+
+    fn write_verdict(&self, out: &mut dyn Write) -> io::Result<()> {
+        let report = self.report;
+        let Some(output) = self.output else {
+            let verdict =
+                if report.remaining.passes() { "Nothing is wrong with it" } else { "None of this is fixed unasked" };
+            return writeln!(out, "  {verdict}, so nothing was written.");
+        };
+        let (verb, output) = (if self.is_dry_run { "Would write" } else { "Wrote" }, output.to_string_lossy());
+        let saved = counted(report.remaining.entries, "entry");
+        let losses = match report.lost.len() {
+            0 if report.confirmed => "nothing is lost".to_owned(),
+            0 => "none is known to be lost".to_owned(),
+            1 => "1 is lost".to_owned(),
+            lost => format!("{lost} are lost"),
+        };
+        writeln!(out, "  {verb} {BOLD}{}{BOLD:#} with {saved}; {losses}.", printable(&output))?;
+        if report.remaining.unverified_entries > 0 {
+            writeln!(
+                out,
+                "  The content of {} was not verified.",
+                counted(report.remaining.unverified_entries, "entry")
+            )?;
+        }
+        if !report.confirmed {
+            writeln!(out, "  The archive's own list of entries did not survive whole, so more may be missing.")?;
+        }
+        if !report.is_complete() {
+            writeln!(
+                out,
+                "  Keep the damaged file. If you can, get another copy: from a backup, the sender, or a new download."
+            )?;
+        }
+        Ok(())
+    }
+}
+
+fn write_section(out: &mut dyn Write, title: &str, look: Style, lines: Vec<String>) -> io::Result<()> {
+    if !lines.is_empty() {
+        writeln!(out, "  {look}{title}{look:#}")?;
+    }
+    lines.iter().try_for_each(|line| writeln!(out, "    - {}", printable(line)))
+}
+
+/// A line for each rule that fails. A fault of the whole file is told by its message, which names the cause; one of
+/// an entry by its rule's summary, since the message is about bytes.
+fn faults(findings: &Findings) -> Vec<String> {
+    let failing = findings.grouped().filter(|(class, ..)| class.severity >= Severity::Warning);
+    let mut lines = Vec::new();
+    for (class, count, mut examples) in failing {
+        let (Cause::Rule(rule), Some(first)) = (class.cause, examples.next()) else { continue };
+        lines.push(match &first.entry {
+            Some(name) => format!("{}: {} [{}]", rule.info().summary, places(name, count), rule.id()),
+            None => format!("{} [{}]", capitalized(&first.message), rule.id()),
+        });
+    }
+    lines
+}
+
+/// A line for each kind of action, with the rule or flag that it was taken for.
+fn changes(rounds: &[Findings]) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (class, count, examples) in rounds.iter().flat_map(Findings::grouped) {
+        let mut actions: Vec<Finding> = Vec::new();
+        for example in examples {
+            if actions.iter().all(|known| known.remedy != example.remedy) {
+                actions.push(example);
+            }
+        }
+        // The count is of the whole class, so it can be given only where that has one action.
+        let count = if actions.len() == 1 { count } else { 1 };
+        for Finding { remedy, entry, .. } in actions {
+            let places = entry.map(|name| format!(": {}", places(&name, count))).unwrap_or_default();
+            lines.push(format!("{}{places} [{}]", capitalized(remedy), class.cause.name()));
+        }
+    }
+    lines
+}
+
+fn places(first: &str, count: u64) -> String {
+    if count > 1 { format!("\"{first}\", {count} times in all") } else { format!("\"{first}\"") }
+}
+
+fn capitalized(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
