@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
-use super::source::Source;
+use super::source::{Source, Stretch};
 use super::view::View;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::position::Span;
@@ -30,6 +30,12 @@ impl Sink<'_> {
 
     /// From one file to another, the kernel does the copying.
     pub(crate) fn copy(&mut self, source: &Source, span: Span) -> Result {
+        if let Some(joined) = source.joined() {
+            return joined.within(span).try_for_each(|(stretch, part)| match stretch {
+                Stretch::Of(inner, _) => self.copy(inner, part),
+                Stretch::Zeros(_) => self.write_zeros(part.len()),
+            });
+        }
         if let (Self::File(output), Some(mut input)) = (&mut *self, source.file()) {
             let copied =
                 input.seek(SeekFrom::Start(span.start.0)).and_then(|_| io::copy(&mut input.take(span.len()), output));
@@ -38,5 +44,15 @@ impl Sink<'_> {
             return source.ensure_unchanged();
         }
         View::of(source).for_each_chunk(span, |chunk| self.write(chunk))
+    }
+
+    fn write_zeros(&mut self, mut len: u64) -> Result {
+        static ZEROS: [u8; 64 << 10] = [0; 64 << 10];
+        while len > 0 {
+            let next = len.min(ZEROS.len() as u64);
+            self.write(&ZEROS[..next as usize])?;
+            len -= next;
+        }
+        Ok(())
     }
 }

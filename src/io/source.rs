@@ -1,4 +1,5 @@
-//! The bytes of an archive, in a file or in memory. They are read by position, so that every core can read at once.
+//! The bytes of an archive: in a file, in memory, or put together from stretches of other sources. They are read by
+//! position, so that every core can read at once.
 
 use std::fs::{File, Metadata};
 use std::io;
@@ -18,6 +19,7 @@ pub(crate) struct Source(Arc<Backing>);
 enum Backing {
     File(File, Stamp),
     Memory(Vec<u8>),
+    Joined(Joined),
 }
 
 /// What shows that a file was written to.
@@ -57,6 +59,26 @@ impl Source {
         Self(Arc::new(Backing::Memory(bytes)))
     }
 
+    /// The stretches, one after the other. No byte is copied.
+    pub(crate) fn join(stretches: impl IntoIterator<Item = Stretch>) -> Self {
+        Self(Arc::new(Backing::Joined(Joined::new(stretches))))
+    }
+
+    /// The part of `span` that lies in the source, for [`Self::join`].
+    pub(crate) fn stretch(&self, span: Span) -> Stretch {
+        Stretch::Of(self.clone(), self.clip(span))
+    }
+
+    /// A source of the bytes in `span` alone, whose offsets count from the span's start.
+    pub(crate) fn slice(&self, span: Span) -> Self {
+        if self.clip(span) == self.whole() { self.clone() } else { Self::join([self.stretch(span)]) }
+    }
+
+    /// Whether one is a clone of the other.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// All the bytes, without a copy where they are in memory and nothing else shares them.
     pub(crate) fn into_bytes(self) -> Result<Vec<u8>> {
         let source = match Arc::try_unwrap(self.0) {
@@ -71,6 +93,7 @@ impl Source {
     pub(crate) fn in_memory(&self) -> Option<&[u8]> {
         match &*self.0 {
             Backing::Memory(bytes) => Some(bytes),
+            Backing::Joined(joined) => joined.in_memory(),
             Backing::File(..) => None,
         }
     }
@@ -79,7 +102,14 @@ impl Source {
     pub(super) fn file(&self) -> Option<&File> {
         match &*self.0 {
             Backing::File(file, _) => Some(file),
-            Backing::Memory(_) => None,
+            Backing::Memory(_) | Backing::Joined(_) => None,
+        }
+    }
+
+    pub(super) fn joined(&self) -> Option<&Joined> {
+        match &*self.0 {
+            Backing::Joined(joined) => Some(joined),
+            Backing::File(..) | Backing::Memory(_) => None,
         }
     }
 
@@ -87,6 +117,7 @@ impl Source {
         Offset::START.span(match &*self.0 {
             Backing::File(_, stamp) => stamp.len,
             Backing::Memory(bytes) => bytes.len() as u64,
+            Backing::Joined(joined) => joined.len(),
         })
     }
 
@@ -101,6 +132,7 @@ impl Source {
             Backing::File(file, stamp) if Stamp::of(&file.metadata().map_err(Error::io("read it"))?) != *stamp => {
                 Err(changed())
             }
+            Backing::Joined(joined) => joined.ensure_unchanged(),
             _ => Ok(()),
         }
     }
@@ -126,6 +158,7 @@ impl Source {
                 buffer.copy_from_slice(slice(bytes, Offset::START, at.span(buffer.len() as u64)).ok_or_else(changed)?);
                 Ok(())
             }
+            Backing::Joined(joined) => joined.read_into(at, buffer),
         }
     }
 
@@ -151,6 +184,89 @@ impl Source {
 
     pub(crate) fn has_at(&self, at: Offset, expected: &[u8]) -> Result<bool> {
         Ok(self.read(at.span(expected.len() as u64))? == expected)
+    }
+}
+
+/// One of the things that a joined source is put together from.
+#[derive(Clone, Debug)]
+pub(crate) enum Stretch {
+    /// See [`Source::stretch`].
+    Of(Source, Span),
+    /// So many zero bytes, which hold the place of bytes that are lost.
+    Zeros(u64),
+}
+
+impl Stretch {
+    /// In the stretch's own source.
+    fn span(&self) -> Span {
+        match *self {
+            Self::Of(_, span) => span,
+            Self::Zeros(len) => Offset::START.span(len),
+        }
+    }
+}
+
+/// Stretches, none of them empty, each with the span that it has in the whole.
+#[derive(Debug)]
+pub(super) struct Joined(Vec<(Span, Stretch)>);
+
+impl Joined {
+    fn new(stretches: impl IntoIterator<Item = Stretch>) -> Self {
+        let (mut placed, mut end) = (Vec::new(), Offset::START);
+        for stretch in stretches {
+            let place = end.span(stretch.span().len());
+            if !place.is_empty() {
+                placed.push((place, stretch));
+                end = place.end;
+            }
+        }
+        Self(placed)
+    }
+
+    fn len(&self) -> u64 {
+        self.0.last().map_or(0, |(place, _)| place.end.0)
+    }
+
+    /// A slice of bytes in memory is in memory too.
+    fn in_memory(&self) -> Option<&[u8]> {
+        match &self.0[..] {
+            [(_, Stretch::Of(source, span))] => slice(source.in_memory()?, Offset::START, *span),
+            _ => None,
+        }
+    }
+
+    /// The stretches that `span` touches, each with the part of its own source that `span` covers.
+    pub(super) fn within(&self, span: Span) -> impl Iterator<Item = (&Stretch, Span)> {
+        let first = self.0.partition_point(|(place, _)| place.end <= span.start);
+        self.0[first..].iter().take_while(move |(place, _)| place.start < span.end).map(move |(place, stretch)| {
+            let (before, through) = (place.start.to(span.start).len(), place.start.to(span.end).len());
+            (stretch, stretch.span().head(through).skip(before))
+        })
+    }
+
+    fn read_into(&self, at: Offset, mut buffer: &mut [u8]) -> Result {
+        for (stretch, part) in self.within(at.span(buffer.len() as u64)) {
+            let (next, rest) = buffer.split_at_mut(part.len() as usize);
+            match stretch {
+                Stretch::Of(source, _) => source.read_into(part.start, next)?,
+                Stretch::Zeros(_) => next.fill(0),
+            }
+            buffer = rest;
+        }
+        if buffer.is_empty() { Ok(()) } else { Err(changed()) }
+    }
+
+    fn ensure_unchanged(&self) -> Result {
+        let mut last: Option<&Source> = None;
+        for (_, stretch) in &self.0 {
+            if let Stretch::Of(source, _) = stretch
+                && !last.is_some_and(|last| last.is(source))
+            {
+                source.ensure_unchanged()?;
+                last = Some(source);
+            }
+        }
+        Ok(())
     }
 }
 
@@ -180,4 +296,28 @@ fn read_exact_at(_: &File, _: &mut [u8], _: u64) -> io::Result<()> {
 pub(super) fn slice(bytes: &[u8], bytes_at: Offset, span: Span) -> Option<&[u8]> {
     let start = usize::try_from(span.start.0.checked_sub(bytes_at.0)?).ok()?;
     bytes.get(start..)?.get(..usize::try_from(span.len()).ok()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_span_of_a_joined_source_reads_as_the_joined_bytes() {
+        let letters = Source::of_bytes(b"abcdefgh".to_vec());
+        let inner = letters.slice(Offset(4).span(100));
+        let joined = Source::join([
+            letters.stretch(Offset(1).span(2)),
+            letters.stretch(Span::default()),
+            Stretch::Zeros(2),
+            inner.stretch(Offset(1).span(3)),
+        ]);
+        let expected = b"bc\0\0fgh";
+        assert_eq!(inner.in_memory(), Some(&b"efgh"[..]));
+        for start in 0..=expected.len() {
+            for end in start..=expected.len() {
+                assert_eq!(joined.read(Offset(start as u64).to(Offset(end as u64))).unwrap(), expected[start..end]);
+            }
+        }
+    }
 }

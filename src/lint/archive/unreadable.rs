@@ -56,9 +56,7 @@ fn what_it_is(kind: Foreign) -> String {
             "this is an OLE compound file, not a ZIP archive; Office saves old and password-protected documents so"
         }
         Foreign::Format(name) => {
-            return format!(
-                "this is a {name} file, not a ZIP archive; open it as {name}, or give it its own extension"
-            );
+            return format!("this is {name}, not a ZIP archive; open it as that, or give it its own extension");
         }
         Foreign::Text => "this is text, not a ZIP archive; it may be an error message that a download saved",
         Foreign::Unknown => "this is not a ZIP archive: it has neither entries nor an end record",

@@ -1,5 +1,8 @@
 //! Tells what a file is when it has no end record.
 
+pub(crate) mod formats;
+pub(crate) mod prefix;
+
 use memchr::memmem;
 
 use crate::error::Result;
@@ -31,22 +34,6 @@ pub(crate) enum Foreign {
     Unknown,
 }
 
-const FORMATS: &[(usize, &[u8], &str)] = &[
-    (0, b"\x1f\x8b", "gzip"),
-    (0, b"BZh", "bzip2"),
-    (0, b"\xfd7zXZ\0", "XZ"),
-    (0, b"\x28\xb5\x2f\xfd", "Zstandard"),
-    (0, b"7z\xbc\xaf\x27\x1c", "7z"),
-    (0, b"Rar!\x1a\x07", "RAR"),
-    (0, b"MSCF", "Cabinet"),
-    (0, b"%PDF-", "PDF"),
-    (0, b"{\\rtf", "RTF"),
-    (0, b"\x89PNG", "PNG"),
-    (0, b"\xff\xd8\xff", "JPEG"),
-    (0, b"\xca\xfe\xba\xbe", "Java class"),
-    (257, b"ustar", "tar"),
-];
-
 pub(crate) fn without_end_record(source: &Source) -> Result<Identity> {
     /// Far enough to see past a launcher to the first entry.
     const HEAD: u64 = 4 << 20;
@@ -68,11 +55,11 @@ pub(crate) fn without_end_record(source: &Source) -> Result<Identity> {
 fn foreign(head: &[u8]) -> Foreign {
     let opening = &head[..head.len().min(1024)];
     let lowered = opening.to_ascii_lowercase();
-    let format = FORMATS.iter().find(|(at, magic, _)| head.get(*at..).is_some_and(|rest| rest.starts_with(magic)));
+    let format = formats::of(head).filter(|&format| format != formats::COMPOUND_FILE);
     if head.is_empty() {
         Foreign::Empty
-    } else if let Some((_, _, name)) = format {
-        Foreign::Format(name)
+    } else if let Some(format) = format {
+        Foreign::Format(format.name)
     } else if head.starts_with(b"version https://git-lfs") {
         Foreign::LfsPointer
     } else if head.starts_with(b"\xd0\xcf\x11\xe0") {
