@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::io::source::Source;
 use crate::ops::check::Checker;
-use crate::ops::diff::{self, Aspect};
+use crate::ops::diff::{self, difference::Aspect};
 use crate::ops::inspect::Inspection;
 use crate::plan::log::Keep;
 use crate::report::InspectFormat;

@@ -165,6 +165,13 @@ impl Normalizer {
         run().map_err(|error: Error| error.about(input))
     }
 
+    /// What the archive would come to, in a temporary file.
+    pub(super) fn try_out(&self, source: &Source, name: &str) -> Result<Source> {
+        let target = Target::DryRun(TargetFile::new(&std::env::temp_dir().join("zipfix"), true)?);
+        let (staged, _) = self.rewrite(source, &self.checker.choice.policy(&[name], name), &target, &|_| ())?;
+        Ok(staged.map_or_else(|| source.clone(), |staged| staged.source))
+    }
+
     fn rewrite(
         &self,
         source: &Source,

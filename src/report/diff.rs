@@ -8,7 +8,7 @@ use serde_json::json;
 use super::escape::printable;
 use super::json::{self, Items, VERSION, write_member};
 use super::text::{BOLD, DIM};
-use crate::ops::diff::{Aspect, Diff, Difference};
+use crate::ops::diff::difference::{Aspect, Diff, Difference};
 
 fn listed(aspects: impl Iterator<Item = Aspect>) -> String {
     let names: Vec<_> = aspects.map(|aspect| aspect.names().1).collect();
@@ -25,11 +25,12 @@ fn summary(diff: &Diff) -> String {
         "the files are identical".to_owned()
     } else if aspects().all(Aspect::is_incidental) {
         let verb = if all == Aspect::Order.names().1 { "differs" } else { "differ" };
-        format!("only {all} {verb}: use `zipfix normalize --reproducible`")
+        match diff.is_cured_by_reproducible {
+            true => format!("only {all} {verb}: use `zipfix normalize --reproducible`"),
+            false => format!("only {all} {verb}, but in a way that normalizing does not remove"),
+        }
     } else if aspects().all(|aspect| aspect == Aspect::Compression || aspect.is_incidental()) {
-        format!(
-            "the content is the same, but not the {all}: --reproducible does not recompress, so use one compressor and level"
-        )
+        format!("the content is the same, but not the {all}: make both with one compressor and level")
     } else {
         format!("the archives differ in {all}")
     }

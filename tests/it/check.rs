@@ -7,10 +7,6 @@ use crate::builder::{TEXT, Zip, among, archive, bytes, crc, deflate, file, folde
 use crate::pieces::*;
 use crate::sandbox::{Run, Sandbox, check, strings};
 
-fn faulty() -> Vec<u8> {
-    among(subject().local(|head| head.crc = 1))
-}
-
 #[test]
 fn valid_oddities_raise_no_alarm() {
     let zstandard = bytes![zstd::encode_all(&TEXT[..9], 3).unwrap(), zstd::encode_all(&TEXT[9..], 3).unwrap()];

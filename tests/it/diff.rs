@@ -17,6 +17,7 @@ fn the_exit_code_tells_whether_the_bytes_are_the_same() {
 #[test]
 fn each_kind_of_difference_is_told_apart() {
     let stored = |data| among(subject().stored().data(data));
+    let undecodable = |payload| among(subject().payload(payload).both(|head| head.method = 97));
     let misstated = subject().streamed().central(|head| (head.crc, head.compressed) = (1, 1));
     let cases = [
         (plain(), among(file("other")), &["removed", "added"][..]),
@@ -25,6 +26,7 @@ fn each_kind_of_difference_is_told_apart() {
         // These two have one CRC.
         (stored("plumless"), stored("buckeroo"), &["content"]),
         (plain(), among(subject().stored()), &["compression"]),
+        (undecodable("one"), undecodable("two"), &["unread"]),
         (plain(), among(subject().mode(0o100_664)), &["mode"]),
         (plain(), among(subject().mode(0o100_755)), &["executable"]),
         (plain(), among(subject().comment("hi")), &["comment"]),
@@ -46,4 +48,12 @@ fn the_summary_comes_first_and_blocks_are_compared_by_member() {
     let run = diff(with_extra(unix3(1000)), among(subject().time(0x5821_0000).extra(unix3(0))), "")
         .prints("local.unix3.uid: 1000 -> 0");
     assert_eq!(run.out.lines().next(), Some("only times and owners differ: use `zipfix normalize --reproducible`"));
+}
+
+#[test]
+fn reproducible_is_advised_only_where_it_works() {
+    // The password is checked against the time of such an entry, so that has to stay.
+    let protected = |time| among(locked().streamed().time(time));
+    let run = diff(protected(0x5821_0000), protected(0x5822_0000), "").exits(1).prints("only times differ");
+    assert!(!run.out.contains("--reproducible"), "{}", run.out);
 }

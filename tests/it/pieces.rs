@@ -116,3 +116,8 @@ pub(crate) fn noise(len: usize) -> Vec<u8> {
         std::iter::successors(Some(1u64), |state| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1)));
     states.map(|state| (state >> 56) as u8).take(len).collect()
 }
+
+/// Has one fault, with a safe fix.
+pub(crate) fn faulty() -> Vec<u8> {
+    among(subject().local(|head| head.crc = 1))
+}

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::Aspect;
+use super::difference::Aspect;
 use crate::format::blocks::Role;
 use crate::format::value::{Member, Value};
 use crate::ops::record::{EntryRecords, Record};

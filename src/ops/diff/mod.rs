@@ -1,13 +1,18 @@
-//! Why two archives differ.
+//! Why two archives differ. Entries are paired by name, their records are compared member by member, and data that
+//! differs is decoded, so that another compressor is told from other content.
 
+pub(crate) mod difference;
 mod leaves;
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{HashMap, VecDeque};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use self::difference::{Aspect, Diff};
 use self::leaves::Change;
+use super::check::{CheckOptions, Checker};
+use super::normalize::{NormalizeOptions, Normalizer};
 use super::record;
 use crate::codec;
 use crate::error::{Error, ErrorKind, Result};
@@ -25,89 +30,6 @@ use crate::read::archive::{self, Archive};
 use crate::read::body::Body;
 use crate::read::entry::Local;
 use crate::read::naming;
-
-/// What a difference is one of, the weightiest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Aspect {
-    Removed,
-    Added,
-    Content,
-    Compression,
-    Encryption,
-    Comment,
-    Layout,
-    /// A file's type, or whether it is executable.
-    Executable,
-    Order,
-    Time,
-    Owner,
-    Mode,
-    Header,
-    Block,
-}
-
-impl Aspect {
-    /// Its id in JSON, and its name in a sentence.
-    pub(crate) fn names(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Removed => ("removed", "removed entries"),
-            Self::Added => ("added", "added entries"),
-            Self::Content => ("content", "content"),
-            Self::Compression => ("compression", "compression"),
-            Self::Encryption => ("encryption", "encrypted data"),
-            Self::Comment => ("comment", "comments"),
-            Self::Layout => ("layout", "bytes outside the entries"),
-            Self::Executable => ("executable", "file types or execute bits"),
-            Self::Order => ("order", "order"),
-            Self::Time => ("time", "times"),
-            Self::Owner => ("owner", "owners"),
-            Self::Mode => ("mode", "modes"),
-            Self::Header => ("header", "header values"),
-            Self::Block => ("block", "extra blocks"),
-        }
-    }
-
-    /// Whether `--reproducible` takes it away.
-    pub(crate) fn is_incidental(self) -> bool {
-        self >= Self::Order
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Difference {
-    pub(crate) aspect: Aspect,
-    pub(crate) entry: Option<String>,
-    /// Such as `local.timestamp.modified`.
-    pub(crate) field: String,
-    /// In each archive; `None` where it has no such thing.
-    pub(crate) values: [Option<String>; 2],
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Diff {
-    pub(crate) counts: BTreeMap<Aspect, u64>,
-    pub(crate) differences: Vec<Difference>,
-    keep: Keep,
-}
-
-impl Diff {
-    pub(crate) fn is_identical(&self) -> bool {
-        self.counts.is_empty()
-    }
-
-    fn push(&mut self, aspect: Aspect, entry: Option<&str>, field: &str, values: [Option<String>; 2]) {
-        let count = self.counts.entry(aspect).or_default();
-        *count += 1;
-        if *count <= self.keep.0 {
-            self.differences.push(Difference {
-                aspect,
-                entry: entry.map(str::to_owned),
-                field: field.to_owned(),
-                values,
-            });
-        }
-    }
-}
 
 /// One of the two archives.
 struct Party {
@@ -142,7 +64,21 @@ pub(crate) fn diff(paths: [&Path; 2], limits: Limits, keep: Keep) -> Result<Diff
         diff.push(Aspect::Layout, None, "offsets, end records or bytes that no layout names", sizes);
     }
     diff.differences.sort_by_key(|difference| difference.aspect);
+    if diff.counts.keys().all(|aspect| aspect.is_incidental()) {
+        diff.is_cured_by_reproducible = become_equal([(paths[0], &a), (paths[1], &b)], limits).unwrap_or(false);
+    }
     a.ensure_unchanged().and(b.ensure_unchanged()).map(|()| diff)
+}
+
+/// Whether `--reproducible` gives both archives the same bytes. Much can stand in its way: a block that alone holds a
+/// link's target, a password that is checked against the time, a signature. So it is tried rather than foreseen.
+fn become_equal(archives: [(&Path, &Source); 2], limits: Limits) -> Result<bool> {
+    let check = CheckOptions { headers_only: true, limits, ..CheckOptions::default() };
+    let checker = Checker { keep: Keep(0), ..Checker::new(&check)? };
+    let normalizer = Normalizer::new(&NormalizeOptions { reproducible: true, ..NormalizeOptions::default() }, checker)?;
+    let [a, b] = archives.map(|(path, source)| normalizer.try_out(source, &path.to_string_lossy()));
+    let (a, b) = (a?, b?);
+    View::of(&a).equals(a.whole(), View::of(&b), b.whole())
 }
 
 /// An entry of one of the archives.
@@ -216,7 +152,7 @@ fn compare_entry(parties: &[Party; 2], halves: [Half; 2], diff: &mut Diff) -> Re
     let mut data_differs = false;
     if let [Some((local_a, a)), Some((local_b, b))] = [&halves[0].found, &halves[1].found] {
         let same = |here: Span, there: Span| halves[0].view.equals(here, halves[1].view, there);
-        data_differs = !same(a.data, b.data)?;
+        data_differs = a.method != b.method || !same(a.data, b.data)?;
         if data_differs {
             compare_data(parties, [(halves[0].view, a), (halves[1].view, b)], &name, diff)?;
         }
@@ -232,6 +168,10 @@ fn compare_entry(parties: &[Party; 2], halves: [Half; 2], diff: &mut Diff) -> Re
         if unplaced[0] == unplaced[1] && local_a.bytes == local_b.bytes && a.descriptor == b.descriptor {
             return Ok(());
         }
+    } else {
+        let found =
+            halves.each_ref().map(|half| Some(if half.found.is_some() { "present" } else { "not found" }.to_owned()));
+        diff.push(Aspect::Unread, Some(&name), "data", found);
     }
     let kinds = centrals.map(|raw| {
         raw.fields.mode().map_or((false, false), |mode| (mode.file_type() == FileType::Symlink, mode.is_executable()))
@@ -301,6 +241,8 @@ fn compare_data(parties: &[Party; 2], halves: [(View, &Body); 2], name: &str, di
                 )
             };
             diff.push(Aspect::Content, Some(name), "data", digests.map(shown));
+        } else if digests.iter().any(Option::is_none) {
+            diff.push(Aspect::Unread, Some(name), "data", packed);
         } else {
             diff.push(Aspect::Compression, Some(name), "data", packed);
         }
