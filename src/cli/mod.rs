@@ -53,7 +53,9 @@ fn parse(mut words: Vec<OsString>) -> Cli {
         let is_command = |word: &OsString| Cli::command().find_subcommand(word).is_some();
         let is_path = |word: &OsString| Path::new(word).exists() || Path::new(word).extension().is_some();
         let arguments = words.get(1..).unwrap_or_default();
-        if arguments.iter().any(is_command) || !arguments.iter().any(is_path) {
+        let is_flag = |word: &OsString| word.as_encoded_bytes().starts_with(b"-");
+        let opens_well = arguments.first().is_some_and(|first| is_flag(first) || is_path(first));
+        if !opens_well || arguments.iter().any(is_command) || !arguments.iter().any(is_path) {
             error.exit();
         }
         words.insert(1, "check".into());

@@ -179,13 +179,13 @@ pub(super) fn mend(
     let mut faults = planned.analysis.log.clone();
     faults.retain(|class| class.severity >= Severity::Warning);
     let is_grave = |class: Class| matches!(class.cause, Cause::Rule(rule) if needs_salvage(rule, class.safety));
-    let salvages = faults.count(is_grave) > 0
-        || planned.analysis.damage.is_some_and(|rule| needs_salvage(rule, None))
-        || planned.input.readable().is_some_and(Archive::may_be_wiped);
+    let is_damaged =
+        faults.count(is_grave) > 0 || planned.analysis.damage.is_some_and(|rule| needs_salvage(rule, None));
+    let may_be_wiped = planned.input.readable().is_some_and(Archive::may_be_wiped);
     let damage = Findings::new(faults, &planned.analysis.directory, job.policy);
 
     let mut losses = Losses::NONE;
-    if salvages {
+    if is_damaged || may_be_wiped {
         let Planned { input, analysis } = planned;
         drop(analysis);
         if matches!(input.unreadable, Some(Unreadable::EncryptedDirectory { .. })) {
@@ -193,11 +193,16 @@ pub(super) fn mend(
             return Err(hopeless(why, damage, Vec::new()));
         }
         let (salvaged, lost) = input.salvage(&job.budget())?;
-        if salvaged.archive.directory.len() == 0 && !(lost.are_all_known && lost.entries.is_empty()) {
+        let saves_nothing = salvaged.archive.directory.len() == 0;
+        if saves_nothing && lost.entries.is_empty() && !is_damaged {
+            // It is what it seems: an empty archive after a prefix.
+            planned = rewrite::plan(Input::read(source, &job.budget())?, job)?;
+        } else if saves_nothing && !(lost.are_all_known && lost.entries.is_empty()) {
             let first = lost.entries.first().map(|entry| format!(" (\"{}\": {})", entry.name, entry.reason));
             return Err(hopeless(&format!("no entry can be saved{}", first.unwrap_or_default()), damage, lost.entries));
+        } else {
+            (planned, losses) = (rewrite::plan(salvaged, job)?, lost);
         }
-        (planned, losses) = (rewrite::plan(salvaged, job)?, lost);
     }
     let Rewritten { staged, changes, dropped, remaining } = rewrite::carry_out(planned, job, target)?;
     let (lost, confirmed, remaining) = (losses.entries, losses.are_all_known, CheckReport::new(remaining, job.policy));

@@ -1,6 +1,7 @@
 //! The report of `fix` and `repair`, for the file's owner, who may know nothing of ZIP: what was wrong, what was done,
 //! what is lost, and what to try next. The findings with their bytes are a `zipfix check` away.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -12,7 +13,7 @@ use crate::format::plural::counted;
 use crate::ops::repair::RepairReport;
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::Cause;
-use crate::rules::Severity;
+use crate::rules::{FixSafety, Severity};
 
 pub(crate) struct Outcome<'a> {
     pub(crate) input: &'a Path,
@@ -29,7 +30,7 @@ impl Outcome<'_> {
         let (error, warning) = (text::style(Severity::Error), text::style(Severity::Warning));
         if report.changed() {
             write_section(out, "What was wrong", warning, faults(&report.damage))?;
-            let title = if self.is_dry_run { "What zipfix would do" } else { "What zipfix did" };
+            let title = if self.is_dry_run { "Steps that would be taken" } else { "Steps taken" };
             write_section(out, title, GOOD, changes(&report.changes))?;
         }
         let lost = report.lost.iter().map(|entry| format!("\"{}\": {}", entry.name, entry.reason));
@@ -97,13 +98,17 @@ fn faults(findings: &Findings) -> Vec<String> {
     lines
 }
 
-/// A line for each kind of action, with the rule or flag that it was taken for.
+/// A line for each kind of action, with the rule or flag that it was taken for. The safe fixes of entries share one
+/// line, since what each does to which bytes means nothing to the owner.
 fn changes(rounds: &[Findings]) -> Vec<String> {
-    let mut lines = Vec::new();
+    let (mut lines, mut safe_fixes) = (Vec::new(), BTreeSet::new());
     for (class, count, examples) in rounds.iter().flat_map(Findings::grouped) {
         let mut actions: Vec<Finding> = Vec::new();
         for example in examples {
-            if actions.iter().all(|known| known.remedy != example.remedy) {
+            if example.entry.is_some() && matches!(class.cause, Cause::Rule(_)) && class.safety == Some(FixSafety::Safe)
+            {
+                safe_fixes.insert(example.rule);
+            } else if actions.iter().all(|known| known.remedy != example.remedy) {
                 actions.push(example);
             }
         }
@@ -113,6 +118,12 @@ fn changes(rounds: &[Findings]) -> Vec<String> {
             let places = entry.map(|name| format!(": {}", places(&name, count))).unwrap_or_default();
             lines.push(format!("{}{places} [{}]", capitalized(remedy), class.cause.name()));
         }
+    }
+    if !safe_fixes.is_empty() {
+        lines.push(format!(
+            "Correct the archive's records, and keep every file's content [{}]",
+            Vec::from_iter(safe_fixes).join(", ")
+        ));
     }
     lines
 }

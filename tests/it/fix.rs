@@ -17,8 +17,8 @@ fn a_faulty_file_gets_a_fixed_copy_beside_it() {
     a.zip
       What was wrong
         - The headers state different CRCs: "dir/subject" [header/crc]
-      What zipfix did
-        - State that value: "dir/subject" [header/crc]
+      Steps taken
+        - Correct the archive's records, and keep every file's content [header/crc]
       Wrote a.fixed.zip with 3 entries; nothing is lost.
     "#);
     assert_same(&sandbox.read("a.zip"), &faulty());
@@ -35,7 +35,7 @@ fn a_damaged_file_is_repaired_and_what_is_lost_is_named() {
     a.zip
       What was wrong
         - The file is cut short: it ends after 121 bytes, before its end record is complete [archive/truncated]
-      What zipfix did
+      Steps taken
         - Write a new list of entries from those that survive [repair]
         - Leave out bytes that belong to no saved entry [repair]
       Lost

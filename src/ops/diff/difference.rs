@@ -2,11 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::format::area::Block;
-use crate::format::blocks::Layout;
-use crate::format::blocks::unix::Owner;
-use crate::format::header::Header;
-use crate::format::vocabulary::Mode;
 use crate::plan::log::Keep;
 
 /// What a difference is one of, the weightiest first.

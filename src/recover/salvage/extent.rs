@@ -146,6 +146,16 @@ impl Search<'_> {
         let loss = match &body.verdict {
             Verdict::Sound => return Ok(Ok(body)),
             Verdict::Encrypted | Verdict::UnknownMethod | Verdict::Skipped => {
+                // ZipCrypto puts 12 bytes in front of stored data, and no more.
+                let Sums { compressed, uncompressed, .. } = body.sums;
+                let is_plain_copy = body.method == Method::STORED && self.entry.central.fields.is_zipcrypto();
+                if is_vouched_for
+                    && is_plain_copy
+                    && uncompressed > 0
+                    && compressed.checked_sub(uncompressed) != Some(12)
+                {
+                    return Ok(Err(Loss::WrongCrc));
+                }
                 // Stored data that is flagged as encrypted has been tried as plain data.
                 self.wasted += if body.method == Method::STORED { body.data.len() } else { 0 };
                 // A false signature is not followed by a record at just the right distance.

@@ -226,7 +226,7 @@ fn padding() {
     assert_snapshot!(report, @"
     note archive/padding
       byte 411: the end record is followed by 5000 NUL bytes
-      optional fix: drop the padding
+      optional fix: drop the padding (--reproducible)
     ");
 }
 
@@ -390,7 +390,7 @@ fn split_marker() {
     assert_snapshot!(report, @"
     note archive/split-marker
       byte 0: the archive opens with a split marker, but is in one piece
-      optional fix: drop the marker
+      optional fix: drop the marker (--reproducible)
     ");
 }
 

@@ -60,7 +60,29 @@ impl RuleTest {
         let printed = lines_of_rule(&text, self.id);
         assert!(!printed.is_empty(), "the text report lacks {}:\n{text}", self.id);
         self.printed.push(printed);
+        self.follow_advice();
         self
+    }
+
+    /// Runs the command that `check` ends with, again and again, until `check` passes or says what the user must do
+    /// instead. One cure may bring the next fault to light, but a command that changes nothing is no advice.
+    #[track_caller]
+    fn follow_advice(&self) {
+        const MOST_ROUNDS: usize = 3;
+        let (stem, extension) = self.file_name.rsplit_once('.').unwrap();
+        for _ in 0..=MOST_ROUNDS {
+            let check = self.run("check", "");
+            let last_line = check.out.lines().last().unwrap();
+            if check.code == Some(0) || last_line.starts_with("No command cures") {
+                return;
+            }
+            let command = last_line.split_once("`zipfix ").and_then(|(_, rest)| rest.strip_suffix('`'));
+            let fix = self.sandbox.run(command.unwrap_or_else(|| panic!("no advice in:\n{}", check.out)));
+            let fixed = self.sandbox.path(&format!("{stem}.fixed.{extension}"));
+            assert!(fixed.exists(), "the advice came to nothing:\n{}{}{}", check.out, fix.out, fix.err);
+            std::fs::rename(fixed, self.sandbox.path(self.file_name)).unwrap();
+        }
+        panic!("check still fails after {MOST_ROUNDS} rounds of its own advice");
     }
 
     /// A near miss that is sound: the boundary value, or the legal twin of the fault. It must pass `check`.
