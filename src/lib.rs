@@ -28,6 +28,9 @@
 //!
 //! [rayon]: https://docs.rs/rayon
 
+// Much of what only the command uses, such as `diff` and the report formats, stands beside code that the library needs.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
 // In the order that data flows. A module imports only from those above it, and a test holds it to that.
 mod error;
 
@@ -60,11 +63,13 @@ mod ops;
 
 mod report;
 
+#[cfg(feature = "cli")]
 mod cli;
 
 #[cfg(fuzzing)]
 pub mod fuzzing;
 
+pub use crate::codec::cipher::Password;
 pub use crate::error::{Error, ErrorKind};
 pub use crate::io::limits::Limits;
 pub use crate::ops::check::{CheckOptions, CheckReport, check, check_bytes};
@@ -76,5 +81,6 @@ pub use crate::recover::salvage::LostEntry;
 pub use crate::rules::{FixSafety, Severity};
 
 /// The command line, for the binary. Not part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use crate::cli::main as __main;

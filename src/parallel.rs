@@ -5,11 +5,13 @@
 
 use std::cell::Cell;
 use std::cmp::Reverse;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::iter::{IndexedParallelIterator, ParallelIterator};
 use rayon::slice::ParallelSliceMut;
+
+use crate::error::Result;
 
 thread_local! {
 static IS_ALONE: Cell<bool> = const { Cell::new(false) };
@@ -44,6 +46,14 @@ pub(crate) fn map_chunks<T: Send, R: Send>(
     } else {
         items.par_chunks_mut(len).enumerate().map(run).collect()
     }
+}
+
+/// `work` on every item and its index. Cores take the items in their order.
+pub(crate) fn each_mut<T: Send>(items: &mut [T], work: impl Fn(usize, &mut T) -> Result + Sync) -> Result {
+    let items: Vec<_> = items.iter_mut().map(Mutex::new).enumerate().collect();
+    let run =
+        |(index, item): &(usize, Mutex<&mut T>)| work(*index, &mut item.lock().unwrap_or_else(PoisonError::into_inner));
+    map(&items, |_| 0, run).into_iter().collect()
 }
 
 pub(crate) fn sort<T: Ord + Send>(items: &mut [T]) {

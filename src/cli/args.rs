@@ -353,12 +353,21 @@ pub(super) struct RuleArgs {
     /// Do not decode the entries' data, except where their headers disagree
     #[arg(long)]
     pub(super) headers_only: bool,
+    #[command(flatten)]
+    pub(super) password: PasswordArgs,
     /// Read settings from FILE [default: the nearest zipfix.toml, from the working folder up]
     #[arg(long, value_name = "FILE")]
     pub(super) config: Option<PathBuf>,
     /// Read no settings file
     #[arg(long, conflicts_with = "config")]
     pub(super) no_config: bool,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct PasswordArgs {
+    /// Verify encrypted entries with the password in the first line of FILE [default: ZIPFIX_PASSWORD]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub(super) password_file: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, Args)]

@@ -9,6 +9,7 @@ mod inspect;
 mod manual;
 mod normalize;
 mod outcome;
+mod password;
 mod progress;
 #[cfg(test)]
 mod reference;

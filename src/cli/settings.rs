@@ -8,7 +8,7 @@ use globset::GlobMatcher;
 use serde::Deserialize;
 
 use super::args::{FailOn, GateArgs, RuleArgs};
-use super::text_file;
+use super::{password, text_file};
 use crate::error::{self, Error, Result};
 use crate::io::limits::Limits;
 use crate::ops::check::{CheckOptions, Checker};
@@ -95,6 +95,7 @@ impl Settings {
             select: args.select,
             ignore: args.ignore,
             headers_only: args.headers_only,
+            password: password::read(&args.password)?,
             limits,
         };
         let mut settings = Self {
@@ -247,7 +248,9 @@ fn rule_flags(args: &RuleArgs, gate: &GateArgs, limits: Limits) -> String {
         ("--max-window", raised(limits.max_window, usual.max_window)),
         ("--max-decoded", raised(limits.max_decoded, usual.max_decoded)),
     ];
-    let config = args.config.iter().map(|path| ("--config", path.to_string_lossy().into_owned()));
+    let files = [("--config", &args.config), ("--password-file", &args.password.password_file)];
+    let config =
+        files.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?.to_string_lossy().into_owned())));
     let given = lists.into_iter().chain(config).filter(|(_, value)| !value.is_empty());
     given
         .map(|(flag, value)| format!("{flag} {} ", shell_word(&value)))

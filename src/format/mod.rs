@@ -28,6 +28,9 @@ pub(crate) mod signature {
     pub(crate) const SPLIT: &[u8; 4] = DESCRIPTOR;
 }
 
+/// That of CRC-32, with its lowest term in the highest bit.
+pub(crate) const CRC_POLYNOMIAL: u32 = 0xedb8_8320;
+
 /// In a 32-bit slot: "the value is in the Zip64 record".
 pub(crate) const SENTINEL32: u32 = u32::MAX;
 /// In a 16-bit slot: "the value is in the Zip64 record".

@@ -19,6 +19,13 @@ pub(crate) struct Method(pub(crate) u16);
 
 impl Method {
     pub(crate) const STORED: Self = Self(0);
+    pub(crate) const SHRINK: Self = Self(1);
+    /// The four methods differ in how they share a byte between a match's length and its distance.
+    pub(crate) const REDUCE_1: Self = Self(2);
+    pub(crate) const REDUCE_2: Self = Self(3);
+    pub(crate) const REDUCE_3: Self = Self(4);
+    pub(crate) const REDUCE_4: Self = Self(5);
+    pub(crate) const IMPLODE: Self = Self(6);
     pub(crate) const DEFLATE: Self = Self(8);
     pub(crate) const DEFLATE64: Self = Self(9);
     pub(crate) const BZIP2: Self = Self(12);

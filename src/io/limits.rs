@@ -87,6 +87,11 @@ impl Budget {
         self.decoded.load(Ordering::Relaxed) > self.limits.max_decoded
     }
 
+    /// How many more bytes may be decoded.
+    pub(crate) fn left(&self) -> u64 {
+        self.limits.max_decoded.saturating_sub(self.decoded.load(Ordering::Relaxed))
+    }
+
     /// Counts bytes that are about to be decoded.
     pub(crate) fn spend(&self, bytes: u64) -> Result {
         let add = |spent: u64| Some(spent.saturating_add(bytes));

@@ -2,10 +2,9 @@
 //! buffer behind it, and a [`SpanReader`] streams one span to a decoder.
 
 use std::borrow::Cow;
-use std::io::{self, BufRead, Read};
 
 use super::source::{self, Source};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::position::{Offset, Span};
 
 /// A source with one stretch of it already in memory, so that many small records cost one read.
@@ -43,7 +42,7 @@ impl<'a> View<'a> {
 
     pub(crate) fn reader(&self, span: Span) -> SpanReader<'a> {
         let span = self.source.clip(span);
-        SpanReader { view: *self, start: span.start, left: span, buffer: Vec::new(), buffered: 0..0, failure: None }
+        SpanReader { view: *self, start: span.start, left: span, buffer: Vec::new(), buffered: 0..0 }
     }
 
     /// Hands the span's bytes to `take`, in order.
@@ -161,8 +160,6 @@ pub(crate) struct SpanReader<'a> {
     left: Span,
     buffer: Vec<u8>,
     buffered: std::ops::Range<usize>,
-    /// Kept aside because decoders make no difference between a failed read and bad data.
-    failure: Option<Error>,
 }
 
 impl SpanReader<'_> {
@@ -183,7 +180,7 @@ impl SpanReader<'_> {
         Ok(&self.buffer[self.buffered.clone()])
     }
 
-    pub(crate) fn consumed(&self) -> u64 {
+    fn consumed(&self) -> u64 {
         self.start.to(self.left.start).len()
     }
 
@@ -191,30 +188,8 @@ impl SpanReader<'_> {
         self.left
     }
 
-    pub(crate) fn take_failure(&mut self) -> Result {
-        self.failure.take().map_or(Ok(()), Err)
-    }
-}
-
-impl BufRead for SpanReader<'_> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if let Err(error) = self.chunk() {
-            self.failure = Some(error);
-            return Err(io::ErrorKind::Other.into());
-        }
-        self.chunk().map_err(io::Error::other)
-    }
-
-    fn consume(&mut self, len: usize) {
+    pub(crate) fn consume(&mut self, len: usize) {
         self.left = self.left.skip(len as u64);
         self.buffered.start = (self.buffered.start + len).min(self.buffered.end);
-    }
-}
-
-impl Read for SpanReader<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.fill_buf()?.read(buffer)?;
-        self.consume(len);
-        Ok(len)
     }
 }

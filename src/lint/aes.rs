@@ -14,7 +14,7 @@ use crate::rules::Rule;
 #[inline]
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
     let is_aes = draft.body.method == Method::AES;
-    if !is_aes && !draft.has_block(AES) && draft.body.verdict != Verdict::Encrypted {
+    if !is_aes && !draft.has_block(AES) && !draft.body.is_encrypted() {
         return;
     }
     for side in Side::BOTH {
@@ -47,7 +47,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
             }
         }
     }
-    if draft.body.verdict == Verdict::Encrypted {
+    if draft.body.is_encrypted() {
         check_crc(draft, cx);
     }
 }

@@ -71,7 +71,9 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
         }
         return Ok(());
     }
-    let Some(data) = draft.body.content(cx.view, cx.request.budget, paths::LONGEST_LINK_TARGET)? else { return Ok(()) };
+    let Some(data) = draft.body.content(cx.view, cx.request.decoding, paths::LONGEST_LINK_TARGET)? else {
+        return Ok(());
+    };
     if data.is_empty() && target.is_empty() {
         found!(
             cx,

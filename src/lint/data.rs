@@ -2,10 +2,10 @@
 
 use sha2::digest::DynDigest;
 
+use crate::codec::cipher::Cipher;
 use crate::codec::{Ending, Measured};
 use crate::error::Result;
 use crate::format::blocks::digests::{self, Algorithm};
-use crate::format::blocks::winzip;
 use crate::format::descriptor::Sums;
 use crate::format::header::Field;
 use crate::format::plural::counted;
@@ -16,7 +16,7 @@ use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::{risky, safe};
 use crate::plan::location::Location;
-use crate::read::body::{Claim, Proof, Verdict};
+use crate::read::body::{Claim, Decryption, Proof, Verdict};
 use crate::rules::Rule;
 
 #[inline]
@@ -30,10 +30,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
             }
         }
         Verdict::Faulty(measured) => report_faulty(&measured.clone(), draft, cx),
-        Verdict::Encrypted => {
-            let location = Location::field(&draft.entry.central, Field::Flags);
-            found!(cx, Rule::DataEncrypted, location, None, "the entry is encrypted, so its data is not verified");
-        }
+        Verdict::Encrypted(decryption) => report_encrypted(*decryption, draft, cx),
         Verdict::UnknownMethod => {
             found!(
                 cx,
@@ -45,7 +42,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
         }
         Verdict::Skipped | Verdict::Overlaps => {}
     }
-    if !matches!(method, Method::STORED | Method::DEFLATE) && draft.body.is_decodable() {
+    if !matches!(method, Method::STORED | Method::DEFLATE) && draft.body.is_decodable() && !draft.body.is_encrypted() {
         found!(
             cx,
             Rule::DataMethod,
@@ -57,12 +54,34 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
     Ok(())
 }
 
+fn report_encrypted(decryption: Decryption, draft: &Draft, cx: &mut Context) {
+    let (flags, data) = (Location::field(&draft.entry.central, Field::Flags), Location::at(draft.body.data.start));
+    let outcome = if draft.body.is_verified() {
+        "and its data verifies with the password"
+    } else {
+        "so its data is not verified"
+    };
+    found!(cx, Rule::DataEncrypted, flags, None, "the entry is encrypted, {outcome}");
+    let (rule, message) = match decryption {
+        Decryption::NotTried | Decryption::Verified(_) => return,
+        Decryption::Holed => {
+            (Rule::DataEncryptedHole, "a stretch of the encrypted data is zeros or text, which no cipher writes")
+        }
+        Decryption::WrongPassword => (Rule::DataPassword, "the password is wrong for this entry"),
+        Decryption::InDoubt => (
+            Rule::DataPassword,
+            "the data does not verify: it is damaged, or the password is wrong and passed a weak check by chance",
+        ),
+    };
+    found!(cx, rule, data, None, "{message}");
+}
+
 fn report_faulty(measured: &Measured, draft: &mut Draft, cx: &mut Context) {
     let (stated, found, method) = (draft.body.sums, measured.sums, draft.body.method);
     let (start, stopped) =
         (Location::at(draft.body.data.start), Location::at(draft.body.data.start + found.compressed));
     let (size, made) = (stated.uncompressed, found.uncompressed);
-    if stated == Sums::default() && method != Method::STORED {
+    if stated == Sums::default() && method != Method::STORED && !draft.entry.central.fields.is_encrypted() {
         if found!(
             cx,
             Rule::DataEmptyStream,
@@ -161,17 +180,12 @@ fn check_stated_sizes(draft: &mut Draft, cx: &mut Context) {
 /// Encrypted data cannot be decoded without its password, but the room that its cipher takes is known.
 #[inline]
 pub(crate) fn check_encrypted_size(draft: &Draft, cx: &mut Context) {
-    const ZIPCRYPTO_HEADER: u64 = 12;
-    if draft.body.verdict != Verdict::Encrypted {
+    if !draft.body.is_encrypted() {
         return;
     }
     let (central, sums) = (&draft.entry.central, draft.body.sums);
-    let (overhead, method) = match central.block(winzip::AES, winzip::aes).filter(|_| draft.body.method == Method::AES)
-    {
-        Some(aes) => (aes.overhead, aes.method),
-        None if central.fields.is_zipcrypto() => (ZIPCRYPTO_HEADER, draft.body.method),
-        None => return,
-    };
+    let Some(cipher) = Cipher::of(central, sums.crc) else { return };
+    let (overhead, method) = (cipher.overhead(), cipher.method(draft.body.method));
     let (len, location) = (sums.compressed, Location::field(central, Field::Compressed));
     let stored_len = sums.uncompressed.saturating_add(overhead);
     // Some writers flag empty entries and write nothing for them.
@@ -208,7 +222,7 @@ fn check_digests(draft: &mut Draft, cx: &mut Context) -> Result {
             let Some(stated) = digests::stated(block, header.side) else { continue };
             if computed.iter().all(|(algorithm, _)| *algorithm != stated.algorithm) {
                 let mut hasher = hasher(stated.algorithm);
-                draft.body.decode(cx.view, cx.request.budget, &mut |chunk| {
+                draft.body.decode(cx.view, cx.request.decoding, &mut |chunk| {
                     hasher.update(chunk);
                     Ok(())
                 })?;

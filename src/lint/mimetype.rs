@@ -36,7 +36,8 @@ fn check_mimetype(draft: &mut Draft, cx: &mut Context) -> Result {
     if ![Rule::MimetypeCompressed, Rule::MimetypeExtra, Rule::MimetypeContent].into_iter().any(|rule| cx.wants(rule)) {
         return Ok(());
     }
-    let content = draft.body.content(cx.view, cx.request.budget, LONGEST)?.filter(|_| draft.body.proof == Proof::Shown);
+    let content =
+        draft.body.content(cx.view, cx.request.decoding, LONGEST)?.filter(|_| draft.body.proof == Proof::Shown);
     if let Some(other) = content.as_ref().filter(|content| *content != EPUB) {
         found!(
             cx,

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use crate::codec::Decoding;
+use crate::codec::cipher::Password;
 use crate::error::Result;
 use crate::io::limits::{self, Budget, Limits};
 use crate::io::scratch::{Scratch, Storage};
@@ -31,6 +33,8 @@ pub struct CheckOptions {
     pub ignore: Vec<String>,
     /// Do not decode the entries' data, except where their headers disagree.
     pub headers_only: bool,
+    /// With it, encrypted entries are verified too.
+    pub password: Option<Password>,
     /// Bounds on what the archive may cost.
     pub limits: Limits,
 }
@@ -108,6 +112,7 @@ pub fn check_bytes(name: &str, archive: impl Into<Vec<u8>>, options: &CheckOptio
 pub(crate) struct Checker {
     pub(crate) choice: Choice,
     pub(crate) verify: bool,
+    pub(crate) password: Option<Password>,
     pub(crate) limits: Limits,
     pub(crate) storage: Storage,
     pub(crate) keep: Keep,
@@ -123,7 +128,13 @@ impl Checker {
         let flags =
             Selection { select: Selector::parse_all(&options.select)?, ignore: Selector::parse_all(&options.ignore)? };
         let choice = Choice { profiles: Profiles::parse(&options.profiles)?, flags, ..Choice::default() };
-        Ok(Self { choice, verify: !options.headers_only, limits: options.limits, ..Self::default() })
+        Ok(Self {
+            choice,
+            verify: !options.headers_only,
+            password: options.password.clone(),
+            limits: options.limits,
+            ..Self::default()
+        })
     }
 
     pub(super) fn job<'a>(&'a self, policy: &'a Policy, progress: Progress<'a>) -> Job<'a> {
@@ -132,6 +143,7 @@ impl Checker {
         Job {
             policy,
             transforms,
+            password: self.password.as_ref(),
             limits,
             storage,
             progress,
@@ -182,10 +194,13 @@ impl Checker {
             let (location, trail) = (format!("{location}!/{name}"), [trail, &[name]].concat());
             // Archives that each hold many copies of the next multiply, so they count against the limit on entries.
             budget.admit_entries(reports.len())?;
-            let checked = unpack(source, &body, trail.len(), budget).and_then(|unpacked| match unpacked {
-                Some(unpacked) => self.descend(&unpacked, &location, &trail, budget, &|_| (), reports),
-                None => Ok(()),
-            });
+            let checked =
+                unpack(source, &body, trail.len(), Decoding::new(budget, job.password)).and_then(|unpacked| {
+                    match unpacked {
+                        Some(unpacked) => self.descend(&unpacked, &location, &trail, budget, &|_| (), reports),
+                        None => Ok(()),
+                    }
+                });
             match checked {
                 Err(error) if budget.is_spent() => return Err(error),
                 Err(error) => reports.push((trail, Err(error))),
@@ -197,9 +212,10 @@ impl Checker {
 }
 
 /// An entry's content as a source of its own, or `None` if its data is faulty.
-fn unpack(source: &Source, body: &Body, depth: usize, budget: &Budget) -> Result<Option<Source>> {
+fn unpack(source: &Source, body: &Body, depth: usize, decoding: Decoding) -> Result<Option<Source>> {
     /// What opening an archive costs, in decoded bytes that would take as long.
     const OVERHEAD: u64 = 256 << 10;
+    let budget = decoding.budget;
     let (size, Limits { max_depth, max_nested_size, .. }) = (body.sums.uncompressed, budget.limits);
     if depth as u64 > max_depth {
         return Err(limits::exceeded(format_args!("the archive is nested {depth} deep"), max_depth, "--max-depth"));
@@ -212,6 +228,6 @@ fn unpack(source: &Source, body: &Body, depth: usize, budget: &Budget) -> Result
     }
     budget.spend(size.saturating_add(OVERHEAD))?;
     let mut scratch = Scratch::new(budget.storage);
-    let is_whole = body.decode(View::of(source), budget, &mut |chunk| scratch.write(chunk))?;
+    let is_whole = body.decode(View::of(source), decoding, &mut |chunk| scratch.write(chunk))?;
     is_whole.then(|| scratch.into_source()).transpose()
 }

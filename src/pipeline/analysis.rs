@@ -57,7 +57,7 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
     let archive = &input.archive;
     let request = Request {
         policy: job.policy,
-        budget,
+        decoding: archive.decoding(budget, job.password)?,
         keep: job.keep,
         rewrites: matches!(purpose, Purpose::Rewrite(_)),
         unsafe_fixes: job.unsafe_fixes,

@@ -24,6 +24,7 @@ use crate::plan::patch::{BodyPatch, HeaderPatch, Patch, PatchBatch};
 use crate::read::archive::Archive;
 use crate::read::body::{Body, Verdict};
 use crate::read::entry::{Entry, Local};
+use crate::read::examine::{self, Depth};
 use crate::read::locals::Batch;
 use crate::read::overview::Overview;
 use crate::read::signatures::{self, DigitalSignature};
@@ -94,7 +95,7 @@ pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
     };
     let mut worker = Worker {
         shared,
-        verify,
+        depth: if verify { Depth::Data } else { Depth::Headers },
         cx: Context::new(request, archive, overview, view),
         passes,
         patches: PatchBatch::default(),
@@ -120,7 +121,7 @@ pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
 
 struct Worker<'a> {
     shared: Shared<'a>,
-    verify: bool,
+    depth: Depth,
     cx: Context<'a>,
     passes: EntryPasses<'a>,
     patches: PatchBatch,
@@ -158,7 +159,7 @@ impl Worker<'_> {
         let (old_local, old_central) = (local.raw(), archive.directory.raw(id));
         let entry =
             Entry { local: old_local.open(local.at), central: old_central.open(archive.directory.header_at(id)) };
-        let mut body = Body::read(self.cx.view, &entry, local.room, self.verify, request.budget)?;
+        let mut body = examine::body(self.cx.view, &entry, local.room, self.depth, request.decoding)?;
         if body.verdict == Verdict::Skipped
             && archive.salvaged.as_ref().is_some_and(|salvaged| salvaged.is_verified[id.index()])
         {
@@ -166,7 +167,7 @@ impl Worker<'_> {
         }
 
         let gathered = &mut self.gathered;
-        gathered.verified += u64::from(matches!(body.verdict, Verdict::Sound | Verdict::Faulty(_)));
+        gathered.verified += u64::from(body.is_verified());
         gathered.signature = gathered.signature.or_else(|| signatures::in_entry(&entry));
         gathered.found.add(Fingerprint::of(&body));
         let is_link = || entry.central.fields.mode().is_some_and(|mode| mode.file_type() == FileType::Symlink);

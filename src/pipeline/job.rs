@@ -1,5 +1,6 @@
 //! All that is settled about the work on one archive before it is opened.
 
+use crate::codec::cipher::Password;
 use crate::io::limits::{Budget, Limits};
 use crate::io::scratch::Storage;
 use crate::plan::log::Keep;
@@ -14,6 +15,7 @@ pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 pub(crate) struct Job<'a> {
     pub(crate) policy: &'a Policy<'a>,
     pub(crate) transforms: &'a Transforms,
+    pub(crate) password: Option<&'a Password>,
     pub(crate) limits: Limits,
     pub(crate) storage: Storage,
     pub(crate) progress: Progress<'a>,

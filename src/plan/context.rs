@@ -5,11 +5,11 @@ use std::fmt;
 use super::fix::Fix;
 use super::location::Location;
 use super::log::{Cause, Class, Keep, Log};
+use crate::codec::Decoding;
 use crate::format::header::RawHeader;
 use crate::format::position::{EntryId, Offset, Side};
 use crate::format::text::CodePage;
 use crate::format::time::DosTime;
-use crate::io::limits::Budget;
 use crate::io::view::View;
 use crate::read::archive::Archive;
 use crate::read::naming;
@@ -21,7 +21,7 @@ use crate::rules::{FixSafety, Flag, Rule};
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub(crate) policy: &'a Policy<'a>,
-    pub(crate) budget: &'a Budget,
+    pub(crate) decoding: Decoding<'a>,
     pub(crate) keep: Keep,
     /// The edits will be written, and not thrown away as by `check`.
     pub(crate) rewrites: bool,

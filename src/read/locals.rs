@@ -3,8 +3,11 @@
 use std::ops::Range;
 
 use super::archive::Archive;
-use super::body::Body;
+use super::body::{Body, Claim};
 use super::entry::{Entry, Local};
+use super::examine::{self, Depth};
+use crate::codec::Decoding;
+use crate::codec::cipher::{self, Cipher, Password};
 use crate::error::Result;
 use crate::format::header::RawHeader;
 use crate::format::position::{EntryId, Offset, Side, Span};
@@ -108,6 +111,19 @@ impl Archive {
         Ok(Local::read(view, local_offset.to(end))?.ok_or(NoOwnHeader::Overruns(end)))
     }
 
+    /// The decoders' inputs for this archive, after a look at whether its entries take the password.
+    pub(crate) fn decoding<'a>(&self, budget: &'a Budget, password: Option<&'a Password>) -> Result<Decoding<'a>> {
+        let view = View::of(&self.source);
+        let encrypted = |id: EntryId| {
+            let header = self.directory.raw(id).fields.is_zipcrypto().then(|| self.directory.header(id))?;
+            let (cipher, len) = (Cipher::of(&header, header.fields.crc)?, Claim::of(&header).compressed?);
+            self.data_start(view, id).map(|start| Some((cipher, start?.span(len))).filter(|_| len > 0)).transpose()
+        };
+        let is_proven =
+            |password| cipher::is_proven(self.directory.ids().filter_map(encrypted), view, password, budget);
+        Ok(Decoding { is_password_proven: password.map_or(Ok(false), is_proven)?, ..Decoding::new(budget, password) })
+    }
+
     /// The entry at `place` in the file order as its headers describe it, if it has a local header of its own.
     pub(crate) fn local_and_body<'v>(
         &self,
@@ -117,7 +133,7 @@ impl Archive {
     ) -> Result<Option<(Local<'v>, Body)>> {
         let Ok(local) = self.local(view, place)? else { return Ok(None) };
         let entry = Entry { local: local.header(), central: self.directory.header(self.file_order[place]) };
-        let body = Body::read(view, &entry, local.room, false, budget)?;
+        let body = examine::body(view, &entry, local.room, Depth::Headers, Decoding::new(budget, None))?;
         Ok(Some((local, body)))
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod body;
 pub(crate) mod directory;
 pub(crate) mod end_records;
 pub(crate) mod entry;
+pub(crate) mod examine;
 pub(crate) mod gaps;
 pub(crate) mod locals;
 pub(crate) mod naming;

@@ -18,9 +18,18 @@ pub(super) const LAYOUTS: &[Layout] = &[
 pub(crate) struct Aes {
     /// AE-2 stores 0 for the CRC.
     pub(crate) hides_crc: bool,
-    /// The bytes that salt, password verifier and authentication code add to the data.
-    pub(crate) overhead: u64,
+    /// 16, 24 or 32 bytes.
+    pub(crate) key_len: u8,
     pub(crate) method: Method,
+}
+
+impl Aes {
+    pub(crate) const VERIFIER_LEN: u64 = 2;
+    pub(crate) const AUTHENTICATION_CODE_LEN: u64 = 10;
+
+    pub(crate) fn salt_len(self) -> u64 {
+        u64::from(self.key_len / 2)
+    }
 }
 
 pub(crate) fn aes(c: &mut Cursor) -> Decoded<Aes> {
@@ -38,7 +47,7 @@ pub(crate) fn aes(c: &mut Cursor) -> Decoded<Aes> {
     if !c.is_empty() {
         c.rest("extension");
     }
-    Ok(Aes { hides_crc: version == 2, overhead: 16 + 4 * u64::from(strength.clamp(1, 3)), method })
+    Ok(Aes { hides_crc: version == 2, key_len: 8 + 8 * strength.clamp(1, 3), method })
 }
 
 fn reference(c: &mut Cursor) -> Decoded {

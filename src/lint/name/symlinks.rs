@@ -34,7 +34,7 @@ pub(crate) fn collect(draft: &Draft, name: &str, links: &mut Vec<Link>, cx: &mut
         return Ok(());
     }
     let in_data =
-        draft.body.content(cx.view, cx.request.budget, paths::LONGEST_LINK_TARGET)?.filter(|data| !data.is_empty());
+        draft.body.content(cx.view, cx.request.decoding, paths::LONGEST_LINK_TARGET)?.filter(|data| !data.is_empty());
     if let Some(target) = in_data.as_deref().or_else(|| target_in_blocks(draft)) {
         if cx.request.encoding.is_some() && str::from_utf8(target).is_err() && !target.starts_with(b"/") {
             let why = "its target is content, which is never converted";

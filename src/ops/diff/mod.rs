@@ -14,7 +14,7 @@ use self::leaves::Change;
 use super::check::{CheckOptions, Checker};
 use super::normalize::{NormalizeOptions, Normalizer};
 use super::record;
-use crate::codec;
+use crate::codec::{self, Decoding};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::header::{Fields, RawHeader};
 use crate::format::position::{EntryId, Span};
@@ -214,7 +214,7 @@ fn compare_data(parties: &[Party; 2], halves: [(View, &Body); 2], name: &str, di
         } else {
             0
         })?;
-        let is_whole = body.decode(view, budget, &mut |chunk| {
+        let is_whole = body.decode(view, Decoding::new(budget, None), &mut |chunk| {
             hasher.update(chunk);
             Ok(())
         })?;

@@ -142,10 +142,16 @@ impl Search<'_> {
 
     /// The data by the headers' own values, or by those values cut to 32 bits.
     fn as_stated(&mut self, is_vouched_for: bool) -> Result<Result<Body, Loss>> {
-        let body = Body::read(self.view, &self.entry, self.room, true, self.budget)?;
+        let body = crate::read::examine::body(
+            self.view,
+            &self.entry,
+            self.room,
+            crate::read::examine::Depth::Data,
+            codec::Decoding::new(self.budget, None),
+        )?;
         let loss = match &body.verdict {
             Verdict::Sound => return Ok(Ok(body)),
-            Verdict::Encrypted | Verdict::UnknownMethod | Verdict::Skipped => {
+            Verdict::Encrypted(_) | Verdict::UnknownMethod | Verdict::Skipped => {
                 // ZipCrypto puts 12 bytes in front of stored data, and no more.
                 let Sums { compressed, uncompressed, .. } = body.sums;
                 let is_plain_copy = body.method == Method::STORED && self.entry.central.fields.is_zipcrypto();

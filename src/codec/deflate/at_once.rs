@@ -1,23 +1,21 @@
-//! Deflate, the method that speed depends on. Decoders and buffers are kept for the life of the thread.
+//! Confirms a sound entry in one call to libdeflate, which is faster than zlib-rs but cannot stream. Its decoder and
+//! buffer are kept for the life of the thread.
 
 use std::cell::RefCell;
-use std::io::{self, BufRead, Read};
 
-use flate2::{Decompress, FlushDecompress, Status};
 use libdeflater::Decompressor;
 use memchr::memmem;
 
 use crate::error::Result;
 use crate::format::descriptor::Sums;
 use crate::format::position::Span;
-use crate::io::view::{SpanReader, View};
+use crate::io::view::View;
 
-/// An entry whose two sizes add up to no more is inflated in one call to libdeflate, which is faster but cannot stream.
+/// The most that an entry's two sizes may add up to.
 const MOST_AT_ONCE: u64 = 16 << 20;
 
 thread_local! {
     static AT_ONCE: RefCell<(Decompressor, Vec<u8>)> = RefCell::new((Decompressor::new(), Vec::new()));
-    static STREAMING: RefCell<Option<Decompress>> = const { RefCell::new(None) };
 }
 
 /// Whether `span` is one deflate stream with exactly these sums. `false` only means "not shown": stream it to learn why.
@@ -25,7 +23,7 @@ thread_local! {
 /// The binding does not tell how much input libdeflate used. Its gzip call, though, looks for the CRC and size
 /// right where the stream ends. So the stream is framed as gzip, and ends where it should if no earlier bytes
 /// can pass for that footer.
-pub(super) fn confirms_at_once(view: View, span: Span, sums: Sums) -> Result<bool> {
+pub(super) fn confirms(view: View, span: Span, sums: Sums) -> Result<bool> {
     const GZIP_HEAD: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
     /// Spare bytes after input and output let the decoder stay in its fast loop to the end. They are 0xff,
     /// which no footer ends in.
@@ -47,10 +45,19 @@ pub(super) fn confirms_at_once(view: View, span: Span, sums: Sums) -> Result<boo
             Some(bytes) => stream.copy_from_slice(bytes),
             None => view.source.read_into(span.start, stream)?,
         }
+        if stream.first().is_some_and(|&byte| declares_unused_lengths(byte)) {
+            return Ok(false);
+        }
         // No stream is shorter than two bytes.
         let early_footer = holds(&framed[GZIP_HEAD.len() + 2..footer_at + footer.len() - 1], footer);
         Ok(!early_footer && decoder.gzip_decompress(framed, output) == Ok(size))
     })
+}
+
+/// Whether a block that opens with this byte is dynamic and declares 287 or 288 literal and length codes. RFC 1951 has
+/// 286, and zlib, Go and unzip refuse more. libdeflate does not, and the first block is the one that costs nothing to see.
+fn declares_unused_lengths(first_byte: u8) -> bool {
+    first_byte >> 1 & 3 == 2 && first_byte >> 3 >= 30
 }
 
 /// `memmem` takes longer to set up than a tiny entry takes to scan.
@@ -69,45 +76,4 @@ fn grown(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
         *buffer = vec![0; len.next_power_of_two()];
     }
     &mut buffer[..len]
-}
-
-/// Inflates from a span, taking no byte past the stream's end.
-pub(super) struct Inflater<'r, 'a> {
-    input: &'r mut SpanReader<'a>,
-    decoder: Option<Decompress>,
-    ended: bool,
-}
-
-impl<'r, 'a> Inflater<'r, 'a> {
-    pub(super) fn new(input: &'r mut SpanReader<'a>) -> Self {
-        let mut decoder = STREAMING.take().unwrap_or_else(|| Decompress::new(false));
-        decoder.reset(false);
-        Self { input, decoder: Some(decoder), ended: false }
-    }
-}
-
-impl Read for Inflater<'_, '_> {
-    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        while let Some(decoder) = self.decoder.as_mut().filter(|_| !self.ended) {
-            let before = (decoder.total_in(), decoder.total_out());
-            let status = decoder.decompress(self.input.fill_buf()?, output, FlushDecompress::None);
-            let (taken, made) = ((decoder.total_in() - before.0) as usize, (decoder.total_out() - before.1) as usize);
-            self.input.consume(taken);
-            let status =
-                status.map_err(|error| io::Error::other(error.message().unwrap_or("invalid data").to_owned()))?;
-            self.ended = status == Status::StreamEnd;
-            match (taken, made) {
-                (_, 1..) => return Ok(made),
-                (0, 0) if !self.ended => return Err(io::ErrorKind::UnexpectedEof.into()),
-                _ => {}
-            }
-        }
-        Ok(0)
-    }
-}
-
-impl Drop for Inflater<'_, '_> {
-    fn drop(&mut self) {
-        STREAMING.set(self.decoder.take());
-    }
 }

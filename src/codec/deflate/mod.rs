@@ -1,0 +1,76 @@
+//! Method 8, deflate (RFC 1951), on which the speed of the whole tool depends.
+//!
+//! The verdict on a stream comes from zlib-rs, which takes and refuses what zlib does. There are two short cuts: a sound
+//! entry that fits in memory is confirmed [at once](at_once), and a long stream is [shared](shared) among the cores.
+
+#[cfg(feature = "c-codecs")]
+mod at_once;
+mod boundary;
+pub(crate) mod encode;
+mod inflater;
+mod lane;
+pub(crate) mod shared;
+
+use std::io::BufRead;
+
+use self::inflater::Inflater;
+use self::shared::Sharing;
+use super::input::Input;
+use super::output::{self, Output};
+use super::stream::Ending;
+use crate::error::Result;
+use crate::format::descriptor::Sums;
+use crate::format::position::Span;
+use crate::io::view::View;
+
+pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {
+    let mut inflater = Inflater::new();
+    if let Some(sharing) = Sharing::for_len(input.remaining()).filter(|_| output.wants_only_sums()) {
+        inflater = shared::run_ahead(inflater, input, output, sharing)?;
+    }
+    finish(inflater, input, output)
+}
+
+fn finish(mut inflater: Inflater, input: &mut Input, output: &mut Output) -> Result<Ending> {
+    let ending = output::with_buffer(|buffer| {
+        loop {
+            let step = inflater.step(input.chunk()?, output.next_part(buffer));
+            input.consume(step.taken);
+            if !output.accept(&buffer[..step.made])? {
+                return Ok(Ending::TooLong);
+            } else if let Some(ending) = step.ending {
+                return Ok(ending);
+            }
+        }
+    });
+    inflater.recycle();
+    ending
+}
+
+/// Whether `span` is one stream with exactly these sums. `false` only means "not shown".
+#[inline]
+pub(super) fn confirms(view: View, span: Span, sums: Sums, asks_zlib: bool) -> Result<bool> {
+    if !asks_zlib {
+        #[cfg(feature = "c-codecs")]
+        return at_once::confirms(view, span, sums);
+    }
+    Ok(view.loaded(span).is_some_and(|bytes| has_sums(bytes, sums)))
+}
+
+/// Whether `bytes` are one stream with exactly these sums, to zlib. It gives up at the first byte too many.
+pub(crate) fn has_sums(mut bytes: &[u8], sums: Sums) -> bool {
+    let (mut inflater, mut crc, mut left) = (Inflater::new(), crc32fast::Hasher::new(), sums.uncompressed);
+    let is_complete = output::with_buffer(|buffer| {
+        loop {
+            let step = inflater.step(bytes, buffer);
+            let Some(still_left) = left.checked_sub(step.made as u64) else { return false };
+            (bytes, left) = (&bytes[step.taken..], still_left);
+            crc.update(&buffer[..step.made]);
+            if let Some(ending) = step.ending {
+                return ending == Ending::Complete;
+            }
+        }
+    });
+    inflater.recycle();
+    is_complete && bytes.is_empty() && left == 0 && crc.finalize() == sums.crc
+}

@@ -1,0 +1,28 @@
+//! Method 9, Deflate64: deflate with a window of 64 KiB and longer matches. Windows Explorer writes it for large files.
+
+use std::io::BufRead;
+
+use deflate64::InflaterManaged;
+
+use super::input::Input;
+use super::output::{self, Output};
+use super::stream::Ending;
+use crate::error::Result;
+
+pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {
+    let mut decoder = Box::new(InflaterManaged::new());
+    output::with_buffer(|buffer| {
+        while !decoder.finished() {
+            let step = decoder.inflate(input.chunk()?, buffer);
+            input.consume(step.bytes_consumed);
+            if !output.accept(&buffer[..step.bytes_written])? {
+                return Ok(Ending::TooLong);
+            } else if step.data_error {
+                return Ok(Ending::corrupt("invalid data"));
+            } else if step.bytes_consumed == 0 && step.bytes_written == 0 && !decoder.finished() {
+                return Ok(Ending::Cut);
+            }
+        }
+        Ok(Ending::Complete)
+    })
+}

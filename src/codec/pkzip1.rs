@@ -1,0 +1,56 @@
+//! Methods 1 to 6, of PKZIP 0.9 and 1: Shrink, Reduce and Implode. None marks its end, so each needs the stated size.
+
+use std::io::BufRead;
+
+use compcol::{Decoder, Status, zip_implode, zip_reduce, zip_shrink};
+
+use super::input::Input;
+use super::output::{self, Output};
+use super::stream::Ending;
+use crate::error::Result;
+use crate::format::vocabulary::Method;
+
+pub(super) fn unshrink(input: &mut Input, output: &mut Output) -> Result<Ending> {
+    run(input, output, |size| Ok(zip_shrink::Decoder::raw(size)))
+}
+
+pub(super) fn expand(input: &mut Input, output: &mut Output) -> Result<Ending> {
+    let factor = (output.stream.method.0 - Method::REDUCE_1.0 + 1) as u8;
+    run(input, output, |size| zip_reduce::Decoder::raw(factor, size))
+}
+
+/// Bits 1 and 2 of the flags choose the window and whether literals are coded.
+pub(super) fn explode(input: &mut Input, output: &mut Output) -> Result<Ending> {
+    let flags = output.stream.flags;
+    run(input, output, |size| Ok(zip_implode::Decoder::raw_from_gp_flags(flags.0, size)))
+}
+
+fn run<D: Decoder>(
+    input: &mut Input,
+    output: &mut Output,
+    start: impl FnOnce(u64) -> Result<D, compcol::Error>,
+) -> Result<Ending> {
+    /// The decoders keep what they are given until it is decoded, and what they decode until it is taken.
+    const STEP: usize = 1024;
+    let Some(size) = output.stream.size else { return Ok(Ending::corrupt("no record states its size")) };
+    let mut decoder = match start(size) {
+        Ok(decoder) => decoder,
+        Err(error) => return Ok(Ending::corrupt(error)),
+    };
+    output::with_buffer(|buffer| {
+        loop {
+            let chunk = input.chunk()?;
+            let (step, status) = match decoder.decode(&chunk[..chunk.len().min(STEP)], buffer) {
+                Ok(outcome) => outcome,
+                Err(error) => return Ok(Ending::corrupt(error)),
+            };
+            input.consume(step.consumed);
+            output.accept(&buffer[..step.written])?;
+            if status == Status::StreamEnd || output.len() == size && step.written == 0 {
+                return Ok(Ending::Complete);
+            } else if step.consumed == 0 && step.written == 0 {
+                return Ok(Ending::Cut);
+            }
+        }
+    })
+}

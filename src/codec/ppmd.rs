@@ -1,0 +1,40 @@
+//! Method 98, PPMd variant I. APPNOTE 5.10.4 packs its order, model size and restore method into two bytes before the
+//! stream.
+
+use ppmd_rust::{Ppmd8Decoder, RestoreMethod};
+
+use super::input::Input;
+use super::output::Output;
+use super::stream::Ending;
+use crate::error::Result;
+
+pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {
+    let Some(head) = input.take_head()? else { return Ok(Ending::Cut) };
+    let parameters = u32::from(u16::from_le_bytes(head));
+    let order = (parameters & 0xf) + 1;
+    let stated_model_size = ((parameters >> 4 & 0xff) + 1) << 20;
+    let restore = match parameters >> 12 {
+        0 => RestoreMethod::Restart,
+        1 => RestoreMethod::CutOff,
+        other => return Ok(Ending::Corrupt(format!("PPMd restore method {other}"))),
+    };
+    // The model is cleared before use, which would make many tiny entries with 256 MiB each slow. Its size matters only
+    // once it is full, and no symbol adds a kibibyte to it.
+    let size = output.stream.size;
+    let ample = size.and_then(|size| u32::try_from(size.saturating_add(64).saturating_mul(1024)).ok());
+    let model_size = stated_model_size.min(ample.unwrap_or(u32::MAX));
+    output.budget.admit_window(model_size.into())?;
+    output.budget.spend((model_size / 16).into())?;
+
+    let ending = match Ppmd8Decoder::new(&mut *input, order, model_size, restore) {
+        Ok(decoder) => output.drain(decoder)?,
+        Err(error) => Ending::corrupt(error),
+    };
+    // The end marker is optional. Without it the decoder makes up symbols once the input is used up, but for the four
+    // bytes that the range coder flushed.
+    if input.remaining() <= 4 && Some(output.len()) == size {
+        input.skip(input.remaining())?;
+        return Ok(Ending::Complete);
+    }
+    Ok(ending)
+}

@@ -1,0 +1,301 @@
+//! Works out what an entry's data really is.
+//!
+//! Up to three records state its CRC and sizes: the central header, the local header and a descriptor. Nearly always they
+//! agree and the data bears them out, and that case is kept short. Where they differ, none is believed for being the
+//! central one. The data is decoded in each way that some record suggests, and the reading whose CRC a record states wins.
+
+use super::body::{Body, Claim, Decryption, Proof, Verdict};
+use super::entry::Entry;
+use crate::codec::cipher::Cipher;
+use crate::codec::{self, Decoding, Ending, Measured, Stream};
+use crate::error::Result;
+use crate::format::blocks::zip64;
+use crate::format::descriptor::{Descriptor, Form, Sums};
+use crate::format::position::Span;
+use crate::format::signature;
+use crate::format::vocabulary::{Flags, Method};
+use crate::io::view::View;
+
+/// How much of an entry is looked at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// The data is decoded only where the records disagree, since nothing else can tell which is right.
+    Headers,
+    Data,
+}
+
+/// The body of an entry. `room` reaches from the end of its local header to the next record.
+#[inline(always)]
+pub(crate) fn body(view: View, entry: &Entry, room: Span, depth: Depth, decoding: Decoding) -> Result<Body> {
+    let claims = [Claim::of(&entry.central), Claim::of(&entry.local)];
+    let examiner = Examiner { view, entry, room, claims, decoding };
+    let mut body = examiner.as_stated()?;
+    if body.proof == Proof::Shown {
+        // A descriptor that is not where the central size puts it may be elsewhere, and state other values.
+        let must_decode = depth == Depth::Data
+            || examiner.lacks_descriptor(&body)
+            || body.verdict == Verdict::Skipped
+                && body.method == Method::STORED
+                && body.sums.compressed != body.sums.uncompressed;
+        if !must_decode {
+            return Ok(body);
+        }
+        if body.verdict == Verdict::Skipped && codec::confirms(view, body.method, body.data, body.sums, decoding)? {
+            body.verdict = Verdict::Sound;
+            return Ok(body);
+        }
+    }
+    let mut body = examiner.by_decoding(body)?;
+    if let Some(cipher) =
+        Cipher::of(&entry.central, body.sums.crc).filter(|_| body.is_encrypted() && depth == Depth::Data)
+    {
+        body.verdict = body.decrypt(view, cipher, decoding, &mut |_| Ok(()))?;
+    }
+    Ok(body)
+}
+
+struct Examiner<'e> {
+    view: View<'e>,
+    entry: &'e Entry<'e>,
+    room: Span,
+    /// The central header's, then the local one's.
+    claims: [Claim; 2],
+    decoding: Decoding<'e>,
+}
+
+impl Examiner<'_> {
+    /// The body by the central header, with the local one filling in what that lacks. Nothing is decoded.
+    #[inline(always)]
+    fn as_stated(&self) -> Result<Body> {
+        let ([central, local], fields) = (self.claims, &self.entry.central.fields);
+        let fitting =
+            [central.compressed, local.compressed].into_iter().flatten().find(|&size| size <= self.room.len());
+        let compressed = fitting.or(central.compressed).or(local.compressed);
+        let uncompressed = central.uncompressed.or(local.uncompressed);
+        let sums = Sums {
+            // A 0 that the local header contradicts is a slot left unfilled, except under AE-2, which asks for it.
+            crc: local
+                .crc
+                .filter(|_| fields.crc == 0 && fields.method != Method::AES && uncompressed != Some(0))
+                .unwrap_or(fields.crc),
+            compressed: compressed.unwrap_or(self.room.len()),
+            uncompressed: uncompressed.unwrap_or(0),
+        };
+        let verdict = match () {
+            () if sums.compressed > self.room.len() => Verdict::Overlaps,
+            () if fields.is_encrypted() => Verdict::Encrypted(Decryption::NotTried),
+            () if !codec::supports(fields.method) => Verdict::UnknownMethod,
+            () => Verdict::Skipped,
+        };
+        let mut body = self.with_descriptor(fields.method, sums, verdict)?;
+        let other = &self.entry.local.fields;
+        let agreed = (other.method, other.is_encrypted()) == (fields.method, fields.is_encrypted())
+            && central.allows(sums)
+            && local.allows(sums)
+            && body.descriptor.is_none_or(|descriptor| descriptor.sums == sums);
+        body.proof = match () {
+            () if compressed.is_none() || uncompressed.is_none() || body.verdict == Verdict::Overlaps => Proof::None,
+            () if agreed => Proof::Shown,
+            () => Proof::Guessed,
+        };
+        Ok(body)
+    }
+
+    /// The body that has these sums, with whatever follows its data in the room.
+    #[inline(always)]
+    fn with_descriptor(&self, method: Method, sums: Sums, verdict: Verdict) -> Result<Body> {
+        let (data, rest) = (self.room.head(sums.compressed), self.room.skip(sums.compressed));
+        let descriptor = if rest.is_empty() { None } else { self.descriptor(rest, sums)? };
+        let after = rest.skip(descriptor.map_or(0, |descriptor| descriptor.form.len()));
+        let (flags, slack) = (self.entry.central.fields.flags, data.end.span(0));
+        Ok(Body { method, flags, sums, verdict, proof: Proof::Shown, data, slack, descriptor, after })
+    }
+
+    /// The descriptor at the start of `rest`, in the form that best fits `sums` and the space.
+    ///
+    /// Its bytes do not say which of the four forms it has. The signature is optional, and the local header is no guide
+    /// to the width: MakeAppx writes 64-bit sizes with no Zip64 block, and Java does so once an entry passes 4 GiB. For
+    /// an empty entry even the values fit every form, and then the one that reaches the next record is meant.
+    fn descriptor(&self, rest: Span, sums: Sums) -> Result<Option<Descriptor>> {
+        let bytes = self.view.read(rest.head(Form::LONGEST))?;
+        let has_signature = bytes.starts_with(signature::DESCRIPTOR);
+        let is_promised = self.entry.headers().iter().any(|header| header.fields.flags.has(Flags::DESCRIPTOR));
+        let misfit = |found: &Descriptor| {
+            let (has_sums, fills_rest) = (found.sums == sums, found.form.len() == rest.len());
+            // Zeros after an empty entry have its sums, and are still only padding.
+            let is_right = has_sums && (is_promised || has_signature || sums.crc != 0);
+            let is_wrong_but_evident = if has_signature {
+                found.form.signed
+            } else {
+                is_promised && (fills_rest || found.sums.crc == sums.crc && sums.crc != 0)
+            };
+            (is_right || is_wrong_but_evident).then_some((!has_sums, !fills_rest))
+        };
+        let forms = Form::all(self.entry.local.extra.has(zip64::ID) || sums.need_zip64());
+        let found = forms.into_iter().filter_map(|form| Descriptor::parse(&bytes, form));
+        Ok(found
+            .filter_map(|found| Some((misfit(&found)?, found)))
+            .min_by_key(|(misfit, _)| *misfit)
+            .map(|(_, found)| found))
+    }
+
+    /// Tries every reading that the records allow, and keeps the one whose CRC some record states.
+    ///
+    /// This is what makes a fix safe. A writer that seeks back to fill in the local header and fails leaves zeros there,
+    /// and one that builds its directory from stale values leaves those in the central header. Taking either header's
+    /// word would destroy the entry in one of the two cases. The CRC of the decoded data tells them apart.
+    #[cold]
+    fn by_decoding(&self, mut stated: Body) -> Result<Body> {
+        let mut confirmed = Vec::<Body>::new();
+        let mut first_failure = None;
+        for stream in self.readings(&stated) {
+            let (body, measured) = self.try_reading(stream, &stated)?;
+            let stated_crcs = [self.claims[0].crc, self.claims[1].crc, body.descriptor.map(|found| found.sums.crc)];
+            if measured.ending != Ending::Complete || !stated_crcs.contains(&Some(measured.sums.crc)) {
+                first_failure = first_failure.or((stream.method == stated.method).then_some(measured));
+            } else if !self.is_vacuous(&body)?
+                && confirmed.iter().all(|other| (other.method, other.sums) != (body.method, body.sums))
+            {
+                confirmed.push(body);
+            }
+        }
+        // A header of zeros is "confirmed" by no data at all, which counts for nothing beside real content.
+        if confirmed.iter().any(|body| body.sums.uncompressed > 0) {
+            confirmed.retain(|body| !body.data.is_empty());
+        }
+        let has_rivals = confirmed.len() > 1;
+        if let Some(body) = confirmed.into_iter().next() {
+            let proof = match () {
+                () if has_rivals => Proof::Guessed,
+                () if self.has_unstated_size(&body) => Proof::None,
+                () if self.may_be_another_entry(&body) => Proof::Guessed,
+                () => Proof::Shown,
+            };
+            return Ok(Body { proof, ..body });
+        }
+        if stated.verdict == Verdict::Skipped {
+            // Where all records agree, only the data is at fault, and a fix may still rely on their values.
+            if first_failure.is_none() || stated.proof != Proof::Shown || self.lacks_descriptor(&stated) {
+                stated.proof = Proof::None;
+            }
+            stated.verdict = first_failure.map_or(Verdict::Skipped, Verdict::Faulty);
+        }
+        Ok(stated)
+    }
+
+    /// The body as it would be if this reading were right.
+    fn try_reading(&self, stream: Stream, stated: &Body) -> Result<(Body, Measured)> {
+        let mut measured = codec::measure(self.view, stream, self.decoding.budget)?;
+        measured.sums.compressed = self.settled_length(stream.method, measured.sums.compressed);
+        let mut body = self.with_descriptor(stream.method, measured.sums, Verdict::Sound)?;
+        let is_stated = |len| self.claims.iter().any(|claim| claim.compressed == Some(len));
+        let len = body.data.len();
+        let ends_where_a_record_says =
+            is_stated(len) || body.descriptor.is_some_and(|found| found.sums.compressed == len);
+        // A writer that cuts the header off a zlib stream, and forgets its checksum, leaves four bytes that every record
+        // counts. The descriptor then lies behind them.
+        if !ends_where_a_record_says
+            && is_stated(stated.data.len())
+            && len < stated.data.len()
+            && stated.verdict != Verdict::Overlaps
+        {
+            (body.slack, body.descriptor, body.after) =
+                (body.data.end.to(stated.data.end), stated.descriptor, stated.after);
+        }
+        Ok((body, measured))
+    }
+
+    #[inline(always)]
+    fn lacks_descriptor(&self, body: &Body) -> bool {
+        body.descriptor.is_none() && self.entry.local.fields.flags.has(Flags::DESCRIPTOR)
+    }
+
+    /// Whether a size is one that no record states, which is a fault of the data and not of one header.
+    fn has_unstated_size(&self, body: &Body) -> bool {
+        let ([central, local], described) = (self.claims, body.descriptor.map(|found| found.sums));
+        let is_unstated =
+            |stated: [Option<u64>; 3], found: u64| stated.iter().any(Option::is_some) && !stated.contains(&Some(found));
+        let lengths = [central.compressed, local.compressed, described.map(|sums| sums.compressed)];
+        let sizes = [central.uncompressed, local.uncompressed, described.map(|sums| sums.uncompressed)];
+        is_unstated(lengths, body.sums.compressed) || is_unstated(sizes, body.sums.uncompressed)
+    }
+
+    /// With neither name nor CRC in common, the central header may be all that is left of other data.
+    fn may_be_another_entry(&self, body: &Body) -> bool {
+        self.entry.local.name != self.entry.central.name && self.claims[0].crc != Some(body.sums.crc)
+    }
+
+    /// Any data starts with an empty run whose CRC is 0. Against a record that states more, it confirms nothing.
+    fn is_vacuous(&self, body: &Body) -> Result<bool> {
+        let states_more = self.claims.iter().any(|claim| claim.compressed.is_some_and(|len| len > 0));
+        Ok(body.data.is_empty() && states_more && !self.room.is_empty() && !self.view.has_at(self.room.start, b"PK")?)
+    }
+
+    /// Each way to decode the data that some record suggests. The central header's comes first.
+    fn readings(&self, stated: &Body) -> Vec<Stream> {
+        let [central, local] = self.claims;
+        let described = stated.descriptor.map(|found| found.sums);
+        let sizes = [central.uncompressed, local.uncompressed, described.map(|sums| sums.uncompressed)];
+        let lengths = [central.compressed, local.compressed, described.map(|sums| sums.compressed)];
+        let mut readings = Vec::<Stream>::new();
+        let mut add = |method, input, size| {
+            let prepaid = central.uncompressed.unwrap_or(0);
+            if readings.iter().all(|other| (other.method, other.input, other.size) != (method, input, size)) {
+                readings.push(Stream { method, flags: stated.flags, input, size, prepaid });
+            }
+        };
+        // Some APKs set bit 0 on plain data, to shut out every tool but Android's own. So data that both headers call
+        // encrypted is tried as plain data too, where that fails at once if it is not.
+        let encrypted = self.entry.headers().iter().all(|header| header.fields.is_encrypted());
+        let fitting = |lengths: [Option<u64>; 3]| lengths.into_iter().flatten().filter(|&len| len <= self.room.len());
+        for method in [self.entry.central.fields.method, self.entry.local.fields.method] {
+            match method {
+                Method::STORED
+                    if encrypted
+                        && (stated.sums.compressed != stated.sums.uncompressed
+                            || self.entry.central.name.ends_with(b"/")) => {}
+                // Stored data has no end of its own, so each stated value is a reading.
+                Method::STORED => {
+                    // With none stated, the data is what the room holds besides a descriptor.
+                    let unstated = lengths.iter().chain(&sizes).all(Option::is_none);
+                    let spare = [0, 16, 24]
+                        .into_iter()
+                        .filter(|_| unstated)
+                        .filter_map(|spare| self.room.len().checked_sub(spare));
+                    for len in fitting(lengths).chain(fitting(sizes)).chain(spare) {
+                        add(method, self.room.head(len), None);
+                    }
+                }
+                // A deflate stream ends by itself, so one reading does, up to the largest size that is stated.
+                Method::DEFLATE => {
+                    // A Zip64 block may hold the two sizes the wrong way round.
+                    let swapped = central.compressed.filter(|_| self.entry.central.extra.has(zip64::ID));
+                    let largest = sizes.into_iter().flatten().max().map(|size| size.max(swapped.unwrap_or(0)));
+                    add(method, self.room, largest);
+                }
+                _ if encrypted || !codec::supports(method) => {}
+                // These may have no end of their own, or read past it, so they are held to each stated value.
+                _ => {
+                    let input = self.room.head(fitting(lengths).max().unwrap_or(u64::MAX));
+                    sizes.into_iter().flatten().for_each(|size| add(method, input, Some(size)));
+                    if sizes.iter().all(Option::is_none) {
+                        add(method, input, None);
+                    }
+                }
+            }
+        }
+        readings
+    }
+
+    /// The Deflate64 decoder takes a few bytes more than it uses. Range coders may leave a byte unread, and PKZIP 1 pads
+    /// its streams with one. For them, a stated length that is so close counts as met.
+    fn settled_length(&self, method: Method, consumed: u64) -> u64 {
+        let slack = match method {
+            Method::DEFLATE64 => consumed.saturating_sub(8)..=consumed,
+            Method::STORED | Method::DEFLATE | Method::BZIP2 | Method::ZSTANDARD | Method::XZ => return consumed,
+            _ => consumed..=consumed + 1,
+        };
+        let stated = self.claims.iter().filter_map(|claim| claim.compressed).filter(|len| slack.contains(len));
+        stated.min_by_key(|len| len.abs_diff(consumed)).unwrap_or(consumed)
+    }
+}
