@@ -1,5 +1,8 @@
 //! Compiles rules/ into tables, so that a wrong id fails the build and nothing is parsed at start-up.
 
+#[path = "build/readers.rs"]
+mod readers;
+
 use std::collections::BTreeMap;
 use std::error::Error;
 use std::fmt::Write;
@@ -37,25 +40,21 @@ struct ProfileFile {
     summary: String,
     #[serde(default)]
     extensions: Vec<String>,
-    rules: BTreeMap<String, Demand>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Demand {
-    severity: String,
-    #[serde(default)]
-    says: String,
+    /// The severity that it gives each.
+    rules: BTreeMap<String, String>,
 }
 
 fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=rules");
     let (mut variants, mut rules, mut profiles) = (String::new(), String::new(), String::new());
+    let mut readers = String::new();
     for folder in sorted(Path::new("rules"))?.iter().filter(|path| path.is_dir()) {
         for file in sorted(folder)? {
             let text = fs::read_to_string(&file)?.replace("\r\n", "\n");
             let compiled = if stem(folder) == "profiles" {
                 profile(&stem(&file), &text, &mut profiles)
+            } else if stem(folder) == "readers" {
+                readers::compile(&text, &mut readers)
             } else {
                 let id = format!("{}/{}", stem(folder), stem(&file));
                 write!(variants, "{},", variant(&id))?;
@@ -69,7 +68,9 @@ fn main() -> Result<()> {
         static RULES: &[RuleInfo] = &[{rules}];
         pub(crate) static PROFILES: &[Profile] = &[{profiles}];"
     );
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("catalogue.rs"), code)?)
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(out.join("readers.rs"), format!("pub(crate) static READERS: &[Reader] = &[{readers}];"))?;
+    Ok(fs::write(out.join("catalogue.rs"), code)?)
 }
 
 fn rule(id: &str, text: &str, out: &mut String) -> Result<()> {
@@ -91,13 +92,8 @@ fn rule(id: &str, text: &str, out: &mut String) -> Result<()> {
 fn profile(name: &str, text: &str, out: &mut String) -> Result<()> {
     let ProfileFile { summary, extensions, rules } = toml::from_str(text)?;
     write!(out, "Profile {{ name: {name:?}, summary: {summary:?}, extensions: &{extensions:?}, demands: &[")?;
-    for (id, Demand { severity, says }) in rules {
-        write!(
-            out,
-            "Demand {{ rule: Rule::{}, severity: Severity::{}, says: {says:?} }},",
-            variant(&id),
-            variant(&severity)
-        )?;
+    for (id, severity) in rules {
+        write!(out, "Demand {{ rule: Rule::{}, severity: Severity::{} }},", variant(&id), variant(&severity))?;
     }
     Ok(writeln!(out, "] }},")?)
 }

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::format::blocks::{Layout, Place, Repeats, Role};
+use crate::rules::readers::{READERS, Reader};
 use crate::rules::{PROFILES, Rule};
 
 const GENERATED: &str = "<!-- Generated: UPDATE=1 cargo test reference -->";
@@ -41,18 +42,50 @@ fn rules_page_is_current() {
 fn profiles_page_is_current() {
     let mut page = format!("{GENERATED}\n# Profiles\n\nA profile turns rules on and raises severities. ");
     page += "It judges the ZIP container, not what its members mean.\n";
-    page += "To go from a reader's message to the rule, search this page for it.\n";
+    page += "To go from a reader's message to the rule, see [errors.md](errors.md).\n";
     for profile in PROFILES {
         write!(page, "\n## {}\n\n{}.", profile.name, profile.summary).unwrap();
         if !profile.extensions.is_empty() {
             write!(page, " Chosen for: {}.", profile.extensions.join(", ")).unwrap();
         }
-        page += "\n\n| rule | severity | the reader's message |\n|---|---|---|\n";
+        page += "\n\n";
+        let readers: Vec<_> = READERS.iter().filter(|reader| reader.speaks_for(profile)).collect();
+        for reader in &readers {
+            writeln!(page, "- {}: {}.", reader.about, evidence(reader)).unwrap();
+        }
+        if readers.is_empty() {
+            page += "No reader has been put to it.\n";
+        }
+        page += "\n| rule | severity |\n|---|---|\n";
         for demand in profile.demands {
-            writeln!(page, "| {} | {} | {} |", link(demand.rule), demand.severity, demand.says).unwrap();
+            writeln!(page, "| {} | {} |", link(demand.rule), demand.severity).unwrap();
         }
     }
     assert_current("profiles.md", &page);
+}
+
+fn evidence(reader: &Reader) -> String {
+    match reader.confirmed {
+        [] => "from sources alone".to_owned(),
+        versions => format!("confirmed by {}", versions.join(", ")),
+    }
+}
+
+#[test]
+fn errors_page_is_current() {
+    let mut page =
+        format!("{GENERATED}\n# Error messages of ZIP readers\n\nFind the message that a program gave you, ");
+    page += "or paste it after `zipfix explain`. Three dots stand for a part that varies.\n";
+    page += "`zipfix check FILE` tells which of the causes your file has, and ends with the command that fixes it.\n";
+    for reader in READERS.iter().filter(|reader| !reader.messages.is_empty()) {
+        write!(page, "\n## {}\n\n| message | causes |\n|---|---|\n", reader.about).unwrap();
+        for message in reader.messages {
+            let cause = |rule: Rule| format!("{} ({})", rule.info().summary, link(rule));
+            let causes: Vec<_> = message.rules().into_iter().map(cause).collect();
+            writeln!(page, "| `` {} `` | {} |", message.words, causes.join("<br>")).unwrap();
+        }
+    }
+    assert_current("errors.md", &page);
 }
 
 #[test]

@@ -14,6 +14,7 @@ use crate::io::view::View;
 use crate::read::archive::Archive;
 use crate::read::naming;
 use crate::read::overview::Overview;
+use crate::rules::circumstance::{Breach, Circumstance};
 use crate::rules::policy::Policy;
 use crate::rules::{FixSafety, Flag, Rule};
 
@@ -62,7 +63,20 @@ impl<'a> Context<'a> {
     }
 
     /// See [`found!`].
-    pub(crate) fn report(&mut self, rule: Rule, location: Location, fix: Option<Fix>, message: fmt::Arguments) -> bool {
+    #[inline]
+    pub(crate) fn report(
+        &mut self,
+        breach: impl Into<Breach>,
+        location: Location,
+        fix: Option<Fix>,
+        message: fmt::Arguments,
+    ) -> bool {
+        let breach = breach.into().noting(Circumstance::Local, location.side == Some(Side::Local));
+        self.record(breach.noting(Circumstance::Central, location.side == Some(Side::Central)), location, fix, message)
+    }
+
+    fn record(&mut self, breach: Breach, location: Location, fix: Option<Fix>, message: fmt::Arguments) -> bool {
+        let Breach { rule, circumstances } = breach;
         let policy = self.request.policy;
         debug_assert!(fix.is_none_or(|fix| rule.info().fix.admits(fix.safety)), "the file of {rule:?} denies this fix");
         debug_assert!(fix.is_some() || !rule.info().advice.is_empty(), "the file of {rule:?} lacks advice");
@@ -82,6 +96,7 @@ impl<'a> Context<'a> {
             self.entry,
             self.in_file(location),
             fix,
+            circumstances,
             message,
         );
         applied

@@ -11,6 +11,7 @@ use crate::format::position::{EntryId, Side};
 use crate::read::directory::Directory;
 use crate::read::naming;
 use crate::rules::policy::Policy;
+use crate::rules::readers::Message;
 use crate::rules::{FixSafety, Rule, Severity};
 
 /// A fault or oddity in an archive, or a change that was made to it.
@@ -47,7 +48,7 @@ enum Names {
 pub(crate) struct Findings {
     pub(crate) log: Log,
     names: Names,
-    quotes: Vec<(Rule, &'static str)>,
+    quotes: Vec<(Rule, &'static Message)>,
 }
 
 impl Findings {
@@ -92,8 +93,10 @@ impl Findings {
         }
         message.push_str(&detail.message);
         let cause = detail.class.cause;
-        for (_, quote) in self.quotes.iter().filter(|(rule, _)| cause == Cause::Rule(*rule)) {
-            let _ = write!(message, "; {quote}");
+        for &(rule, quote) in &self.quotes {
+            if cause == Cause::Rule(rule) && quote.is_said_of(rule, detail.circumstances) {
+                let _ = write!(message, "; {quote}");
+            }
         }
         let advice = if let Cause::Rule(rule) = cause { rule.info().advice } else { "" };
         let name = |id| match &self.names {

@@ -7,6 +7,7 @@ use super::fix::{Fix, safe};
 use super::location::Location;
 use crate::format::area::BlockId;
 use crate::format::position::{EntryId, Offset, Side};
+use crate::rules::circumstance::Circumstances;
 use crate::rules::{FixSafety, Flag, Rule, Severity};
 
 /// Why something is reported.
@@ -51,6 +52,7 @@ pub(crate) struct Detail {
     pub(crate) side: Option<Side>,
     pub(crate) block: Option<BlockId>,
     pub(crate) action: Option<&'static str>,
+    pub(crate) circumstances: Circumstances,
     pub(crate) message: Box<str>,
 }
 
@@ -114,6 +116,7 @@ impl Log {
         entry: Option<EntryId>,
         location: Location,
         fix: Option<Fix>,
+        circumstances: Circumstances,
         message: fmt::Arguments,
     ) {
         let tally = self.tally(class);
@@ -128,13 +131,15 @@ impl Log {
             &self.scratch
         });
         let (side, block, action) = (location.side, location.block, fix.map(|fix| fix.action));
-        let is_same =
-            |known: &Detail| (known.side, known.block, known.action, &*known.message) == (side, block, action, message);
+        let is_same = |known: &Detail| {
+            (known.side, known.block, known.action, known.circumstances, &*known.message)
+                == (side, block, action, circumstances, message)
+        };
         // The two headers of each entry take turns, so the one before the latest is tried too.
         let recent = tally.latest.into_iter().flat_map(|latest| [latest, latest.saturating_sub(1)]);
         let mut recent = recent.filter(|&index| self.details[index as usize].class == class);
         let detail = recent.find(|&index| is_same(&self.details[index as usize])).unwrap_or_else(|| {
-            self.details.push(Detail { class, side, block, action, message: message.into() });
+            self.details.push(Detail { class, side, block, action, circumstances, message: message.into() });
             *tally.latest.insert(self.details.len() as u32 - 1)
         });
         self.records.push(Record {
@@ -154,7 +159,7 @@ impl Log {
         message: fmt::Arguments,
     ) {
         let class = Class { cause, severity: Severity::Note, safety: Some(FixSafety::Safe), applied: true };
-        self.push(class, entry, location, safe(action), message);
+        self.push(class, entry, location, safe(action), Circumstances::default(), message);
     }
 
     pub(crate) fn set_flag_value(&mut self, flag: Flag, value: impl fmt::Display) {

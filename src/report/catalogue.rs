@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::json::{Items, VERSION, write_member};
 use super::text::{BOLD, DIM, style};
+use crate::rules::readers::Message;
 use crate::rules::{FixRange, PROFILES, Rule};
 
 pub(crate) fn write_list(out: &mut dyn Write) -> io::Result<()> {
@@ -60,9 +61,10 @@ pub(crate) fn facts(rule: Rule) -> Vec<(&'static str, String)> {
         format!("{}{}", info.severity, if info.opt_in { ", and off until a profile or --select asks" } else { "" });
     let mut facts = vec![("Severity", severity), ("Fix", fix.to_owned()), ("Source", info.source.to_owned())];
     for (profile, demand) in rule.demands() {
-        let says = if demand.says.is_empty() { String::new() } else { format!("; {}", demand.says) };
-        facts.push(("Profile", format!("{}: {}{says}", profile.name, demand.severity)));
+        facts.push(("Profile", format!("{}: {}", profile.name, demand.severity)));
     }
+    let messages = Message::all().filter(|message| message.rules().contains(&rule));
+    facts.extend(messages.map(|message| ("Message", format!("{}: {}", message.speaker, message.words))));
     facts
 }
 

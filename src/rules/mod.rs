@@ -1,7 +1,9 @@
 //! The catalogue of rules and profiles, compiled from rules/, and the choice of which apply to an archive.
 
+pub(crate) mod circumstance;
 pub(crate) mod extensions;
 pub(crate) mod policy;
+pub(crate) mod readers;
 
 use std::fmt;
 
@@ -182,6 +184,4 @@ pub(crate) struct Profile {
 pub(crate) struct Demand {
     pub(crate) rule: Rule,
     pub(crate) severity: Severity,
-    /// The reader's own message, where it is known.
-    pub(crate) says: &'static str,
 }

@@ -2,6 +2,7 @@
 
 use globset::{GlobBuilder, GlobMatcher};
 
+use super::readers::{Message, READERS};
 use super::{PROFILES, Profile, Rule, Severity, extensions};
 use crate::error::{self, Error, Result};
 
@@ -214,9 +215,10 @@ impl Policy<'_> {
         })
     }
 
-    /// What the readers of the profiles in force say when they meet this fault.
-    pub(crate) fn quotes(&self, rule: Rule) -> impl Iterator<Item = &'static str> {
-        let demands = self.profiles.iter().flat_map(|profile| profile.demands);
-        demands.filter(move |demand| demand.rule == rule && !demand.says.is_empty()).map(|demand| demand.says)
+    /// What the readers of the profiles in force may say when they meet this fault.
+    pub(crate) fn quotes(&self, rule: Rule) -> impl Iterator<Item = &'static Message> {
+        let readers = READERS.iter().filter(|reader| self.profiles.iter().any(|profile| reader.speaks_for(profile)));
+        let messages = readers.flat_map(|reader| reader.messages);
+        messages.filter(move |message| message.of.iter().any(|condition| condition.rule == rule))
     }
 }

@@ -1,0 +1,57 @@
+//! Compiles rules/readers/NAME.toml: what each real reader says, and of which faults.
+
+use std::fmt::Write;
+
+use serde::Deserialize;
+
+use crate::{Result, variant};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ReaderFile {
+    name: String,
+    about: String,
+    #[serde(default)]
+    confirmed: Vec<String>,
+    #[serde(default)]
+    profiles: Vec<String>,
+    #[serde(default, rename = "message")]
+    messages: Vec<Message>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Message {
+    words: String,
+    speaker: Option<String>,
+    #[serde(default)]
+    of: Vec<String>,
+    #[serde(default)]
+    sometimes: Vec<String>,
+}
+
+pub(crate) fn compile(text: &str, out: &mut String) -> Result<()> {
+    let ReaderFile { name, about, confirmed, profiles, messages } = toml::from_str(text)?;
+    write!(out, "Reader {{ about: {about:?}, confirmed: &{confirmed:?}, profiles: &{profiles:?}, messages: &[")?;
+    for Message { words, speaker, of, sometimes } in messages {
+        let speaker = speaker.as_ref().unwrap_or(&name);
+        let of = of.iter().map(|text| condition(text)).collect::<Result<String>>()?;
+        let sometimes: String = sometimes.iter().map(|id| format!("Rule::{},", variant(id))).collect();
+        writeln!(out, "Message {{ speaker: {speaker:?}, words: {words:?}, of: &[{of}], sometimes: &[{sometimes}] }},")?;
+    }
+    Ok(writeln!(out, "] }},")?)
+}
+
+/// `RULE`, or `RULE if CIRCUMSTANCE and not CIRCUMSTANCE` with any number of either.
+fn condition(text: &str) -> Result<String> {
+    let (id, terms) = text.split_once(" if ").unwrap_or((text, ""));
+    if id.contains(' ') {
+        return Err(format!("expected `if` after the rule in `{text}`").into());
+    }
+    let (mut with, mut without) = (String::new(), String::new());
+    for term in terms.split(" and ").filter(|term| !term.is_empty()) {
+        let (list, name) = term.strip_prefix("not ").map_or((&mut with, term), |name| (&mut without, name));
+        write!(list, "Circumstance::{},", variant(name))?;
+    }
+    Ok(format!("Condition {{ rule: Rule::{}, with: &[{with}], without: &[{without}] }},", variant(id)))
+}
