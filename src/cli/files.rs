@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use super::args::{GateArgs, Global};
 use super::progress::ProgressBar;
 use super::settings::Scope;
-use super::text_file;
+use super::{text_file, wildcards};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::source::Source;
 use crate::parallel;
@@ -34,6 +34,9 @@ impl Found {
 pub(super) fn find(mut paths: Vec<PathBuf>, gate: &GateArgs, scope: &Scope) -> Result<Vec<Found>> {
     if paths.iter().chain(&gate.files_from).filter(|path| *path == Path::new(STDIN)).count() > 1 {
         return Err(Error::option("standard input can be read only once"));
+    }
+    if cfg!(windows) {
+        paths = paths.into_iter().flat_map(wildcards::expand).collect();
     }
     match &gate.files_from {
         Some(list) => paths.extend(listed(&text_file::read(list)?)),

@@ -13,9 +13,9 @@ use crate::format::plural::counted;
 use crate::ops::fix::{self, FixOptions, FixOutput, Fixer, When};
 use crate::ops::repair::{Failure, RepairReport};
 use crate::report::advice::{Advice, Files};
-use crate::report::escape::shell_word;
 use crate::report::json::Json;
 use crate::report::outcome::Outcome;
+use crate::report::shell;
 use crate::report::{CheckFormat, Subject, Summary};
 use crate::rules::Severity;
 
@@ -134,10 +134,7 @@ impl Run<'_> {
         (self.summary.failures, self.exit) = (self.summary.failures + 1, Exit::Failure);
         complain(&failure.error);
         if failure.has_something_to_save {
-            complain(&format_args!(
-                "to save what can be saved in a copy, run `zipfix fix {}`",
-                shell_word(&input.to_string_lossy())
-            ));
+            complain(&format_args!("to save what can be saved in a copy, run `zipfix fix {}`", shell::word(input)));
         }
         if let Some(json) = &mut self.json {
             json.not_fixed(input, failure);

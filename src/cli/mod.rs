@@ -18,6 +18,7 @@ mod settings;
 mod signals;
 mod stdout;
 mod text_file;
+mod wildcards;
 
 use std::ffi::OsString;
 use std::io;
@@ -26,12 +27,15 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use tracing_subscriber::EnvFilter;
+use tracing_subscriber::field::MakeExt;
+use tracing_subscriber::fmt::format::debug_fn;
 
 use self::args::{Cli, Command, Global, PlainFormat};
 use self::outcome::{Exit, complain};
 use self::stdout::Stdout;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::catalogue;
+use crate::report::escape::printable;
 use crate::rules::Rule;
 
 /// Runs the command that the process's arguments name.
@@ -97,8 +101,14 @@ fn start_logging(global: &Global) {
     };
     let from_environment = std::env::var(EnvFilter::DEFAULT_ENV).ok().filter(|_| !global.quiet && global.verbose == 0);
     let filter = EnvFilter::builder().parse_lossy(from_environment.as_deref().unwrap_or(level));
+    // A message may name a file, and so is escaped like any other.
+    let fields = debug_fn(|out, field, value| match field.name() {
+        "message" => out.write_str(&printable(&format!("{value:?}"))),
+        name => write!(out, "{name}={}", printable(&format!("{value:?}"))),
+    });
     tracing_subscriber::fmt()
         .with_env_filter(filter)
+        .fmt_fields(fields.delimited(" "))
         .with_writer(io::stderr)
         .log_internal_errors(false)
         .without_time()

@@ -13,7 +13,7 @@ use crate::error::{self, Error, Result};
 use crate::io::limits::Limits;
 use crate::ops::check::{CheckOptions, Checker};
 use crate::plan::log::Keep;
-use crate::report::escape::shell_word;
+use crate::report::shell;
 use crate::rules::Severity;
 use crate::rules::policy::{self, Exception, Profiles, Selection, Selector};
 
@@ -251,9 +251,13 @@ fn rule_flags(args: &RuleArgs, gate: &GateArgs, limits: Limits) -> String {
     let files = [("--config", &args.config), ("--password-file", &args.password.password_file)];
     let config =
         files.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?.to_string_lossy().into_owned())));
-    let given = lists.into_iter().chain(config).filter(|(_, value)| !value.is_empty());
+    let given = lists
+        .into_iter()
+        .map(|(flag, value)| (flag, value.into()))
+        .chain(config)
+        .filter(|(_, value)| !value.is_empty());
     given
-        .map(|(flag, value)| format!("{flag} {} ", shell_word(&value)))
+        .map(|(flag, value)| format!("{flag} {} ", shell::word(value)))
         .chain(args.no_config.then(|| "--no-config ".to_owned()))
         .collect()
 }

@@ -1,6 +1,7 @@
 //! Where bytes come from and go to: sources, temporary storage, the limits on what an archive may cost, and the staged
 //! output that replaces a file in one step. No other part of the library touches the file system.
 
+mod inherit;
 pub(crate) mod limits;
 pub(crate) mod scratch;
 pub(crate) mod sink;

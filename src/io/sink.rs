@@ -28,7 +28,7 @@ impl Sink<'_> {
         }
     }
 
-    /// From one file to another, the kernel does the copying.
+    /// From one file to another, Linux does the copying. Windows would also move the position with every other read.
     pub(crate) fn copy(&mut self, source: &Source, span: Span) -> Result {
         if let Some(joined) = source.joined() {
             return joined.within(span).try_for_each(|(stretch, part)| match stretch {
@@ -36,7 +36,8 @@ impl Sink<'_> {
                 Stretch::Zeros(_) => self.write_zeros(part.len()),
             });
         }
-        if let (Self::File(output), Some(mut input)) = (&mut *self, source.file()) {
+        if let (Self::File(output), Some(mut input)) = (&mut *self, source.file().filter(|_| cfg!(target_os = "linux")))
+        {
             let copied =
                 input.seek(SeekFrom::Start(span.start.0)).and_then(|_| io::copy(&mut input.take(span.len()), output));
             copied.map_err(Error::io("write the output"))?;

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
+use super::inherit;
 use crate::error::{Error, ErrorKind, Result};
 
 /// The temporary files that exist now, for a signal handler to remove.
@@ -86,34 +87,42 @@ impl TargetFile {
     }
 
     pub(crate) fn stage(&self) -> Result<StagedFile> {
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".zipfix-").suffix(".tmp");
-        // A new file gets what the umask allows. One that replaces another stays private until it has that one's mode.
-        #[cfg(unix)]
-        if self.old.is_none() {
-            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        }
+        let create = |path: &Path| inherit::create(path, self.old.as_ref());
+        let folder = folder_of(&unbounded(&self.path)).to_owned();
         let mut live = live();
-        let file = builder.tempfile_in(folder_of(&self.path)).map_err(|error| self.cannot_write(error))?;
+        let file = tempfile::Builder::new().prefix(".zipfix-").suffix(".tmp").make_in(folder, create);
+        let file = file.map_err(|error| self.cannot_write(error))?;
         live.push(file.path().to_owned());
         Ok(StagedFile { _listed: Listed(file.path().to_owned()), file })
     }
 
-    /// Makes the staged file the target, once it is safely on disk.
-    pub(crate) fn commit(&self, staged: StagedFile) -> Result {
-        if let Some(old) = &self.old {
-            keep_owner(staged.file(), old).map_err(Error::io("give the new file the old one's owner"))?;
-            staged
-                .file()
-                .set_permissions(old.permissions())
-                .map_err(Error::io("give the new file the old one's mode"))?;
+    /// Gives the output, which was made from `input`, the rights and attributes that the target is to have.
+    pub(super) fn dress(&self, output: &File, output_path: Option<&Path>, input: &Path) -> Result {
+        // This may make a file for a moment, which a signal must not leave behind.
+        let _no_signal = live();
+        match &self.old {
+            Some(old) => inherit::from_replaced(output, output_path, &self.path, old),
+            None => inherit::from_input(output, output_path, folder_of(&self.path), input),
         }
+    }
+
+    /// Makes the staged file the target, once it is safely on disk.
+    pub(super) fn commit(&self, staged: StagedFile, input: &Path) -> Result {
+        self.dress(staged.file(), Some(staged.file.path()), input)?;
         staged.sync()?;
-        let renamed =
-            if self.may_replace { staged.file.persist(&self.path) } else { staged.file.persist_noclobber(&self.path) };
-        renamed.map_err(|failure| match failure.error.kind() {
+        let mut temporary = staged.file.into_temp_path();
+        let renamed = if self.may_replace {
+            replace(&temporary, &self.path).map(|()| temporary.disable_cleanup(true))
+        } else {
+            temporary.persist_noclobber(unbounded(&self.path)).map_err(|failure| failure.error)
+        };
+        renamed.map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => exists(&self.path),
-            _ => Error::io("put the output in place")(failure.error),
+            _ if is_held_open(&error) => {
+                let message = "cannot replace it: another program has it open, or you may not change it";
+                Error::new(ErrorKind::Io, message).about(&self.path)
+            }
+            _ => Error::io("put the output in place")(error),
         })?;
         // Not every system can sync a folder, and the target is whole either way.
         let _ = File::open(folder_of(&self.path)).and_then(|folder| folder.sync_all());
@@ -125,20 +134,40 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-#[cfg(unix)]
-fn keep_owner(file: &File, old: &Metadata) -> io::Result<()> {
-    use std::os::unix::fs::{MetadataExt, fchown};
-    let new = file.metadata()?;
-    if (new.uid(), new.gid()) == (old.uid(), old.gid()) {
-        Ok(())
-    } else {
-        fchown(file, Some(old.uid()), Some(old.gid()))
-    }
+/// On Windows, the form of the path that may be longer than 260 characters. `std` finds it by itself, but tempfile
+/// does not.
+fn unbounded(path: &Path) -> PathBuf {
+    let whole = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
+    cfg!(windows).then(whole).flatten().unwrap_or_else(|| path.to_owned())
 }
 
-#[cfg(not(unix))]
-fn keep_owner(_: &File, _: &Metadata) -> io::Result<()> {
-    Ok(())
+/// Windows gives either of these errors for a file that is open.
+fn is_held_open(error: &io::Error) -> bool {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
+}
+
+/// Renames `from` over `to`. Windows refuses that while `to` is read-only, and while either is open, as a new file is
+/// for a moment in a virus scanner.
+fn replace(from: &Path, to: &Path) -> io::Result<()> {
+    const PAUSES_MS: [u64; 5] = [10, 50, 200, 500, 1000];
+    let old = cfg!(windows).then(|| to.metadata().ok()).flatten();
+    let read_only = old.map(|old| old.permissions()).filter(fs::Permissions::readonly);
+    if let Some(mut writable) = read_only.clone() {
+        #[expect(clippy::permissions_set_readonly_false, reason = "on Windows this is one attribute")]
+        writable.set_readonly(false);
+        fs::set_permissions(to, writable)?;
+    }
+    let (mut renamed, mut pauses) = (fs::rename(from, to), PAUSES_MS.into_iter());
+    while let Some(pause) = pauses.next().filter(|_| renamed.as_ref().is_err_and(is_held_open)) {
+        thread::sleep(Duration::from_millis(pause));
+        renamed = fs::rename(from, to);
+    }
+    if let Some(read_only) = read_only {
+        let _ = fs::set_permissions(to, read_only);
+    }
+    renamed
 }
 
 /// Removed when dropped.

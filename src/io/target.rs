@@ -79,10 +79,13 @@ impl Target {
         if in_place {
             source.ensure_still_at(input)?;
         }
+        if let (Self::DryRun(target), Some(output)) = (self, written.file()) {
+            target.dress(output, None, input)?;
+        }
         // Windows cannot replace a file that is open.
         drop((source, written));
         match (self, file) {
-            (Self::File(target), Some(file)) => target.commit(file),
+            (Self::File(target), Some(file)) => target.commit(file, input),
             _ => Ok(()),
         }
     }

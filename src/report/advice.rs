@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::Subject;
-use super::escape::{printable, shell_word};
+use super::escape::printable;
+use super::shell;
 use crate::format::plural::counted;
 use crate::ops::check::CheckReport;
 use crate::ops::fix;
@@ -74,7 +75,7 @@ impl Advice {
                 (Some(FixSafety::Unsafe), _) => drop(cure.flags.insert("--unsafe-fixes".to_owned())),
                 (None, Some(Flag::Repair)) => cure.salvages = true,
                 (None, Some(flag)) => {
-                    let value = log.flag_value(flag).map(|value| format!(" {}", shell_word(value)));
+                    let value = log.flag_value(flag).map(|value| format!(" {}", shell::word(value)));
                     cure.flags.insert(format!("{}{}", flag.name(), value.unwrap_or_default()));
                 }
                 (None, None) => {
@@ -141,7 +142,7 @@ impl Advice {
         let mut words: Vec<String> = cure.flags.iter().cloned().collect();
         words.extend(in_place.then(|| "--in-place".to_owned()));
         words.extend(replaces_copy.then(|| "--force".to_owned()));
-        words.extend(files.iter().map(|file| shell_word(&file.to_string_lossy())));
+        words.extend(files.iter().map(shell::word));
 
         let purpose = match (in_place, cure.salvages, files.len()) {
             (true, ..) => "To fix the rest",

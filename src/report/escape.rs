@@ -46,10 +46,3 @@ pub(super) fn percent(bytes: &[u8], keeps: impl Fn(u8) -> bool) -> String {
         bytes.iter().flat_map(|&byte| if keeps(byte) { vec![byte] } else { format!("%{byte:02X}").into_bytes() });
     String::from_utf8_lossy(&chunks.collect::<Vec<_>>()).into_owned()
 }
-
-/// A word for a command line that the reader may paste.
-pub(crate) fn shell_word(word: &str) -> String {
-    let word = if word.starts_with('-') { format!("./{word}") } else { word.to_owned() };
-    let is_plain = word.chars().all(|character| character.is_alphanumeric() || "/._-+,=:@".contains(character));
-    if is_plain { word } else { format!("'{}'", printable(&word).replace('\'', r"'\''")) }
-}

@@ -11,6 +11,7 @@ pub(crate) mod json;
 pub(crate) mod junit;
 pub(crate) mod outcome;
 pub(crate) mod sarif;
+pub(crate) mod shell;
 pub(crate) mod text;
 
 use std::fmt;
