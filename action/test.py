@@ -138,7 +138,7 @@ class ActionTest(unittest.TestCase):
         summary = self.step({}).summary
         self.assertLess(len(summary.encode()), 1 << 20)
         self.assertIn("\n    ...\n", summary)
-        self.assertRegex(summary, "2,?500 archives")
+        self.assertRegex(summary[-10_000:], "2,?500 archives")
 
     def test_without_an_executable_its_own_source_is_built(self) -> None:
         """A stand-in for cargo installs the executable under test, since a real build takes minutes."""

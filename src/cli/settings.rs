@@ -211,11 +211,13 @@ fn parse(path: &Path) -> Result<File> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let invalid = |error: toml::de::Error| {
         let line = error.span().map_or(0, |span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count());
+        let content = text.lines().nth(line).unwrap_or_default();
         Error::option(format_args!(
-            "line {}, `{}`: {}",
+            "line {}, `{}`: {}{}",
             line + 1,
-            text.lines().nth(line).unwrap_or_default().trim(),
-            error.message().trim_end()
+            content.trim(),
+            error.message().trim_end(),
+            lookalike_in(content)
         ))
     };
     let table: toml::Table = toml::from_str(&text).map_err(invalid)?;
@@ -223,6 +225,19 @@ fn parse(path: &Path) -> Result<File> {
     let exceptions = table.get("exception").and_then(toml::Value::as_array).into_iter().flatten();
     exceptions.filter_map(toml::Value::as_table).try_for_each(|table| known_keys(table, &EXCEPTION_KEYS))?;
     toml::from_str(&text).map_err(invalid)
+}
+
+/// Text pasted from a web page or a word processor has spaces and quotes that only look like TOML's.
+fn lookalike_in(line: &str) -> String {
+    let hint = |character: char| match character {
+        '\u{2018}'..='\u{201f}' => Some("a typographic quote; type a plain one"),
+        '\u{200b}' | '\u{feff}' => Some("an invisible character; remove it"),
+        _ if character.is_whitespace() && !character.is_ascii() => Some("a special space; type a plain one"),
+        _ => None,
+    };
+    let told =
+        line.chars().find_map(|character| Some(format!("; U+{:04X} is {}", u32::from(character), hint(character)?)));
+    told.unwrap_or_default()
 }
 
 fn known_keys(table: &toml::Table, known: &[&str]) -> Result {
@@ -249,8 +264,7 @@ fn rule_flags(args: &RuleArgs, gate: &GateArgs, limits: Limits) -> String {
         ("--max-decoded", raised(limits.max_decoded, usual.max_decoded)),
     ];
     let files = [("--config", &args.config), ("--password-file", &args.password.password_file)];
-    let config =
-        files.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?.to_string_lossy().into_owned())));
+    let config = files.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?.as_os_str().to_owned())));
     let given = lists
         .into_iter()
         .map(|(flag, value)| (flag, value.into()))

@@ -7,13 +7,13 @@ use std::path::Path;
 use super::escape::{is_active, printable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Shell {
+enum Syntax {
     Posix,
     Cmd,
     PowerShell,
 }
 
-impl Shell {
+impl Syntax {
     /// Git Bash sets `MSYSTEM`, and cmd.exe sets `PROMPT`. Between cmd.exe and PowerShell a wrong guess seldom
     /// matters, since most names are quoted in a way that both take.
     fn at_hand() -> Self {
@@ -46,8 +46,8 @@ impl Shell {
 pub(crate) fn word(word: impl AsRef<OsStr>) -> String {
     let word = word.as_ref();
     match word.as_encoded_bytes() {
-        [b'-', ..] => Shell::at_hand().quote(Path::new(".").join(word).as_os_str()),
-        _ => Shell::at_hand().quote(word),
+        [b'-', ..] => Syntax::at_hand().quote(Path::new(".").join(word).as_os_str()),
+        _ => Syntax::at_hand().quote(word),
     }
 }
 
@@ -118,7 +118,10 @@ mod tests {
             ("##", [r#""$(printf '\043\043')""#, "^#^#", r#""$([char]0x23)$([char]0x23)""#]),
         ];
         for (name, expected) in cases {
-            assert_eq!([Shell::Posix, Shell::Cmd, Shell::PowerShell].map(|shell| shell.quote(name.as_ref())), expected);
+            assert_eq!(
+                [Syntax::Posix, Syntax::Cmd, Syntax::PowerShell].map(|shell| shell.quote(name.as_ref())),
+                expected
+            );
         }
     }
 }

@@ -101,3 +101,12 @@ fn both_kinds_of_file_work_as_windows_saves_them() {
     }
     sandbox.write("list", "").run("check --files-from list").refuses("no archive");
 }
+
+#[test]
+fn a_character_that_only_looks_right_is_named() {
+    for (line, hint) in
+        [("fail-on =\u{a0}\"note\"", "U+00A0 is a special space"), ("profile = “java”", "typographic quote")]
+    {
+        Sandbox::with("zipfix.toml", line).run("check").refuses(hint);
+    }
+}
