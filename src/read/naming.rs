@@ -165,8 +165,8 @@ fn oddness(text: &str) -> usize {
     let characters: Vec<char> = text.chars().collect();
     let accented = |character: &char| !character.is_ascii() && is_latin_letter(*character);
     let is_symbol = |character: &&char| {
-        !character.is_ascii() && !character.is_alphanumeric() && !('\u{3000}'..='\u{30ff}').contains(character)
-            || ('\u{ff61}'..='\u{ff9f}').contains(character)
+        !character.is_ascii() && !character.is_alphanumeric() && !('\u{3000}'..='\u{30ff}').contains(*character)
+            || ('\u{ff61}'..='\u{ff9f}').contains(*character)
     };
     let odd_pair = |pair: &&[char]| {
         let letters = pair.iter().all(|character| character.is_alphabetic())
