@@ -17,7 +17,8 @@ use crate::{ErrorKind, Limits};
 pub fn inspect(input: &[u8], limits: Limits) {
     let source = Source::of_bytes(input.to_vec());
     let show = |format: &mut dyn InspectFormat, out: &mut dyn Write| {
-        let inspection = Inspection::new(&source, "in", &Checker { verify: true, limits, ..Checker::default() })?;
+        let inspection =
+            Inspection::new(&source, "in", &Checker { verify: true, limits, ..Checker::default() }, &|_| ())?;
         format
             .head(out, Path::new("in"), inspection.size(), &inspection.layout()?, &inspection.findings(None))
             .unwrap();

@@ -63,6 +63,10 @@ mod ops;
 
 mod report;
 
+#[cfg(feature = "unstable-page")]
+#[doc(hidden)]
+pub mod page;
+
 #[cfg(feature = "cli")]
 mod cli;
 

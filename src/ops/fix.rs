@@ -132,7 +132,7 @@ impl Fixer {
         run().map_err(|failure| failure.about(input))
     }
 
-    fn rewrite(
+    pub(crate) fn rewrite(
         &self,
         source: &Source,
         names: &[&str],

@@ -13,7 +13,7 @@ use crate::io::source::Source;
 use crate::io::view::{View, Window};
 use crate::pipeline::analysis;
 use crate::pipeline::input::Input;
-use crate::pipeline::job::Purpose;
+use crate::pipeline::job::{Progress, Purpose};
 use crate::plan::findings::Finding;
 use crate::read::archive::{self, Archive};
 use crate::read::end_records::EndRecords;
@@ -21,6 +21,9 @@ use crate::read::entry::Local;
 use crate::read::gaps::GapContent;
 use crate::read::naming;
 use crate::recover::salvage::remains::{self, Remains};
+
+/// The kind of a part that should hold records, and does not.
+pub(crate) const UNREADABLE: &str = "unreadable";
 
 /// A stretch of the file in the layout summary.
 #[derive(Clone, Debug)]
@@ -30,20 +33,20 @@ pub(crate) struct Part {
     pub(crate) detail: Option<String>,
 }
 
-pub(crate) struct Inspection<'a> {
-    source: &'a Source,
+pub(crate) struct Inspection {
+    pub(crate) source: Source,
     budget: Budget,
     /// A damaged archive is shown as `repair` would see it.
     contents: Result<Archive, Remains>,
-    report: CheckReport,
+    pub(crate) report: CheckReport,
     /// The findings' places in their log, by entry.
     by_entry: Vec<(Option<EntryId>, usize)>,
 }
 
-impl<'a> Inspection<'a> {
-    pub(crate) fn new(source: &'a Source, location: &str, checker: &Checker) -> Result<Self> {
+impl Inspection {
+    pub(crate) fn new(source: &Source, location: &str, checker: &Checker, progress: Progress) -> Result<Self> {
         let policy = checker.choice.policy(&[location], location);
-        let job = checker.job(&policy, &|_| ());
+        let job = checker.job(&policy, progress);
         let budget = job.budget();
         let input = Input::read(source, &budget)?;
         let report = CheckReport::new(analysis::analyze(&input, &job, &budget, Purpose::Check)?, &policy);
@@ -53,7 +56,7 @@ impl<'a> Inspection<'a> {
             None => Ok(input.archive),
             Some(_) => Err(remains::find(source, None, &budget)?),
         };
-        Ok(Self { source, budget, contents, report, by_entry })
+        Ok(Self { source: source.clone(), budget, contents, report, by_entry })
     }
 
     pub(crate) fn size(&self) -> u64 {
@@ -84,7 +87,7 @@ impl<'a> Inspection<'a> {
                     .filter(|(_, span)| !span.is_empty())
                     .chain([("", self.source.whole().skip(u64::MAX))])
                 {
-                    summary.add("unreadable", summary.end().to(span.start), None);
+                    summary.add(UNREADABLE, summary.end().to(span.start), None);
                     summary.add(kind, span, None);
                 }
             }
@@ -98,11 +101,11 @@ impl<'a> Inspection<'a> {
                 .then(|| GapContent::identify(view, span, owner).map(|content| content.name()))
                 .transpose()
         };
-        summary.add("prefix", archive.prefix, content(View::of(self.source), archive.prefix, None)?);
+        summary.add("prefix", archive.prefix, content(View::of(&self.source), archive.prefix, None)?);
         let mut window = Window::default();
         for place in 0..archive.file_order.len() {
             let span = archive.span_at(place);
-            let view = window.slide(self.source, span.head(1024))?;
+            let view = window.slide(&self.source, span.head(1024))?;
             match archive.local_and_body(view, place, &self.budget)? {
                 Some((local, body)) => {
                     summary.add("entries", span.start.to(body.after.start), None);
@@ -110,7 +113,7 @@ impl<'a> Inspection<'a> {
                         GapContent::identify(view, body.after, Some(local.raw().name)).map(|content| content.name());
                     summary.add("gap", body.after, (!body.after.is_empty()).then_some(name).transpose()?);
                 }
-                None => summary.add("unreadable", summary.end().max(span.start).to(span.end), None),
+                None => summary.add(UNREADABLE, summary.end().max(span.start).to(span.end), None),
             }
         }
         summary.add("signing block", archive.signing_block, None);
@@ -123,18 +126,28 @@ impl<'a> Inspection<'a> {
     }
 
     /// Calls `show` for each entry that one of `globs` matches, or for every entry, until it returns `false`.
-    pub(crate) fn entries(&self, globs: &[GlobMatcher], mut show: impl FnMut(&EntryRecords) -> bool) -> Result {
+    pub(crate) fn entries(&self, globs: &[GlobMatcher], show: impl FnMut(&EntryRecords) -> bool) -> Result {
+        self.entries_from(0, globs, show)
+    }
+
+    /// Does the same, but passes over the entries before the one with the index `first`.
+    pub(crate) fn entries_from(
+        &self,
+        first: usize,
+        globs: &[GlobMatcher],
+        mut show: impl FnMut(&EntryRecords) -> bool,
+    ) -> Result {
         let is_wanted =
             |name: &str| globs.is_empty() || globs.iter().any(|glob| glob.is_match(name) || glob.glob().glob() == name);
         let mut window = Window::default();
         match &self.contents {
             Ok(archive) => {
-                for (id, place) in archive.directory.ids().zip(archive::places(&archive.file_order)) {
+                for (id, place) in archive.directory.ids().zip(archive::places(&archive.file_order)).skip(first) {
                     let name = naming::display_name(&archive.directory.header(id));
                     if !is_wanted(&name) {
                         continue;
                     }
-                    let view = window.slide(self.source, archive.local_offset_at(place as usize).span(1024))?;
+                    let view = window.slide(&self.source, archive.local_offset_at(place as usize).span(1024))?;
                     let (local, body) = archive.local_and_body(view, place as usize, &self.budget)?.unzip();
                     let central = (&*archive.directory, id, archive.directory.header_at(id));
                     if !show(&EntryRecords {
@@ -147,8 +160,8 @@ impl<'a> Inspection<'a> {
                 }
             }
             Err(remains) => {
-                for entry in &remains.entries {
-                    let view = window.slide(self.source, entry.header)?;
+                for entry in remains.entries.iter().skip(first) {
+                    let view = window.slide(&self.source, entry.header)?;
                     let local = Local::read(view, entry.header)?;
                     let name = remains.name_of(entry, local.as_ref());
                     let central = entry.record.map(|id| (&*remains.records, id, remains.record_offsets[id.index()]));
@@ -171,7 +184,7 @@ impl<'a> Inspection<'a> {
     fn ends(&self) -> Result<Option<EndRecords>> {
         match &self.contents {
             Ok(archive) => Ok(Some(archive.ends.clone())),
-            Err(_) => EndRecords::find(self.source),
+            Err(_) => EndRecords::find(&self.source),
         }
     }
 
@@ -181,7 +194,7 @@ impl<'a> Inspection<'a> {
         if let Some(span) =
             self.contents.as_ref().ok().map(|archive| archive.directory_signature).filter(|span| !span.is_empty())
         {
-            records.push(Record::of("directory signature", self.source, span, |c| {
+            records.push(Record::of("directory signature", &self.source, span, |c| {
                 c.hex::<u32>("record_signature")?;
                 c.number::<u16>("size")?;
                 pkware_crypto::signature(c).map(drop)
@@ -191,15 +204,15 @@ impl<'a> Inspection<'a> {
         if let Some(zip64) = ends.zip64 {
             records.push(Record::of(
                 "Zip64 end record",
-                self.source,
+                &self.source,
                 zip64.at.to(zip64.extensible.head(0xffff).end),
                 |c| Zip64EndRecord::decode(c).map(|_| (!c.is_empty()).then(|| c.rest("extensible_data").len())),
             )?);
         }
         if ends.locator.is_some() {
-            records.push(Record::of("Zip64 locator", self.source, ends.locator_at().to(ends.at), Locator::decode)?);
+            records.push(Record::of("Zip64 locator", &self.source, ends.locator_at().to(ends.at), Locator::decode)?);
         }
-        records.push(Record::of("end record", self.source, ends.at.to(ends.end()), EndRecord::decode)?);
+        records.push(Record::of("end record", &self.source, ends.at.to(ends.end()), EndRecord::decode)?);
         Ok(records)
     }
 }

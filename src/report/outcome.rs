@@ -5,8 +5,6 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
 
-use anstyle::Style;
-
 use super::escape::printable;
 use super::text::{self, BOLD, GOOD};
 use crate::format::plural::counted;
@@ -27,16 +25,11 @@ impl Outcome<'_> {
     pub(crate) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let report = self.report;
         text::write_title(out, self.input.display())?;
-        let (error, warning) = (text::style(Severity::Error), text::style(Severity::Warning));
-        if report.changed() {
-            write_section(out, "What was wrong", warning, faults(&report.damage))?;
-            let title = if self.is_dry_run { "Steps that would be taken" } else { "Steps taken" };
-            write_section(out, title, GOOD, changes(&report.changes))?;
+        for Section { title, severity, lines } in sections(report, self.is_dry_run) {
+            let look = severity.map_or(GOOD, text::style);
+            writeln!(out, "  {look}{title}{look:#}")?;
+            lines.iter().try_for_each(|line| writeln!(out, "    - {}", printable(line)))?;
         }
-        let lost = report.lost.iter().map(|entry| format!("\"{}\": {}", entry.name, entry.reason));
-        write_section(out, "Lost", error, lost.collect())?;
-        let title = if report.changed() { "Still wrong" } else { "What is wrong" };
-        write_section(out, title, error, faults(&report.remaining.findings))?;
         self.write_verdict(out)
     }
 
@@ -48,39 +41,66 @@ impl Outcome<'_> {
             return writeln!(out, "  {verdict}, so nothing was written.");
         };
         let (verb, output) = (if self.is_dry_run { "Would write" } else { "Wrote" }, output.to_string_lossy());
-        let saved = counted(report.remaining.entries, "entry");
-        let losses = match report.lost.len() {
-            0 if report.confirmed => "nothing is lost".to_owned(),
-            0 => "none is known to be lost".to_owned(),
-            1 => "1 is lost".to_owned(),
-            lost => format!("{lost} are lost"),
-        };
-        writeln!(out, "  {verb} {BOLD}{}{BOLD:#} with {saved}; {losses}.", printable(&output))?;
-        if report.remaining.unverified_entries > 0 {
-            writeln!(
-                out,
-                "  The content of {} was not verified.",
-                counted(report.remaining.unverified_entries, "entry")
-            )?;
-        }
-        if !report.confirmed {
-            writeln!(out, "  The archive's own list of entries did not survive whole, so more may be missing.")?;
-        }
-        if !report.is_complete() {
-            writeln!(
-                out,
-                "  Keep the damaged file. If you can, get another copy: from a backup, the sender, or a new download."
-            )?;
-        }
-        Ok(())
+        writeln!(out, "  {verb} {BOLD}{}{BOLD:#} with {}.", printable(&output), tally(report))?;
+        caveats(report).iter().try_for_each(|line| writeln!(out, "  {line}"))
     }
 }
 
-fn write_section(out: &mut dyn Write, title: &str, look: Style, lines: Vec<String>) -> io::Result<()> {
-    if !lines.is_empty() {
-        writeln!(out, "  {look}{title}{look:#}")?;
+/// A titled list. Its lines may hold text from the archive.
+pub(crate) struct Section {
+    pub(crate) title: &'static str,
+    /// `None` for good news.
+    pub(crate) severity: Option<Severity>,
+    pub(crate) lines: Vec<String>,
+}
+
+/// Those that have something to say.
+pub(crate) fn sections(report: &RepairReport, is_dry_run: bool) -> Vec<Section> {
+    let mut sections = Vec::new();
+    let mut add = |title, severity, lines: Vec<String>| {
+        sections.extend((!lines.is_empty()).then_some(Section { title, severity, lines }))
+    };
+    if report.changed() {
+        add("What was wrong", Some(Severity::Warning), faults(&report.damage));
+        add(if is_dry_run { "Steps that would be taken" } else { "Steps taken" }, None, changes(&report.changes));
     }
-    lines.iter().try_for_each(|line| writeln!(out, "    - {}", printable(line)))
+    let lost = report.lost.iter().map(|entry| format!("\"{}\": {}", entry.name, entry.reason));
+    add("Lost", Some(Severity::Error), lost.collect());
+    let title = if report.changed() { "Still wrong" } else { "What is wrong" };
+    add(title, Some(Severity::Error), faults(&report.remaining.findings));
+    sections
+}
+
+/// What the output has: `3 entries; 1 is lost`.
+pub(crate) fn tally(report: &RepairReport) -> String {
+    let losses = match report.lost.len() {
+        0 if report.confirmed => "nothing is lost".to_owned(),
+        0 => "none is known to be lost".to_owned(),
+        1 => "1 is lost".to_owned(),
+        lost => format!("{lost} are lost"),
+    };
+    format!("{}; {losses}", counted(report.remaining.entries, "entry"))
+}
+
+/// The sentences that follow the tally.
+pub(crate) fn caveats(report: &RepairReport) -> Vec<String> {
+    let mut lines = Vec::new();
+    if report.remaining.unverified_entries > 0 {
+        lines.push(format!(
+            "The content of {} was not verified.",
+            counted(report.remaining.unverified_entries, "entry")
+        ));
+    }
+    if !report.confirmed {
+        lines.push("The archive's own list of entries did not survive whole, so more may be missing.".to_owned());
+    }
+    if !report.is_complete() {
+        lines.push(
+            "Keep the damaged file. If you can, get another copy: from a backup, the sender, or a new download."
+                .to_owned(),
+        );
+    }
+    lines
 }
 
 /// A line for each rule that fails. A fault of the whole file is told by its message, which names the cause; one of
@@ -132,7 +152,7 @@ fn places(first: &str, count: u64) -> String {
     if count > 1 { format!("\"{first}\", {count} times in all") } else { format!("\"{first}\"") }
 }
 
-fn capitalized(text: &str) -> String {
+pub(crate) fn capitalized(text: &str) -> String {
     let mut characters = text.chars();
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }

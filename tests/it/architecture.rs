@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 /// A module imports only from those before it.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "error",
     "parallel",
     "format",
@@ -23,6 +23,7 @@ const LAYERS: [&str; 17] = [
     "pipeline",
     "ops",
     "report",
+    "page",
     "cli",
     "fuzzing",
 ];
