@@ -152,12 +152,8 @@ pub(super) struct CheckArgs {
     pub(super) rules: RuleArgs,
     #[command(flatten)]
     pub(super) limits: LimitArgs,
-    /// Levels of archives inside archives
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_depth)]
-    pub(super) max_depth: u64,
-    /// Size of one nested archive
-    #[arg(long, value_name = "SIZE", value_parser = size, default_value = shown(Limits::default().max_nested_size))]
-    pub(super) max_nested_size: u64,
+    #[command(flatten)]
+    pub(super) nesting: NestingArgs,
 }
 
 #[derive(Debug, Args)]
@@ -187,6 +183,8 @@ pub(super) struct NormalizeArgs {
     pub(super) rules: RuleArgs,
     #[command(flatten)]
     pub(super) limits: LimitArgs,
+    #[command(flatten)]
+    pub(super) nesting: NestingArgs,
 }
 
 #[derive(Debug, Args)]
@@ -219,6 +217,8 @@ pub(super) struct FixArgs {
     pub(super) rules: RuleArgs,
     #[command(flatten)]
     pub(super) limits: LimitArgs,
+    #[command(flatten)]
+    pub(super) nesting: NestingArgs,
 }
 
 #[derive(Debug, Args)]
@@ -236,12 +236,34 @@ pub(super) struct ChangeArgs {
     /// Remove blocks: ids (0x5455), names (ntfs), or the classes owner, times, unknown and all
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
     pub(super) strip: Vec<String>,
-    /// Convert names and comments from this code page (cp437, cp850, cp866, shift_jis, gbk, ...) to UTF-8
-    #[arg(long, value_name = "LABEL")]
+    /// Convert names and comments from this code page (cp437, cp850, cp866, shift_jis, gbk, ...) to UTF-8; `auto` takes
+    /// the one that `check` suggests
+    #[arg(long, value_name = "PAGE")]
     pub(super) encoding: Option<String>,
     /// Set the mode of the entries that GLOB matches, such as 'bin/*=755'; a GLOB for folders ends in a slash
     #[arg(long, value_name = "GLOB=MODE")]
     pub(super) chmod: Vec<String>,
+    /// Remove the entries that GLOB matches, such as 'docs/*.pdf'; a folder takes its content along
+    #[arg(long, value_name = "GLOB")]
+    pub(super) remove: Vec<String>,
+    /// Remove __MACOSX, ._*, .DS_Store and Thumbs.db
+    #[arg(long)]
+    pub(super) remove_junk: bool,
+    /// Take N leading folders off every name
+    #[arg(long, value_name = "N")]
+    pub(super) strip_components: Option<u16>,
+    /// Add an entry for each folder that has none
+    #[arg(long)]
+    pub(super) add_folders: bool,
+    /// Compose the names that macOS has decomposed (Unicode normal form C)
+    #[arg(long)]
+    pub(super) nfc: bool,
+    /// Write the data of the entries that have another method anew with this one
+    #[arg(long, value_name = "METHOD", value_parser = ["deflate", "store"], ignore_case = true)]
+    pub(super) recompress: Option<String>,
+    /// Also apply the fixes, --reproducible, --strip, --encoding and --convert-unix1 to the archives inside
+    #[arg(long)]
+    pub(super) nested: bool,
     /// Make the same files give the same bytes, whatever zone, user, umask or order they were zipped in
     #[arg(long)]
     pub(super) reproducible: bool,
@@ -390,6 +412,23 @@ pub(super) struct LimitArgs {
 impl From<LimitArgs> for Limits {
     fn from(LimitArgs { max_entries, max_directory_size, max_window, max_decoded }: LimitArgs) -> Self {
         Self { max_entries, max_directory_size, max_window, max_decoded, ..Self::default() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Args)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct NestingArgs {
+    /// Levels of archives inside archives
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_depth)]
+    max_depth: u64,
+    /// Size of one nested archive
+    #[arg(long, value_name = "SIZE", value_parser = size, default_value = shown(Limits::default().max_nested_size))]
+    max_nested_size: u64,
+}
+
+impl NestingArgs {
+    pub(super) fn with(self, limits: LimitArgs) -> Limits {
+        Limits { max_depth: self.max_depth, max_nested_size: self.max_nested_size, ..limits.into() }
     }
 }
 

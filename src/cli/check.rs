@@ -8,7 +8,7 @@ use super::outcome::{EXAMPLES, Exit, complain};
 use super::settings::Settings;
 use super::stdout::Stdout;
 use crate::error::Result;
-use crate::io::limits::Limits;
+
 use crate::report::advice::{Advice, Files};
 use crate::report::github::Github;
 use crate::report::json::{Json, JsonLines};
@@ -19,7 +19,7 @@ use crate::report::{CheckFormat, Subject, Summary};
 use crate::rules::Severity;
 
 pub(super) fn run(args: CheckArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
-    let limits = Limits { max_depth: args.max_depth, max_nested_size: args.max_nested_size, ..args.limits.into() };
+    let limits = args.nesting.with(args.limits);
     let folds = matches!(args.format, CheckFormatName::Text | CheckFormatName::Github | CheckFormatName::Junit);
     let Settings { checker, fail_on, scope, rule_flags } =
         Settings::new(args.rules, &args.gate, limits, args.folding.keep(folds, EXAMPLES))?;

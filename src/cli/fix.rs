@@ -22,7 +22,7 @@ use crate::rules::Severity;
 pub(super) fn run(args: FixArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
     let is_text = args.format == PlainFormat::Text;
     let Settings { mut checker, fail_on, scope, rule_flags } =
-        Settings::new(args.rules, &args.gate, args.limits.into(), args.folding.keep(is_text, EXAMPLES))?;
+        Settings::new(args.rules, &args.gate, args.nesting.with(args.limits), args.folding.keep(is_text, EXAMPLES))?;
     checker.choice.fixes_notes = fail_on == Some(Severity::Note);
     let mut fixer = Fixer::new(&FixOptions { normalize: normalize::options(args.changes)? }, checker)?;
     fixer.0.records_dropped = !is_text;
@@ -64,6 +64,7 @@ pub(super) fn run(args: FixArgs, global: &Global, out: &mut Stdout) -> Result<Ex
         out.flush();
     });
     out.emit(|out| run.finish(out));
+    normalize::warn_of_unmatched(&fixer.0, &run.summary);
     Ok(run.exit)
 }
 

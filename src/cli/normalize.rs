@@ -22,7 +22,7 @@ use crate::rules::Severity;
 pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
     let is_text = args.format == PlainFormat::Text;
     let Settings { checker, fail_on, scope, rule_flags } =
-        Settings::new(args.rules, &args.gate, args.limits.into(), args.folding.keep(is_text, EXAMPLES))?;
+        Settings::new(args.rules, &args.gate, args.nesting.with(args.limits), args.folding.keep(is_text, EXAMPLES))?;
     let mut normalizer = Normalizer::new(&options(args.changes)?, checker)?;
     normalizer.records_dropped = !is_text;
     let takes_many = args.in_place || args.dry_run && !is_in_and_out(&args.paths, args.force);
@@ -71,12 +71,14 @@ pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Res
     } else if summary.archives > 0 || summary.failures == 0 {
         out.emit(|out| text.finish(out, &summary));
     }
-    for pattern in
-        normalizer.checker.transforms.chmod.iter().filter(|chmod| summary.archives > 0 && !chmod.has_matched())
-    {
-        tracing::warn!("--chmod {:?} matched no entry", pattern.pattern());
-    }
+    warn_of_unmatched(&normalizer, &summary);
     Ok(exit)
+}
+
+pub(super) fn warn_of_unmatched(normalizer: &Normalizer, summary: &Summary) {
+    for (flag, pattern) in normalizer.checker.transforms.unmatched().filter(|_| summary.archives > 0) {
+        tracing::warn!("{} {pattern:?} matched no entry", flag.name());
+    }
 }
 
 /// People add `--dry-run` to the command that they are about to run. Two paths that both exist stay two inputs, unless
@@ -103,17 +105,22 @@ fn inputs(
 }
 
 pub(super) fn options(args: ChangeArgs) -> Result<NormalizeOptions> {
-    let ChangeArgs { unsafe_fixes, break_signature, convert_unix1, strip, encoding, chmod, reproducible, mtime } = args;
-    let mtime = if reproducible && mtime.is_none() { source_date_epoch()? } else { mtime };
     Ok(NormalizeOptions {
-        unsafe_fixes,
-        break_signature,
-        convert_unix1,
-        strip,
-        encoding,
-        chmod,
-        reproducible,
-        mtime,
+        unsafe_fixes: args.unsafe_fixes,
+        break_signature: args.break_signature,
+        convert_unix1: args.convert_unix1,
+        strip: args.strip,
+        encoding: args.encoding,
+        chmod: args.chmod,
+        remove: args.remove,
+        remove_junk: args.remove_junk,
+        strip_components: args.strip_components.map_or(0, usize::from),
+        add_folders: args.add_folders,
+        nfc: args.nfc,
+        recompress: args.recompress,
+        nested: args.nested,
+        reproducible: args.reproducible,
+        mtime: if args.reproducible && args.mtime.is_none() { source_date_epoch()? } else { args.mtime },
         ..NormalizeOptions::default()
     })
 }

@@ -262,6 +262,8 @@ fn rule_flags(args: &RuleArgs, gate: &GateArgs, limits: Limits) -> String {
         ("--max-directory-size", raised(limits.max_directory_size, usual.max_directory_size)),
         ("--max-window", raised(limits.max_window, usual.max_window)),
         ("--max-decoded", raised(limits.max_decoded, usual.max_decoded)),
+        ("--max-depth", raised(limits.max_depth, usual.max_depth)),
+        ("--max-nested-size", raised(limits.max_nested_size, usual.max_nested_size)),
     ];
     let files = [("--config", &args.config), ("--password-file", &args.password.password_file)];
     let config = files.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?.as_os_str().to_owned())));

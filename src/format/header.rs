@@ -9,7 +9,7 @@ use super::signature;
 use super::text::Charset;
 use super::time::{Clock, DosTime};
 use super::value::Value;
-use super::vocabulary::{FileType, Flags, Host, Method, Mode};
+use super::vocabulary::{FileType, Flags, Host, Method, Mode, dos_attribute};
 
 /// A header's fixed members, sentinels and all. Those that only a central header has are 0 in a local one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +55,21 @@ impl Fields {
         let mode = Mode((self.external_attributes >> 16) as u16);
         let evident = matches!(mode.file_type(), FileType::File | FileType::Directory | FileType::Symlink);
         (evident || self.host.is_unix_like() && mode.0 != 0).then_some(mode)
+    }
+
+    /// The DOS attributes, where they count.
+    pub(crate) fn dos_attributes(&self) -> u32 {
+        let has_type = self.mode().is_some_and(|mode| mode.file_type() != FileType::Unstated);
+        // Some writers set every DOS bit to say "unknown".
+        Some(self.external_attributes & 0xff)
+            .filter(|&bits| bits != 0xff && !(has_type && self.host.is_unix_like()))
+            .unwrap_or(0)
+    }
+
+    /// Whether the mode or the DOS attributes are those of a folder.
+    pub(crate) fn says_folder(&self) -> bool {
+        self.mode().is_some_and(|mode| mode.file_type() == FileType::Directory)
+            || self.dos_attributes() & dos_attribute::DIRECTORY != 0
     }
 
     pub(crate) fn is_encrypted(&self) -> bool {

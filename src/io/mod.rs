@@ -6,6 +6,7 @@ pub(crate) mod limits;
 pub(crate) mod scratch;
 pub(crate) mod sink;
 pub(crate) mod source;
+pub(crate) mod spool;
 pub(crate) mod staged;
 pub(crate) mod target;
 pub(crate) mod view;

@@ -17,7 +17,7 @@ use crate::plan::draft::Draft;
 use crate::plan::fix::{risky, safe};
 use crate::plan::location::Location;
 use crate::read::body::{Claim, Decryption, Proof, Verdict};
-use crate::rules::Rule;
+use crate::rules::{Flag, Rule};
 
 #[inline]
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
@@ -42,7 +42,10 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
         }
         Verdict::Skipped | Verdict::Overlaps => {}
     }
-    if !matches!(method, Method::STORED | Method::DEFLATE) && draft.body.is_decodable() && !draft.body.is_encrypted() {
+    if draft.body.is_encrypted() || draft.body.verdict == Verdict::UnknownMethod {
+        cx.log.bar_flag(Flag::Recompress);
+    } else if !matches!(method, Method::STORED | Method::DEFLATE) && draft.body.is_decodable() {
+        cx.cure(Flag::Recompress, "deflate");
         found!(
             cx,
             Rule::DataMethod,

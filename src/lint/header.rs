@@ -6,11 +6,13 @@ use crate::format::header::Field;
 use crate::format::plural::counted;
 use crate::format::position::Side;
 use crate::format::text;
+use crate::format::time::DosTime;
 use crate::format::vocabulary::{FileType, Flags, Method, dos_attribute};
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::{by_proof, risky, safe};
 use crate::plan::location::Location;
+use crate::plan::rename;
 use crate::plan::zip64_form;
 use crate::read::body::{Claim, Proof, Verdict};
 use crate::read::entry::Entry;
@@ -198,10 +200,18 @@ fn check_time(draft: &mut Draft, cx: &mut Context) {
             draft.entry.local.fields.modified = central;
         }
     }
-    // All zeros is how many writers say "no time".
-    if central.0 != 0 && !central.is_valid() {
-        let location = Location::field(&draft.entry.central, Field::Modified);
-        found!(cx, Rule::HeaderInvalidTime, location, None, "{central} is no date and time of day");
+    if !central.is_valid() {
+        let (location, usual) = (Location::field(&draft.entry.central, Field::Modified), DosTime::REPRODUCIBLE);
+        let breaks_password = draft.password_depends_on_time() && central.check_byte() != usual.check_byte();
+        let fix =
+            risky("set it to 1980-02-01").filter(|_| !breaks_password && draft.entry.local.fields.modified == central);
+        let is_set = match central {
+            DosTime(0) => found!(cx, Rule::HeaderInvalidTime, location, fix, "the date and the time are all zeros"),
+            _ => found!(cx, Rule::HeaderInvalidTime, location, fix, "{central} is no date and time of day"),
+        };
+        if is_set {
+            draft.entry.headers_mut().into_iter().for_each(|header| header.fields.modified = usual);
+        }
     }
 }
 
@@ -271,30 +281,24 @@ fn check_attributes(draft: &mut Draft, cx: &mut Context) {
         );
     }
     let (fields, location) = (central.fields, Location::field(central, Field::ExternalAttributes));
-    let file_type = fields.mode().map_or(FileType::Unstated, |mode| mode.file_type());
-    // Some writers set every DOS bit to say "unknown".
-    let dos = Some(fields.external_attributes & 0xff)
-        .filter(|&bits| bits != 0xff && (file_type == FileType::Unstated || !fields.host.is_unix_like()))
-        .unwrap_or(0);
-    if (file_type == FileType::Directory || dos & dos_attribute::DIRECTORY != 0)
-        && !is_directory
-        && !central.name.ends_with(b"\\")
-    {
-        let fix = risky("clear the folder attribute").filter(|_| size > 0);
-        if found!(
-            cx,
-            Rule::HeaderDirectoryAttribute,
-            location,
-            fix,
-            "the attributes say folder, but the name does not end in a slash"
-        ) {
-            draft.entry.central.fields.external_attributes &= !dos_attribute::DIRECTORY;
-            if let Some(mode) = fields.mode().filter(|_| file_type == FileType::Directory) {
-                draft.set_mode(draft.type_bits().with_permissions(mode.permissions()));
+    if fields.says_folder() && !is_directory && !central.name.ends_with(b"\\") {
+        let fix = match size {
+            0 => risky("add the slash").filter(|_| !central.name.is_empty() && rename::obstacle(draft, cx).is_none()),
+            _ => risky("clear the folder attribute"),
+        };
+        let message = "the attributes say folder, but the name does not end in a slash";
+        match found!(cx, Rule::HeaderDirectoryAttribute, location, fix, "{message}") {
+            true if size == 0 => rename::make_folder(draft),
+            true => {
+                draft.entry.central.fields.external_attributes &= !dos_attribute::DIRECTORY;
+                if let Some(mode) = fields.mode().filter(|mode| mode.file_type() == FileType::Directory) {
+                    draft.set_mode(draft.type_bits().with_permissions(mode.permissions()));
+                }
             }
+            false => {}
         }
     }
-    if dos & dos_attribute::VOLUME_LABEL != 0 {
+    if fields.dos_attributes() & dos_attribute::VOLUME_LABEL != 0 {
         found!(cx, Rule::HeaderVolumeLabel, location, None, "the entry is a DOS volume label, not a file");
     }
 }

@@ -1,12 +1,16 @@
 //! `jar/*`: what Java asks of a jar beyond the ZIP format.
 
 use crate::error::Result;
+use crate::format::header::Field;
 use crate::format::position::{EntryId, Span};
+use crate::format::vocabulary::Method;
 use crate::plan::context::Context;
+use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
 use crate::plan::frame::Frame;
 use crate::plan::location::Location;
 use crate::plan::order::{self, Rank};
+use crate::plan::recode;
 use crate::read::archive::{Archive, Shift};
 use crate::rules::Rule;
 
@@ -30,6 +34,39 @@ pub(crate) fn check_padding(frame: &mut Frame, cx: &mut Context) -> Result {
         )
     {
         frame.trailing = Span::default();
+    }
+    Ok(())
+}
+
+/// A class-path scan asks for a package's folder by name. One such entry shows that the writer makes them.
+pub(crate) fn check_folders(archive: &Archive, cx: &mut Context) {
+    let is_in_package = |name: &[u8]| name.contains(&b'/') && !name.starts_with(b"META-INF/");
+    let find = |end: &[u8]| archive.directory.find(|name| name.ends_with(end) && is_in_package(name));
+    if cx.wants(Rule::JarNoFolders)
+        && find(b"/").is_none()
+        && let Some(class) = find(b".class")
+    {
+        let class = cx.quoted(class);
+        found!(cx, Rule::JarNoFolders, Location::NOWHERE, None, "no folder has an entry, not even that of {class}");
+    }
+}
+
+#[inline]
+pub(crate) fn check_library(draft: &mut Draft, cx: &mut Context) -> Result {
+    let (central, method) = (&draft.entry.central, draft.body.method);
+    if method == Method::STORED || !central.name.ends_with(b".jar") || !cx.wants(Rule::JarCompressedLibrary) {
+        return Ok(());
+    }
+    // A servlet container unpacks the libraries of a war, so only Spring's own launcher minds.
+    let is_in = |folder: &[u8]| central.name.starts_with(folder);
+    let is_read_in_place = is_in(b"BOOT-INF/lib/")
+        || cx.overview.has_spring_loader && (is_in(b"WEB-INF/lib/") || is_in(b"WEB-INF/lib-provided/"));
+    let (location, fix) =
+        (Location::field(central, Field::Method), safe("store it").filter(|_| recode::obstacle(&draft.body).is_none()));
+    if is_read_in_place
+        && found!(cx, Rule::JarCompressedLibrary, location, fix, "the method is {method}, expected 0 (stored)")
+    {
+        recode::store(draft, cx)?;
     }
     Ok(())
 }

@@ -1,24 +1,26 @@
 //! `mimetype/*`: EPUB and ODF open with a bare, stored entry `mimetype`, by which programs tell the format. Their
 //! profiles turn these rules on.
 
+use super::name::wrapping;
 use crate::error::Result;
 use crate::format::blocks::zip64;
 use crate::format::header::Field;
 use crate::format::position::{EntryId, Side};
 use crate::format::text;
-use crate::format::vocabulary::{Flags, Method};
+use crate::format::vocabulary::Method;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
 use crate::plan::location::Location;
 use crate::plan::order::{self, Rank};
-use crate::plan::{removal, zip64_form};
+use crate::plan::{recode, removal, zip64_form};
 use crate::read::archive::Archive;
 use crate::read::body::Proof;
 use crate::rules::Rule;
 
 pub(crate) fn check_archive(archive: &Archive, order: &mut Option<Vec<EntryId>>, cx: &mut Context) {
     if cx.wants(Rule::MimetypeMissing) && archive.directory.find(|name| name == order::MIMETYPE).is_none() {
+        wrapping::cure_by_stripping(|name| name == order::MIMETYPE, cx);
         found!(cx, Rule::MimetypeMissing, Location::NOWHERE, None, "the archive has no entry `mimetype`");
     }
     order::check_front(Rule::MimetypeOrder, Rank::Mimetype..=Rank::Mimetype, archive, order, cx);
@@ -54,16 +56,11 @@ fn check_mimetype(draft: &mut Draft, cx: &mut Context) -> Result {
             cx,
             Rule::MimetypeCompressed,
             location,
-            safe("store it").filter(|_| content.is_some()),
+            safe("store it").filter(|_| content.is_some() && recode::obstacle(&draft.body).is_none()),
             "the method is {method}, expected 0 (stored)"
         )
     {
-        draft.entry.headers_mut().into_iter().for_each(|header| header.fields.method = Method::STORED);
-        draft.set_flag(Flags::METHOD_OPTIONS, false);
-        (draft.body.method, draft.body.sums.compressed, draft.new_data) =
-            (Method::STORED, draft.body.sums.uncompressed, content);
-        draft.remove_descriptor();
-        draft.restate(Side::Central);
+        recode::store(draft, cx)?;
     }
     let local = &draft.entry.local;
     let fix = safe("drop the extra field").filter(|_| draft.body.proof == Proof::Shown && draft.body.is_decodable());

@@ -5,8 +5,8 @@ use std::path::Path;
 use crate::codec::Decoding;
 use crate::codec::cipher::Password;
 use crate::error::Result;
-use crate::io::limits::{self, Budget, Limits};
-use crate::io::scratch::{Scratch, Storage};
+use crate::io::limits::{Budget, Limits};
+use crate::io::scratch::Storage;
 use crate::io::source::Source;
 use crate::io::view::View;
 use crate::parallel;
@@ -15,11 +15,11 @@ use crate::pipeline::input::Input;
 use crate::pipeline::job::{Job, Progress, Purpose};
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::Keep;
-use crate::read::body::Body;
+
 use crate::read::naming;
 use crate::rules::Severity;
 use crate::rules::policy::{Choice, Policy, Profiles, Selection, Selector};
-use crate::transform::Transforms;
+use crate::transform::{Transforms, nested};
 
 /// Which rules apply, and how deeply an archive is read. The default is that of `zipfix check`.
 #[derive(Clone, Debug, Default)]
@@ -50,16 +50,20 @@ pub struct CheckReport {
     pub(crate) findings: Findings,
     /// The fixes would break a signature.
     pub(crate) is_signed: bool,
+    /// It lies inside another archive, where `--nested` cannot rewrite it.
+    pub(crate) is_out_of_reach: bool,
 }
 
 impl CheckReport {
     pub(super) fn new(analysis: Analysis, policy: &Policy) -> Self {
+        let is_signed = analysis.signature.is_some() || analysis.altered_signed().is_some();
         let findings = Findings::new(analysis.log, &analysis.directory, policy);
         Self {
             entries: analysis.directory.len() as u64,
             unverified_entries: analysis.unverified,
             findings,
-            is_signed: analysis.signature.is_some() || analysis.renamed_signed.is_some(),
+            is_signed,
+            is_out_of_reach: false,
         }
     }
 
@@ -152,6 +156,8 @@ impl Checker {
             unsafe_fixes: false,
             break_signature: false,
             records_dropped: false,
+            is_later_round: false,
+            nesting: None,
         }
     }
 
@@ -189,45 +195,32 @@ impl Checker {
         let mut analysis = analysis::analyze(&Input::read(source, budget)?, &job, budget, Purpose::CheckNested)?;
         let named = |(id, body)| (naming::display_name(&analysis.directory.header(id)), body);
         let inner: Vec<_> = std::mem::take(&mut analysis.nested).into_iter().map(named).collect();
-        reports.push((trail.to_vec(), Ok(CheckReport::new(analysis, &policy))));
+        let is_sealed = analysis.is_signed_jar || analysis.signature.is_some();
+        let mut report = CheckReport::new(analysis, &policy);
+        report.is_out_of_reach = report.is_signed;
+        reports.push((trail.to_vec(), Ok(report)));
         for (name, body) in inner {
             let (location, trail) = (format!("{location}!/{name}"), [trail, &[name]].concat());
             // Archives that each hold many copies of the next multiply, so they count against the limit on entries.
-            budget.admit_entries(reports.len())?;
-            let checked =
-                unpack(source, &body, trail.len(), Decoding::new(budget, job.password)).and_then(|unpacked| {
-                    match unpacked {
-                        Some(unpacked) => self.descend(&unpacked, &location, &trail, budget, &|_| (), reports),
-                        None => Ok(()),
-                    }
+            let first = reports.len();
+            budget.admit_entries(first)?;
+            let checked = nested::unpack(View::of(source), &body, trail.len(), Decoding::new(budget, job.password))
+                .and_then(|unpacked| match unpacked {
+                    Some(unpacked) => self.descend(&unpacked, &location, &trail, budget, &|_| (), reports),
+                    None => Ok(()),
                 });
             match checked {
                 Err(error) if budget.is_spent() => return Err(error),
                 Err(error) => reports.push((trail, Err(error))),
                 Ok(()) => {}
             }
+            if is_sealed || nested::obstacle(&body).is_some() {
+                reports[first..]
+                    .iter_mut()
+                    .flat_map(|(_, report)| report)
+                    .for_each(|report| report.is_out_of_reach = true);
+            }
         }
         Ok(())
     }
-}
-
-/// An entry's content as a source of its own, or `None` if its data is faulty.
-fn unpack(source: &Source, body: &Body, depth: usize, decoding: Decoding) -> Result<Option<Source>> {
-    /// What opening an archive costs, in decoded bytes that would take as long.
-    const OVERHEAD: u64 = 256 << 10;
-    let budget = decoding.budget;
-    let (size, Limits { max_depth, max_nested_size, .. }) = (body.sums.uncompressed, budget.limits);
-    if depth as u64 > max_depth {
-        return Err(limits::exceeded(format_args!("the archive is nested {depth} deep"), max_depth, "--max-depth"));
-    } else if size > max_nested_size {
-        return Err(limits::exceeded(
-            format_args!("the nested archive has {size} bytes"),
-            max_nested_size,
-            "--max-nested-size",
-        ));
-    }
-    budget.spend(size.saturating_add(OVERHEAD))?;
-    let mut scratch = Scratch::new(budget.storage);
-    let is_whole = body.decode(View::of(source), decoding, &mut |chunk| scratch.write(chunk))?;
-    is_whole.then(|| scratch.into_source()).transpose()
 }

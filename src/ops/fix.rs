@@ -144,6 +144,6 @@ impl Fixer {
         // Unlike `repair`, a fault that has an unsafe fix waits for the user's consent.
         let needs_salvage =
             |rule: Rule, safety: Option<FixSafety>| safety.is_none() && rule.info().cured_by == Some(Flag::Repair);
-        repair::mend(source, &self.0.job(&policy, progress), target, needs_salvage)
+        repair::mend(source, &self.0.job(&policy, location, progress), target, needs_salvage)
     }
 }

@@ -1,10 +1,11 @@
 //! Fixes and converts one archive.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::time::SystemTime;
 
 use super::check::{CheckOptions, CheckReport, Checker};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::format::time::DosTime;
 use crate::io::scratch::Storage;
 use crate::io::source::Source;
@@ -16,11 +17,15 @@ use crate::pipeline::job::{Job, Progress};
 use crate::pipeline::rewrite::{self, Rewritten};
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::{Finding, Findings};
+use crate::plan::log::{Cause, Class, Keep, Log};
 use crate::rules::policy::Policy;
-use crate::rules::{Flag, Rule};
+use crate::rules::{Flag, Rule, Severity};
 use crate::transform::chmod::Chmod;
+use crate::transform::encoding::Encoding;
+use crate::transform::nested::{Inner, Nesting, Rewriter};
+use crate::transform::remove::Remove;
 use crate::transform::strip::Strip;
-use crate::transform::{Transforms, encoding};
+use crate::transform::{Transforms, recompress};
 
 /// What to change. The default applies the safe fixes of errors and warnings, as a plain `zipfix normalize` does.
 #[derive(Clone, Debug, Default)]
@@ -36,10 +41,24 @@ pub struct NormalizeOptions {
     pub convert_unix1: bool,
     /// Blocks to remove, as `--strip` takes them: ids, names, `owner`, `times`, `unknown` or `all`.
     pub strip: Vec<String>,
-    /// The code page of names and comments that state none, such as `cp850`. They are converted to UTF-8.
+    /// The code page of names and comments that state none, such as `cp850`, or `auto` for the likeliest. They are converted to UTF-8.
     pub encoding: Option<String>,
     /// Modes to set, each as `GLOB=MODE`.
     pub chmod: Vec<String>,
+    /// Globs of entries to remove. A folder takes its content along.
+    pub remove: Vec<String>,
+    /// Remove `__MACOSX`, `._*`, `.DS_Store` and `Thumbs.db`.
+    pub remove_junk: bool,
+    /// How many leading folders to take off every name.
+    pub strip_components: usize,
+    /// Add an entry for each folder that has none.
+    pub add_folders: bool,
+    /// Put names in Unicode normal form C.
+    pub nfc: bool,
+    /// The method to write the entries' data with: `deflate` or `store`.
+    pub recompress: Option<String>,
+    /// Also apply the fixes, `reproducible`, `strip`, `encoding` and `convert_unix1` to the archives inside.
+    pub nested: bool,
     /// Make the output depend on nothing but the entries' names, content, comments and execute bits.
     pub reproducible: bool,
     /// The time for every entry under `reproducible`; else 1980-02-01. The environment is not read.
@@ -74,7 +93,8 @@ impl NormalizeReport {
     }
 }
 
-/// Writes a fixed copy of the archive at `input` to `output`. Entry data is copied, never recompressed.
+/// Writes a fixed copy of the archive at `input` to `output`. Entry data is copied, unless an option or a
+/// profile asks for another method.
 ///
 /// The output appears whole or not at all. To work in place, pass the same path twice and set
 /// [`overwrite`](NormalizeOptions::overwrite); a file that needs no change is then left untouched.
@@ -105,7 +125,8 @@ pub fn normalize_bytes(
 ) -> Result<(Vec<u8>, NormalizeReport)> {
     let normalizer = Normalizer::new(options, Checker { storage: Storage::Memory, ..Checker::new(&options.check)? })?;
     let (source, policy) = (Source::of_bytes(archive.into()), normalizer.checker.choice.policy(&[name], name));
-    let (staged, report) = parallel::on_this_thread(|| normalizer.rewrite(&source, &policy, &Target::Memory, &|_| ()))?;
+    let (staged, report) =
+        parallel::on_this_thread(|| normalizer.rewrite(&source, &policy, name, &Target::Memory, &|_| ()))?;
     Ok((staged.map_or(source, |staged| staged.source).into_bytes()?, report))
 }
 
@@ -115,6 +136,8 @@ pub(crate) struct Normalizer {
     pub(crate) checker: Checker,
     unsafe_fixes: bool,
     break_signature: bool,
+    /// What is applied to inner archives, under `--nested`.
+    inner_transforms: Option<Transforms>,
     /// Keep the bytes that are dropped, for a report that shows them.
     pub(crate) records_dropped: bool,
 }
@@ -123,13 +146,19 @@ impl Normalizer {
     /// `checker` stands in for `options.check`.
     pub(crate) fn new(options: &NormalizeOptions, mut checker: Checker) -> Result<Self> {
         checker.transforms = Transforms {
-            encoding: options.encoding.as_deref().map(encoding::code_page).transpose()?,
+            encoding: options.encoding.as_deref().map(Encoding::parse).transpose()?,
             strip: Strip::parse(&options.strip)?,
             chmod: options.chmod.iter().map(|text| Chmod::parse(text)).collect::<Result<_>>()?,
             time: options
                 .reproducible
                 .then(|| options.mtime.map_or(Ok(DosTime::REPRODUCIBLE), dos_time))
                 .transpose()?,
+            remove: options.remove.iter().map(|pattern| Remove::parse(pattern)).collect::<Result<_>>()?,
+            remove_junk: options.remove_junk,
+            strip_components: options.strip_components,
+            nfc: options.nfc,
+            add_folders: options.add_folders,
+            recompress: options.recompress.as_deref().map(recompress::method).transpose()?,
         };
         let flags = [
             (Flag::ConvertUnix1, options.convert_unix1),
@@ -139,12 +168,16 @@ impl Normalizer {
         let is_asked_for = |rule: &Rule| rule.info().asked_by.is_some_and(|flag| flags.contains(&(flag, true)));
         checker.choice.forced = Rule::all().filter(is_asked_for).collect();
         let NormalizeOptions { unsafe_fixes, break_signature, .. } = *options;
-        Ok(Self { checker, unsafe_fixes, break_signature, records_dropped: false })
+        let inner_transforms = options.nested.then(|| checker.transforms.for_inner_archives());
+        Ok(Self { checker, unsafe_fixes, break_signature, inner_transforms, records_dropped: false })
     }
 
-    pub(super) fn job<'a>(&'a self, policy: &'a Policy, progress: Progress<'a>) -> Job<'a> {
+    /// `location` is the archive's path as the globs of the settings see it.
+    pub(super) fn job<'a>(&'a self, policy: &'a Policy, location: &'a str, progress: Progress<'a>) -> Job<'a> {
         let Self { unsafe_fixes, break_signature, records_dropped, .. } = *self;
-        Job { unsafe_fixes, break_signature, records_dropped, ..self.checker.job(policy, progress) }
+        let nesting =
+            self.inner_transforms.is_some().then_some(Nesting { rewriter: self, location, depth: 0, budget: None });
+        Job { unsafe_fixes, break_signature, records_dropped, nesting, ..self.checker.job(policy, progress) }
     }
 
     /// `location` is the input's path as the globs of the settings see it, and `output` the path of the `target`.
@@ -159,7 +192,7 @@ impl Normalizer {
         let run = || {
             let source = Source::open(input)?;
             let policy = self.checker.choice.policy(&[&output.to_string_lossy(), location], location);
-            let (staged, report) = self.rewrite(&source, &policy, target, progress)?;
+            let (staged, report) = self.rewrite(&source, &policy, location, target, progress)?;
             target.deliver(source, input, staged).map(|()| report)
         };
         run().map_err(|error: Error| error.about(input))
@@ -167,8 +200,8 @@ impl Normalizer {
 
     /// What the archive would come to, in a temporary file.
     pub(super) fn try_out(&self, source: &Source, name: &str) -> Result<Source> {
-        let target = Target::DryRun(TargetFile::new(&std::env::temp_dir().join("zipfix"), true)?);
-        let (staged, _) = self.rewrite(source, &self.checker.choice.policy(&[name], name), &target, &|_| ())?;
+        let target = temporary_target()?;
+        let (staged, _) = self.rewrite(source, &self.checker.choice.policy(&[name], name), name, &target, &|_| ())?;
         Ok(staged.map_or_else(|| source.clone(), |staged| staged.source))
     }
 
@@ -176,14 +209,63 @@ impl Normalizer {
         &self,
         source: &Source,
         policy: &Policy,
+        location: &str,
         target: &Target,
         progress: Progress,
     ) -> Result<(Option<Staged>, NormalizeReport)> {
-        let job = self.job(policy, progress);
+        let job = self.job(policy, location, progress);
         let Rewritten { staged, changes, dropped, remaining } =
             rewrite::rewrite(Input::read(source, &job.budget())?, &job, target)?;
         Ok((staged, NormalizeReport { remaining: CheckReport::new(remaining, policy), changes, dropped }))
     }
+}
+
+impl Rewriter for Normalizer {
+    fn rewrite_inner(&self, source: &Source, nesting: Nesting) -> Result<Inner> {
+        /// A longer archive is rewritten in a file, since every core may have one at hand.
+        const MOST_HELD: u64 = 1 << 20;
+        let policy = self.checker.choice.policy(&[nesting.location], nesting.location);
+        // The signature of a library is its vendor's, and not what `--break-signature` was passed for.
+        let job = Job {
+            transforms: self.inner_transforms.as_ref().unwrap_or(&self.checker.transforms),
+            keep: Keep(1),
+            unsafe_fixes: self.unsafe_fixes,
+            nesting: Some(nesting),
+            ..self.checker.job(&policy, &|_| ())
+        };
+        let input = Input::read(source, &job.budget())?;
+        if let Some(budget) = nesting.budget {
+            budget.spend(input.archive.decoded_size(budget))?;
+        }
+        let is_held = job.storage == Storage::Memory || source.whole().len() <= MOST_HELD;
+        let target = if is_held { Target::Memory } else { temporary_target()? };
+        let Rewritten { staged, changes, remaining, .. } = rewrite::rewrite(input, &job, &target)?;
+        let mut faults = remaining.log;
+        faults.retain(|class| class.severity >= Severity::Warning);
+        let needs_salvage = |class: Class| {
+            class.safety.is_none()
+                && matches!(class.cause, Cause::Rule(rule) if rule.info().cured_by == Some(Flag::Repair))
+        };
+        if faults.count(needs_salvage) > 0 {
+            return Err(Error::new(
+                ErrorKind::Damaged,
+                format_args!("it is damaged [{}]", causes([&faults]).join(", ")),
+            ));
+        }
+        let changes = causes(changes.iter().map(|round| &round.log));
+        Ok(Inner { output: staged.map(|staged| staged.source), changes, faults: causes([&faults]) })
+    }
+}
+
+/// The rules and flags that the logs have findings of, sorted and each once.
+fn causes<'a>(logs: impl IntoIterator<Item = &'a Log>) -> Vec<&'static str> {
+    let names = logs.into_iter().flat_map(Log::tallies).map(|tally| tally.class.cause.name());
+    names.collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+/// For an output that is only read again.
+fn temporary_target() -> Result<Target> {
+    Ok(Target::DryRun(TargetFile::new(&std::env::temp_dir().join("zipfix"), true)?))
 }
 
 fn dos_time(time: SystemTime) -> Result<DosTime> {

@@ -138,7 +138,7 @@ impl Repairer {
         let policy = self.0.checker.choice.policy(&[name], name);
         // Asked to repair, the user wants a sound archive even where that means leaving stray bytes out.
         let needs_salvage = |rule: Rule, safety| rule.info().salvage && safety != Some(FixSafety::Safe);
-        mend(source, &self.0.job(&policy, progress), target, needs_salvage)
+        mend(source, &self.0.job(&policy, name, progress), target, needs_salvage)
     }
 }
 

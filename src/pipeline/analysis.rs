@@ -8,11 +8,14 @@ use super::input::Input;
 use super::job::{Job, Purpose};
 use super::passes;
 use crate::error::Result;
-use crate::format::position::EntryId;
+use crate::format::position::{EntryId, Span};
 use crate::io::limits::Budget;
+use crate::io::spool::Spool;
 use crate::io::view::View;
 use crate::lint::archive::unreadable;
+use crate::lint::name::collisions::Collisions;
 use crate::parallel;
+use crate::plan::additions::NewData;
 use crate::plan::context::{Context, Request};
 use crate::plan::dropped::{self, Dropped};
 use crate::plan::frame::Frame;
@@ -23,7 +26,8 @@ use crate::read::directory::Directory;
 use crate::read::overview::Overview;
 use crate::read::signatures::DigitalSignature;
 use crate::rules::Rule;
-use crate::transform::repair;
+use crate::transform::encoding::Encoding;
+use crate::transform::{add_folders, repair};
 
 #[derive(Debug, Default)]
 pub(crate) struct Analysis {
@@ -36,8 +40,10 @@ pub(crate) struct Analysis {
     pub(crate) plan: Plan,
     /// A signature over the archive's bytes.
     pub(crate) signature: Option<DigitalSignature>,
-    /// An entry that the plan renames although a jar signature covers its name.
-    pub(crate) renamed_signed: Option<EntryId>,
+    /// An entry that the plan renames, removes or gives other content.
+    pub(crate) altered: Option<EntryId>,
+    pub(crate) is_signed_jar: bool,
+    pub(crate) collisions: Collisions,
     /// Of the entries as they are, and as the plan leaves them.
     pub(crate) found: Fingerprint,
     pub(crate) planned: Fingerprint,
@@ -48,6 +54,11 @@ pub(crate) struct Analysis {
 }
 
 impl Analysis {
+    /// An entry that the plan alters although a jar signature covers it.
+    pub(crate) fn altered_signed(&self) -> Option<EntryId> {
+        self.altered.filter(|_| self.is_signed_jar)
+    }
+
     pub(crate) fn has_changes(&self) -> bool {
         self.log.count(|class| class.applied) > 0
     }
@@ -55,35 +66,41 @@ impl Analysis {
 
 pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpose) -> Result<Analysis> {
     let archive = &input.archive;
+    let (encoding, spool) = (job.transforms.encoding, Spool::new(job.storage));
+    let overview = Overview::of(&archive.directory, encoding.and_then(Encoding::given));
     let request = Request {
         policy: job.policy,
         decoding: archive.decoding(budget, job.password)?,
         keep: job.keep,
         rewrites: matches!(purpose, Purpose::Rewrite(_)),
         unsafe_fixes: job.unsafe_fixes,
-        encoding: job.transforms.encoding,
+        encoding: encoding.and_then(|encoding| encoding.page_for(archive, &overview)),
+        spool: &spool,
         time: job.transforms.time,
     };
     if job.verify {
         budget.spend(archive.decoded_size(budget))?;
     }
-    let overview = Overview::of(&archive.directory, request.encoding);
+
     let mut cx = Context::new(&request, archive, &overview, View::of(&archive.source));
-    let analysis = match &input.unreadable {
+    let mut new_data = Vec::new();
+    let mut analysis = match &input.unreadable {
         Some(reason) => {
             unreadable::report(reason, &mut cx)?;
             Analysis { log: cx.log, damage: cx.damage, ..Analysis::default() }
         }
         None => {
             repair::report(&input.restorations, &mut cx);
-            run_passes(Shared { archive, overview: &overview, request: &request, job, purpose }, cx)?
+            run_passes(Shared { archive, overview: &overview, request: &request, job, purpose }, &mut new_data, cx)?
         }
     };
+    analysis.plan.new_data = NewData::new(spool.into_source()?, new_data);
     archive.source.ensure_unchanged()?;
     Ok(analysis)
 }
 
-fn run_passes(shared: Shared, mut cx: Context) -> Result<Analysis> {
+/// `new_data` gets the spans of the spool, which can be read only once all passes have let go of it.
+fn run_passes(shared: Shared, new_data: &mut Vec<(EntryId, Span)>, mut cx: Context) -> Result<Analysis> {
     let Shared { archive, overview, job, purpose, .. } = shared;
     let mut plan =
         Plan { frame: Frame::of(archive), least_padding: job.policy.fixes(Rule::ReproducibleExtra), ..Plan::default() };
@@ -97,6 +114,12 @@ fn run_passes(shared: Shared, mut cx: Context) -> Result<Analysis> {
         all.absorb(gathered);
     }
     passes::after_entries(&all.symlinks, all.signature.filter(|_| outer_signature.is_none()), purpose, &mut cx);
+    // Only once the names are settled, which after any change of them is in the next round.
+    if job.transforms.add_folders && all.altered.is_none() {
+        plan.new_folders = add_folders::plan(plan.order.as_ref().unwrap_or(&archive.file_order), &mut cx)?;
+        plan.new_folders.iter().for_each(|_| all.planned.add(Fingerprint::of_empty_entry()));
+    }
+    *new_data = all.new_data;
     plan.alignments = alignment::to_keep(&all.placements, job.policy);
     if job.records_dropped && archive.salvaged.is_none() {
         all.dropped.extend(dropped::read(cx.view, None, dropped::from_frame(archive, &plan.frame))?);
@@ -108,7 +131,9 @@ fn run_passes(shared: Shared, mut cx: Context) -> Result<Analysis> {
         damage: cx.damage.or(all.damage),
         plan,
         signature: outer_signature.or(all.signature),
-        renamed_signed: all.renamed.filter(|_| overview.is_signed_jar),
+        altered: all.altered,
+        is_signed_jar: overview.is_signed_jar,
+        collisions: all.collisions,
         found: all.found,
         planned: all.planned,
         nested: all.nested,

@@ -10,9 +10,10 @@ use crate::error::Result;
 use crate::format::descriptor::Descriptor;
 use crate::format::header::RawHeader;
 use crate::format::position::{EntryId, Span};
-use crate::format::vocabulary::FileType;
+use crate::format::vocabulary::{FileType, Method};
 use crate::io::view::Window;
 use crate::lint::archive::placement;
+use crate::lint::name::collisions::Collisions;
 use crate::lint::name::path::Paths;
 use crate::lint::name::symlinks::Link;
 use crate::plan::alignment::Placement;
@@ -36,8 +37,10 @@ pub(super) struct Gathered {
     pub(super) verified: u64,
     pub(super) damage: Option<Rule>,
     pub(super) signature: Option<DigitalSignature>,
-    /// The first entry that gets another name.
-    pub(super) renamed: Option<EntryId>,
+    /// The first entry that gets another name or other content, or that goes and leaves no twin.
+    pub(super) altered: Option<EntryId>,
+    pub(super) collisions: Collisions,
+    pub(super) new_data: Vec<(EntryId, Span)>,
     /// Of the entries as they are, and as the plan leaves them.
     pub(super) found: Fingerprint,
     pub(super) planned: Fingerprint,
@@ -52,7 +55,9 @@ impl Gathered {
         self.verified += later.verified;
         self.damage = self.damage.or(later.damage);
         self.signature = self.signature.or(later.signature);
-        self.renamed = self.renamed.or(later.renamed);
+        self.altered = self.altered.or(later.altered);
+        self.collisions.absorb(later.collisions);
+        self.new_data.extend(later.new_data);
         self.found.add(later.found);
         self.planned.add(later.planned);
         self.symlinks.extend(later.symlinks);
@@ -89,9 +94,10 @@ pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
     let mut window = WINDOW.take();
     let view = window.load(&archive.source, batch.read_ahead(verify))?;
     let passes = EntryPasses {
-        transforms: job.transforms,
+        job,
         signature_removal: purpose.signature_removal(),
         paths: Paths::new(job.policy),
+        collisions: Collisions::default(),
     };
     let mut worker = Worker {
         shared,
@@ -112,11 +118,16 @@ pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
     }
     (job.progress)(batch.span.len());
 
-    let Worker { cx: Context { log, damage, .. }, passes: EntryPasses { paths, .. }, mut patches, gathered, .. } =
-        worker;
+    let Worker {
+        cx: Context { log, damage, .. },
+        passes: EntryPasses { paths, collisions, .. },
+        mut patches,
+        gathered,
+        ..
+    } = worker;
     patches.shrink();
     WINDOW.set(window);
-    Ok(BatchOutcome { log, patches, gathered: Gathered { damage, symlinks: paths.symlinks, ..gathered } })
+    Ok(BatchOutcome { log, patches, gathered: Gathered { damage, symlinks: paths.symlinks, collisions, ..gathered } })
 }
 
 struct Worker<'a> {
@@ -180,19 +191,22 @@ impl Worker<'_> {
         }
 
         let (old_body, applied_before) = (BodyParts::of(&body), self.cx.applied);
+        let was_stored = body.method == Method::STORED;
         let mut draft = Draft::new(id, entry, body);
         self.passes.run(&mut draft, &mut self.cx)?;
         // An edit counts only if it was reported, so no byte can change in silence.
         let is_edited = self.cx.applied > applied_before;
-        if is_edited && *draft.entry.central.name != *old_central.name {
-            gathered.renamed.get_or_insert(id);
+        if is_edited && (draft.is_altered || *draft.entry.central.name != *old_central.name) {
+            gathered.altered.get_or_insert(id);
         }
         if !request.rewrites {
             return Ok(());
         }
         if !draft.dropped {
             gathered.planned.add(Fingerprint::of(&draft.body));
-            gathered.placements.extend(Placement::of(&draft));
+            // Where an entry lay while it was compressed says nothing of how the archive is aligned.
+            gathered.placements.extend(Placement::of(&draft).filter(|_| was_stored || draft.alignment.is_some()));
+            gathered.new_data.extend(draft.new_data.iter().flatten().map(|&span| (id, span)));
         }
         if !is_edited {
             return Ok(());
@@ -214,7 +228,7 @@ impl Worker<'_> {
         let Buffers { local_extra, central_extra, inserted } = &mut self.buffers;
         let body = BodyParts::of(&draft.body);
         inserted.clear();
-        inserted.extend(draft.new_data.iter().flatten());
+
         if let Some(descriptor) = body.descriptor {
             descriptor.write(inserted);
         }

@@ -3,6 +3,7 @@
 
 use std::hash::BuildHasher;
 
+use crate::format::descriptor::Sums;
 use crate::read::body::{Body, Verdict};
 
 /// The same for two archives whose entries have the same content, in whatever order.
@@ -14,12 +15,15 @@ pub(crate) struct Fingerprint {
 
 impl Fingerprint {
     pub(crate) fn of(body: &Body) -> Self {
-        let sum = foldhash::quality::FixedState::default().hash_one((
-            body.sums.crc,
-            body.sums.compressed,
-            body.sums.uncompressed,
-        ));
-        Self { sum, faulty: matches!(body.verdict, Verdict::Faulty(_)).into() }
+        Self { faulty: matches!(body.verdict, Verdict::Faulty(_)).into(), ..Self::of_sums(body.sums) }
+    }
+
+    pub(crate) fn of_empty_entry() -> Self {
+        Self::of_sums(Sums::default())
+    }
+
+    fn of_sums(Sums { crc, compressed, uncompressed }: Sums) -> Self {
+        Self { sum: foldhash::quality::FixedState::default().hash_one((crc, compressed, uncompressed)), faulty: 0 }
     }
 
     pub(crate) fn add(&mut self, other: Self) {

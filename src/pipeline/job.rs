@@ -7,6 +7,7 @@ use crate::plan::log::Keep;
 use crate::rules::policy::Policy;
 use crate::transform::Transforms;
 use crate::transform::break_signature::SignatureRemoval;
+use crate::transform::nested::Nesting;
 
 /// Told how many more of the archive's bytes are done.
 pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
@@ -26,6 +27,10 @@ pub(crate) struct Job<'a> {
     pub(crate) break_signature: bool,
     /// Keep the bytes that a rewrite drops, for the report.
     pub(crate) records_dropped: bool,
+    /// The archive is the output of an earlier round, so its names are no longer those that the flags speak of.
+    pub(crate) is_later_round: bool,
+    /// For `--nested`.
+    pub(crate) nesting: Option<Nesting<'a>>,
 }
 
 /// What an analysis is for.

@@ -5,10 +5,11 @@
 //! pass relies on an earlier one, the comment says how. The lists are plain calls rather than a table, because they run
 //! a million times and the compiler can then inline each pass's first test.
 
-use super::job::Purpose;
+use super::job::{Job, Purpose};
 use crate::error::Result;
 use crate::format::blocks::Role;
 use crate::lint;
+use crate::lint::name::collisions::Collisions;
 use crate::lint::name::path::Paths;
 use crate::lint::name::symlinks::Link;
 use crate::plan::Plan;
@@ -16,8 +17,8 @@ use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::read::archive::Archive;
 use crate::read::signatures::DigitalSignature;
+use crate::transform;
 use crate::transform::break_signature::SignatureRemoval;
-use crate::transform::{self, Transforms};
 
 /// Returns the archive's signature, if it has one outside its entries.
 pub(super) fn before_entries(
@@ -54,18 +55,29 @@ pub(super) fn before_entries(
     // These two move entries to the front of the order as it stands, so they come after the sorting.
     lint::mimetype::check_archive(archive, &mut plan.order, cx);
     lint::jar::check_order(archive, &mut plan.order, cx);
+    lint::jar::check_folders(archive, cx);
     Ok(signature)
 }
 
 /// What the passes over entries are given, and what they keep from one entry of a batch to the next.
 pub(super) struct EntryPasses<'a> {
-    pub(super) transforms: &'a Transforms,
+    pub(super) job: &'a Job<'a>,
     pub(super) signature_removal: SignatureRemoval,
     pub(super) paths: Paths,
+    pub(super) collisions: Collisions,
 }
 
 impl EntryPasses<'_> {
     pub(super) fn run(&mut self, draft: &mut Draft, cx: &mut Context) -> Result {
+        let (transforms, is_first_round) = (self.job.transforms, !self.job.is_later_round);
+        // An entry that goes is not judged, so that removing a damaged one cures the archive.
+        if is_first_round {
+            transform::remove::apply(&transforms.remove, transforms.remove_junk, draft, cx)?;
+            if draft.dropped {
+                return Ok(());
+            }
+        }
+
         // Which blocks there are comes first. A wrong ASi size would make its last bytes look like stray ones.
         if draft.has_extra() {
             lint::asi::check_size(draft, cx);
@@ -104,19 +116,37 @@ impl EntryPasses<'_> {
         // A name is judged as a path only once it is decoded: in Shift-JIS, a backslash may be half a character.
         lint::name::encoding::check(draft, cx)?;
         lint::comment::check(draft, cx);
-        self.paths.check(draft, cx)?;
-        lint::name::collisions::check(draft, cx)?;
+        // Before the path is tidied, since the user has counted the folders of the name as it stands.
+        if is_first_round {
+            transform::strip_components::apply(transforms.strip_components, draft, cx)?;
+        }
+        if transforms.nfc && !draft.dropped {
+            transform::nfc::apply(draft, cx)?;
+        }
+        if !draft.dropped {
+            self.paths.check(draft, cx)?;
+        }
+        if !draft.dropped {
+            self.collisions.check(draft, cx)?;
+        }
         lint::archive::placement::check_overlap(draft, cx);
         // After the data pass, which may have found that bytes behind the stated end belong to the entry.
         lint::archive::gaps::check_after_entry(draft, cx)?;
         lint::mode::check(draft, cx);
         lint::mimetype::check_entry(draft, cx)?;
         lint::android::check_resources(draft, cx);
+        lint::jar::check_library(draft, cx)?;
 
         // The transforms work on an entry whose faults are fixed.
         transform::break_signature::remove_from_entry(self.signature_removal, draft, cx)?;
-        transform::strip::apply(&self.transforms.strip, draft, cx)?;
-        transform::chmod::apply(&self.transforms.chmod, draft, cx);
+        if let Some(method) = transforms.recompress.filter(|_| !draft.dropped) {
+            transform::recompress::apply(method, draft, cx)?;
+        }
+        if let Some(nesting) = self.job.nesting.filter(|_| !draft.dropped) {
+            transform::nested::apply(nesting, draft, cx)?;
+        }
+        transform::strip::apply(&transforms.strip, draft, cx)?;
+        transform::chmod::apply(&transforms.chmod, draft, cx);
         // After `--chmod`, whose modes it leaves alone.
         lint::reproducible::check_entry(draft, cx);
 

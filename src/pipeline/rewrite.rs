@@ -13,6 +13,7 @@ use super::job::{Job, Purpose};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::target::{Staged, Target};
 use crate::lint::extra::area;
+use crate::lint::name::collisions::Collisions;
 use crate::lint::zip64;
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::Findings;
@@ -46,6 +47,18 @@ struct Expected {
     content: Fingerprint,
     /// The bytes that are kept after the end record.
     trailing_len: u64,
+    /// Those of the input, if names change.
+    collisions: Option<Collisions>,
+}
+
+impl Expected {
+    fn of(analysis: &Analysis) -> Self {
+        Self {
+            content: analysis.planned,
+            trailing_len: analysis.plan.frame.trailing.len(),
+            collisions: analysis.altered.map(|_| analysis.collisions),
+        }
+    }
 }
 
 pub(crate) fn rewrite(input: Input, job: &Job, target: &Target) -> Result<Rewritten> {
@@ -58,15 +71,14 @@ pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Res
     }
     // Only the first round has the bytes and offsets of the user's file.
     let dropped = std::mem::take(&mut planned.analysis.dropped);
-    let later_job = Job { progress: &|_| (), records_dropped: false, ..*job };
+    let later_job = Job { progress: &|_| (), records_dropped: false, is_later_round: true, ..*job };
     let unfixed = unfixed_errors(&planned.analysis);
     let (mut staged, mut changes) = (None, Vec::new());
     while planned.analysis.has_changes() {
         if changes.len() == MOST_ROUNDS {
             return Err(Error::refused("the chosen rules undo each other's fixes, so no change was made"));
         }
-        let expected =
-            Expected { content: planned.analysis.planned, trailing_len: planned.analysis.plan.frame.trailing.len() };
+        let expected = Expected::of(&planned.analysis);
         let (written, changed) = write(planned, job, target)?;
         changes.push(changed);
         tracing::debug!(round = changes.len(), "reading the output back");
@@ -83,11 +95,11 @@ pub(crate) fn plan(input: Input, job: &Job) -> Result<Planned> {
     let analyze = |removal| analysis::analyze(&input, job, &job.budget(), Purpose::Rewrite(removal));
     let mut analysis = analyze(SignatureRemoval::default())?;
     let broken = analysis.signature.filter(|_| analysis.has_changes());
-    match (broken, analysis.renamed_signed) {
+    match (broken, analysis.altered_signed()) {
         _ if analysis.damage.is_some() => {}
         (None, None) => {}
-        (broken, renamed) if job.break_signature => {
-            analysis = analyze(SignatureRemoval { of_bytes: broken.is_some(), of_jar: renamed.is_some() })?;
+        (broken, altered) if job.break_signature => {
+            analysis = analyze(SignatureRemoval { of_bytes: broken.is_some(), of_jar: altered.is_some() })?;
         }
         (Some(signature), _) => {
             let message = format!(
@@ -98,7 +110,7 @@ pub(crate) fn plan(input: Input, job: &Job) -> Result<Planned> {
         (None, Some(id)) => {
             let name = naming::display_name(&analysis.directory.header(id));
             let message = format!(
-                "renaming \"{name}\" would break the jar's signature; pass --break-signature to rename it and remove the signature"
+                "renaming, removing or changing \"{name}\" would break the jar's signature; pass --break-signature to do that and remove the signature"
             );
             return Err(Error::new(ErrorKind::Signed, message));
         }
@@ -121,6 +133,13 @@ fn write(Planned { input, analysis }: Planned, job: &Job, target: &Target) -> Re
 }
 
 fn ensure_as_expected(Planned { input, analysis }: &Planned, expected: &Expected) -> Result {
+    // Refused now, since the next round might take one of the two for a spare copy.
+    if let Some(pair) = expected.collisions.and_then(|before| analysis.collisions.beyond(&before)) {
+        let [one, other] = <[_; 2]>::from(pair).map(|id| naming::display_name(&analysis.directory.header(id)));
+        return Err(Error::refused(format_args!(
+            "after the changes, \"{one}\" would collide with \"{other}\", so none was made"
+        )));
+    }
     if analysis.damage.is_none() && analysis.found == expected.content {
         return Ok(());
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::fix::Fix;
+use super::fix::{Fix, safe};
 use super::location::Location;
 use super::log::{Cause, Class, Keep, Log};
 use crate::codec::Decoding;
@@ -10,13 +10,14 @@ use crate::format::header::RawHeader;
 use crate::format::position::{EntryId, Offset, Side};
 use crate::format::text::CodePage;
 use crate::format::time::DosTime;
+use crate::io::spool::Spool;
 use crate::io::view::View;
 use crate::read::archive::Archive;
 use crate::read::naming;
 use crate::read::overview::Overview;
-use crate::rules::circumstance::{Breach, Circumstance};
+use crate::rules::circumstance::{Breach, Circumstance, Circumstances};
 use crate::rules::policy::Policy;
-use crate::rules::{FixSafety, Flag, Rule};
+use crate::rules::{FixSafety, Flag, Rule, Severity};
 
 /// What the passes are asked to do with one archive.
 #[derive(Clone, Copy)]
@@ -24,6 +25,8 @@ pub(crate) struct Request<'a> {
     pub(crate) policy: &'a Policy<'a>,
     pub(crate) decoding: Decoding<'a>,
     pub(crate) keep: Keep,
+    /// Where new data goes.
+    pub(crate) spool: &'a Spool,
     /// The edits will be written, and not thrown away as by `check`.
     pub(crate) rewrites: bool,
     pub(crate) unsafe_fixes: bool,
@@ -106,6 +109,12 @@ impl<'a> Context<'a> {
     pub(crate) fn change(&mut self, flag: Flag, location: Location, action: &'static str, message: fmt::Arguments) {
         self.applied += 1;
         self.log.push_change(Cause::Flag(flag), self.entry, self.in_file(location), action, message);
+    }
+
+    /// Reports that what `flag` asks for is not done, which makes the output fail.
+    pub(crate) fn fall_short(&mut self, flag: Flag, location: Location, remedy: &'static str, message: fmt::Arguments) {
+        let class = Class { cause: Cause::Flag(flag), severity: Severity::Warning, safety: None, applied: false };
+        self.log.push(class, self.entry, self.in_file(location), safe(remedy), Circumstances::default(), message);
     }
 
     /// Gives the value for a flag that a rule is `cured-by`, so that the advised command is whole.

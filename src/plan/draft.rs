@@ -14,9 +14,11 @@ pub(crate) struct Draft<'a> {
     pub(crate) id: EntryId,
     pub(crate) entry: Entry<'a>,
     pub(crate) body: Body,
-    /// To be written in place of the entry's data.
-    pub(crate) new_data: Option<Vec<u8>>,
+    /// The spans of the spool that are written in place of the entry's data.
+    pub(crate) new_data: Option<Vec<Span>>,
     pub(crate) dropped: bool,
+    /// It gets other content, or goes and leaves no twin. A list or a signature that names it would no longer hold.
+    pub(crate) is_altered: bool,
     /// What a block or a profile asks for.
     pub(crate) alignment: Option<Alignment>,
     /// What `--chmod` asks for, which wins over `--reproducible`.
@@ -25,11 +27,27 @@ pub(crate) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub(crate) fn new(id: EntryId, entry: Entry<'a>, body: Body) -> Self {
-        Self { id, entry, body, new_data: None, dropped: false, alignment: None, permissions: None }
+        Self { id, entry, body, new_data: None, dropped: false, is_altered: false, alignment: None, permissions: None }
     }
 
     pub(crate) fn is_directory(&self) -> bool {
         self.entry.central.name.ends_with(b"/")
+    }
+
+    /// Also where only the attributes say so.
+    pub(crate) fn is_folder(&self) -> bool {
+        self.is_directory() || self.body.sums.uncompressed == 0 && self.entry.central.fields.says_folder()
+    }
+
+    /// Whether no content, link or unlisted bytes would go with the entry.
+    pub(crate) fn holds_nothing(&self) -> bool {
+        let is_special = matches!(self.type_bits().file_type(), FileType::Symlink | FileType::Device);
+        self.body.sums.uncompressed == 0 && self.body.proof == Proof::Shown && self.body.after.is_empty() && !is_special
+    }
+
+    /// Takes the entry, and with it its name, out of the archive.
+    pub(crate) fn withdraw(&mut self) {
+        (self.dropped, self.is_altered) = (true, true);
     }
 
     pub(crate) fn is_native_library(&self) -> bool {
@@ -116,6 +134,7 @@ impl<'a> Draft<'a> {
         match self.mode().filter(|mode| matches!(mode.file_type(), FileType::Symlink | FileType::Device)) {
             _ if self.is_directory() => Mode::DIRECTORY,
             Some(special) => special.with_permissions(0),
+            None if self.is_folder() => Mode::DIRECTORY,
             None => Mode::FILE,
         }
     }

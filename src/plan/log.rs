@@ -1,6 +1,6 @@
 //! Holds findings at 16 bytes each, however many entries share a fault.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Write};
 
 use super::fix::{Fix, safe};
@@ -95,6 +95,8 @@ pub(crate) struct Log {
     scratch: String,
     /// For each flag that cures a finding and takes a value, the first value that was called for.
     flag_values: BTreeMap<Flag, String>,
+    /// The flags that would be refused for this archive, and so cure nothing.
+    barred_flags: BTreeSet<Flag>,
 }
 
 impl Log {
@@ -167,7 +169,11 @@ impl Log {
     }
 
     pub(crate) fn flag_value(&self, flag: Flag) -> Option<&str> {
-        self.flag_values.get(&flag).map(String::as_str)
+        self.flag_values.get(&flag).map(String::as_str).filter(|_| !self.barred_flags.contains(&flag))
+    }
+
+    pub(crate) fn bar_flag(&mut self, flag: Flag) {
+        self.barred_flags.insert(flag);
     }
 
     /// Appends the findings of `later`, as if they had been pushed here.
@@ -175,6 +181,7 @@ impl Log {
         for (flag, value) in later.flag_values {
             self.set_flag_value(flag, value);
         }
+        self.barred_flags.append(&mut later.barred_flags);
         let mut room = Vec::new();
         for Tally { class, count, .. } in later.tallies {
             let tally = self.tally(class);

@@ -11,6 +11,7 @@ macro_rules! found {
     };
 }
 
+pub(crate) mod additions;
 pub(crate) mod alignment;
 pub(crate) mod context;
 pub(crate) mod draft;
@@ -22,10 +23,15 @@ pub(crate) mod location;
 pub(crate) mod log;
 pub(crate) mod order;
 pub(crate) mod patch;
+pub(crate) mod recode;
 pub(crate) mod removal;
+pub(crate) mod rename;
 pub(crate) mod texts;
 pub(crate) mod zip64_form;
 
+use std::ops::Range;
+
+use self::additions::{NewData, NewFolder};
 use self::frame::Frame;
 use self::patch::Patches;
 use crate::format::blocks::alignment::Alignment;
@@ -35,6 +41,9 @@ use crate::format::position::EntryId;
 pub(crate) struct Plan {
     pub(crate) frame: Frame,
     pub(crate) patches: Patches,
+    pub(crate) new_data: NewData,
+    /// Sorted by the entry that they stand before.
+    pub(crate) new_folders: Vec<NewFolder>,
     /// The new order of both entries and directory.
     pub(crate) order: Option<Vec<EntryId>>,
     /// Sorted by id.
@@ -44,6 +53,12 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    #[inline]
+    pub(crate) fn folders_before(&self, id: EntryId) -> Range<usize> {
+        self.new_folders.partition_point(|new| new.before < id)
+            ..self.new_folders.partition_point(|new| new.before <= id)
+    }
+
     #[inline]
     pub(crate) fn alignment(&self, id: EntryId) -> Option<Alignment> {
         self.alignments.binary_search_by_key(&id, |(id, _)| *id).ok().map(|index| self.alignments[index].1)

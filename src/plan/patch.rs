@@ -47,7 +47,7 @@ impl<'a> HeaderPatch<'a> {
 pub(crate) struct BodyPatch<'a> {
     /// The data to copy.
     pub(crate) data: Span,
-    /// Written after it: a descriptor, or new data.
+    /// Written after it, or after the new data that takes its place: a descriptor.
     pub(crate) inserted: &'a [u8],
     /// Copied after that.
     pub(crate) after: Span,

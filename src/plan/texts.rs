@@ -8,7 +8,7 @@ use super::location::Location;
 use crate::format::text::CodePage;
 use crate::format::vocabulary::Flags;
 use crate::read::naming;
-use crate::rules::Rule;
+use crate::rules::{Flag, Rule};
 
 /// The comment as UTF-8, which it must be once bit 11 is set.
 pub(crate) fn utf8_comment(draft: &Draft, page: Option<CodePage>) -> Option<String> {
@@ -26,6 +26,17 @@ pub(crate) fn in_blocks(draft: &Draft) -> Option<(String, String)> {
     let name = name.or_else(|| str::from_utf8(&central.name).ok().map(str::to_owned))?;
     let page = if central.name.is_ascii() { None } else { CodePage::that_reads(&central.name, &name) };
     Some((name, utf8_comment(draft, page)?))
+}
+
+/// The value of `--encoding` that takes the likeliest code page.
+pub(crate) const AUTO: &str = "auto";
+
+/// For a finding that has no fix until some text's code page is known.
+pub(crate) fn ask_for_encoding(cx: &mut Context) {
+    match cx.overview.spelling.page {
+        Some(page) => cx.cure(Flag::Encoding, page),
+        None => cx.cure(Flag::Encoding, AUTO),
+    }
 }
 
 /// Reports a name that is right only for readers that know its block; the fix moves it into the header.

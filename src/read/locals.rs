@@ -74,6 +74,12 @@ impl Archive {
         Ok(RawHeader::stated_len(&fixed, Side::Local).map(|len| at + len as u64))
     }
 
+    /// The entry's place in the file order, unless an earlier entry has its offset.
+    pub(crate) fn place_of(&self, id: EntryId) -> Option<usize> {
+        let place = self.file_order.partition_point(|&other| self.local_offset(other) < self.local_offset(id));
+        (self.file_order.get(place) == Some(&id)).then_some(place)
+    }
+
     fn salvaged_local<'v>(&self, view: View<'v>, place: usize) -> Result<Option<Local<'v>>> {
         let span = self.span_at(place);
         match self.remade_local_header(self.file_order[place]) {

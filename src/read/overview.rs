@@ -30,8 +30,12 @@ pub(crate) enum Collision {
 #[derive(Debug, Default)]
 pub(crate) struct Overview {
     pub(crate) spelling: Spelling,
-    /// Sorted; at most one for an entry.
+    /// Sorted; at most one for an entry. A duplicate names the last entry before it that has its path.
     collisions: Vec<(EntryId, Collision, EntryId)>,
+    /// Sorted: each entry with the next that has its path.
+    twins: Vec<(EntryId, EntryId)>,
+    /// Sorted: the files whose path other entries need for a folder.
+    needed_as_folders: Vec<EntryId>,
     /// Sorted: entries whose path another entry has under other bytes, so that a rename would make them equal.
     rivals: Vec<(EntryId, EntryId)>,
     /// The time that all entries have, if they have one.
@@ -39,6 +43,7 @@ pub(crate) struct Overview {
     /// The time of the first entry whose time could be changed.
     pub(crate) first_time: Option<DosTime>,
     pub(crate) is_signed_jar: bool,
+    pub(crate) has_spring_loader: bool,
 }
 
 /// An entry's path, ordered so that colliding ones stand together, files first.
@@ -74,6 +79,7 @@ struct Stretch {
     time: Option<DosTime>,
     times_differ: bool,
     is_signed_jar: bool,
+    has_spring_loader: bool,
 }
 
 const STRETCH: usize = 1 << 14;
@@ -97,6 +103,7 @@ impl Overview {
             stretches = scan(directory, overview.spelling, &mut slots);
         }
         overview.is_signed_jar = stretches.iter().any(|stretch| stretch.is_signed_jar);
+        overview.has_spring_loader = stretches.iter().any(|stretch| stretch.has_spring_loader);
         let first_time = stretches.iter().find_map(|stretch| stretch.time);
         overview.first_time = first_time;
         overview.common_time = first_time.filter(|_| {
@@ -123,10 +130,26 @@ impl Overview {
         overview.collisions.sort_unstable();
         overview.collisions.dedup_by_key(|(id, ..)| *id);
         overview.rivals.sort_unstable();
+        overview.twins.sort_unstable();
+        let under_files = overview.collisions.iter().filter(|(_, collision, _)| *collision == Collision::UnderFile);
+        overview.needed_as_folders = under_files.map(|&(.., file)| file).collect();
+        overview.needed_as_folders.sort_unstable();
         overview
     }
 
     #[inline]
+    pub(crate) fn has_collisions(&self) -> bool {
+        !self.collisions.is_empty()
+    }
+
+    pub(crate) fn next_twin(&self, id: EntryId) -> Option<EntryId> {
+        Some(self.twins[self.twins.binary_search_by_key(&id, |(id, _)| *id).ok()?].1)
+    }
+
+    pub(crate) fn is_needed_as_folder(&self, id: EntryId) -> bool {
+        self.needed_as_folders.binary_search(&id).is_ok()
+    }
+
     pub(crate) fn collision(&self, id: EntryId) -> Option<(Collision, EntryId)> {
         let (_, collision, other) = self.collisions[self.collisions.binary_search_by_key(&id, |(id, ..)| *id).ok()?];
         Some((collision, other))
@@ -150,7 +173,8 @@ impl Overview {
                 if first != leader {
                     self.collisions.push((first, Collision::UnderFile, leader));
                 }
-                self.collisions.extend(ids().skip(1).map(|id| (id, Collision::Duplicate, first)));
+                self.collisions.extend(ids().skip(1).zip(ids()).map(|(id, last)| (id, Collision::Duplicate, last)));
+                self.twins.extend(ids().zip(ids().skip(1)));
                 let differs = |id: &EntryId| directory.raw(*id).name != directory.raw(first).name;
                 if let Some(other) = ids().find(differs) {
                     self.rivals.extend(ids().map(|id| (id, if differs(&id) { first } else { other })));
@@ -232,6 +256,7 @@ fn scan_stretch(directory: &Directory, spelling: Spelling, first: usize, slots: 
                 stretch.new_folders.push(id.0..id.0 + 1);
                 folder.clear();
                 folder.push_str(if is_ordinary { parent } else { "\0" });
+                stretch.has_spring_loader |= parent.starts_with("org/springframework/boot/loader/");
                 let trail = Trail::of(parent);
                 let capitalized = trail.0.iter().take(CASED_DEPTH).filter(|key| key.exact != key.folded);
                 stretch.capitalized.extend(capitalized.filter(|key| seen.insert(**key)).map(|&key| (key, id)));

@@ -18,6 +18,8 @@ use crate::rules::{FixSafety, Flag, Rule, Severity};
 const MOST_FILES: usize = 8;
 const MOST_COMMANDS: usize = 3;
 
+const UNSAFE_FIXES: &str = "--unsafe-fixes";
+
 /// What `zipfix fix` needs for one file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Cure {
@@ -25,6 +27,13 @@ struct Cure {
     flags: BTreeSet<String>,
     /// The file is damaged, and something may be lost.
     salvages: bool,
+}
+
+impl Cure {
+    /// Whether `--nested` applies it to an inner archive.
+    fn reaches_inside(&self) -> bool {
+        !self.salvages && self.flags.iter().all(|flag| flag == UNSAFE_FIXES || flag.starts_with(Flag::Encoding.name()))
+    }
 }
 
 /// Whether the files that the advice is about are the user's own, or ones that zipfix has just written.
@@ -50,13 +59,25 @@ pub(crate) struct Advice {
     unnamed: u64,
     /// The first finding that no command cures, and the archive that has it.
     incurable: Option<(Rule, String)>,
+    /// The first inner archive that a command would cure, if only it were a file of its own.
+    out_of_reach: Option<String>,
     note: Option<Rule>,
 }
 
 impl Advice {
     pub(crate) fn new(given_flags: String, fail_on: Option<Severity>, files: Files) -> Self {
         let least = fail_on.map_or(Severity::Warning, |least| least.min(Severity::Warning));
-        Self { given_flags, least, files, current: None, commands: Vec::new(), unnamed: 0, incurable: None, note: None }
+        Self {
+            given_flags,
+            least,
+            files,
+            current: None,
+            commands: Vec::new(),
+            unnamed: 0,
+            incurable: None,
+            out_of_reach: None,
+            note: None,
+        }
     }
 
     pub(crate) fn consider(&mut self, subject: Subject, report: &CheckReport) {
@@ -70,13 +91,20 @@ impl Advice {
 
         let (mut cure, mut helps, mut is_hopeless) = (Cure::default(), false, false);
         for (rule, class) in faults {
-            match (class.safety, rule.info().cured_by) {
+            // A flag that takes a value is a cure only where a pass has found one that works.
+            let flag = rule.info().cured_by.filter(|&flag| !flag.takes_value() || log.flag_value(flag).is_some());
+            match (class.safety, flag) {
                 (Some(FixSafety::Safe), _) => {}
-                (Some(FixSafety::Unsafe), _) => drop(cure.flags.insert("--unsafe-fixes".to_owned())),
+                (Some(FixSafety::Unsafe), _) => drop(cure.flags.insert(UNSAFE_FIXES.to_owned())),
                 (None, Some(Flag::Repair)) => cure.salvages = true,
                 (None, Some(flag)) => {
-                    let value = log.flag_value(flag).map(|value| format!(" {}", shell::word(value)));
+                    let value = log.flag_value(flag).filter(|_| flag.takes_value());
+                    let value = value.map(|value| format!(" {}", shell::word(value)));
                     cure.flags.insert(format!("{}{}", flag.name(), value.unwrap_or_default()));
+                    // The Finder puts its own folder beside the one that is to be stripped.
+                    if flag == Flag::StripComponents && log.flag_value(Flag::RemoveJunk).is_some() {
+                        cure.flags.insert(Flag::RemoveJunk.name().to_owned());
+                    }
                 }
                 (None, None) => {
                     self.incurable.get_or_insert_with(|| (rule, subject.to_string()));
@@ -89,8 +117,12 @@ impl Advice {
         if !helps || is_hopeless {
             return;
         }
+        if !subject.trail.is_empty() && (report.is_out_of_reach || !cure.reaches_inside()) {
+            self.out_of_reach.get_or_insert_with(|| subject.to_string());
+            return;
+        }
         cure.flags.extend(report.is_signed.then(|| Flag::BreakSignature.name().to_owned()));
-        cure.flags.extend((!subject.trail.is_empty()).then(|| "--nested".to_owned()));
+        cure.flags.extend((!subject.trail.is_empty()).then(|| Flag::Nested.name().to_owned()));
         match &mut self.current {
             Some((file, known)) if file == subject.file => {
                 known.flags.append(&mut cure.flags);
@@ -117,10 +149,19 @@ impl Advice {
     /// Writes what to do about the faults. Without any, and if `explains_notes`, says where to read more of a note.
     pub(crate) fn write(&mut self, out: &mut dyn Write, explains_notes: bool) -> io::Result<()> {
         self.close_file();
+        if let Some(archive) = &self.out_of_reach {
+            writeln!(
+                out,
+                "No command cures {} where it is: take it out, check it by itself, and pack it again.",
+                printable(archive)
+            )?;
+        }
         if let Some((rule, archive)) = &self.incurable {
             let (archive, id, advice) = (printable(archive), rule.id(), rule.info().advice);
             writeln!(out, "No command cures {id} in {archive}: {advice}. For more, run `zipfix explain {id}`")?;
-        } else if let Some(rule) = self.note.filter(|_| self.commands.is_empty() && explains_notes) {
+        } else if let Some(rule) =
+            self.note.filter(|_| self.commands.is_empty() && self.out_of_reach.is_none() && explains_notes)
+        {
             writeln!(out, "Nothing needs to be done. For more on a note, run `zipfix explain {}`", rule.id())?;
         }
         if self.unnamed > 0 {

@@ -88,26 +88,47 @@ impl FixRange {
 /// What can ask for a change besides a rule's severity: a flag, or the command `repair`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Flag {
+    AddFolders,
     BreakSignature,
     Chmod,
     ConvertUnix1,
     Encoding,
+    Nested,
+    Nfc,
+    Recompress,
+    Remove,
+    RemoveJunk,
     Repair,
     Reproducible,
     Strip,
+    StripComponents,
 }
 
 impl Flag {
     pub(crate) fn name(self) -> &'static str {
         match self {
+            Self::AddFolders => "--add-folders",
             Self::BreakSignature => "--break-signature",
             Self::Chmod => "--chmod",
             Self::ConvertUnix1 => "--convert-unix1",
             Self::Encoding => "--encoding",
+            Self::Nested => "--nested",
+            Self::Nfc => "--nfc",
+            Self::Recompress => "--recompress",
+            Self::Remove => "--remove",
+            Self::RemoveJunk => "--remove-junk",
             Self::Repair => "repair",
             Self::Reproducible => "--reproducible",
             Self::Strip => "--strip",
+            Self::StripComponents => "--strip-components",
         }
+    }
+
+    pub(crate) fn takes_value(self) -> bool {
+        matches!(
+            self,
+            Self::Chmod | Self::Encoding | Self::Recompress | Self::Remove | Self::Strip | Self::StripComponents
+        )
     }
 }
 

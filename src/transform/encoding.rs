@@ -7,15 +7,48 @@ use crate::format::text::CodePage;
 use crate::plan::context::Context;
 use crate::plan::frame::Frame;
 use crate::plan::location::Location;
+use crate::plan::texts;
 use crate::read::archive::Archive;
+use crate::read::naming;
+use crate::read::overview::Overview;
 use crate::rules::Flag;
 
-pub(crate) fn code_page(label: &str) -> Result<CodePage> {
-    CodePage::labelled(label).ok_or_else(|| {
-        let known: Vec<_> = CodePage::common().map(|page| page.to_string()).collect();
-        let hint = "expected a code page such as cp437, cp850, cp866, shift_jis, gbk, big5, euc-kr or windows-1252";
-        error::unknown("encoding", label, known.iter().map(String::as_str), hint)
-    })
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    /// For each archive, the code page that `check` suggests.
+    Auto,
+    Page(CodePage),
+}
+
+impl Encoding {
+    pub(crate) fn parse(label: &str) -> Result<Self> {
+        if label.trim().eq_ignore_ascii_case(texts::AUTO) {
+            return Ok(Self::Auto);
+        }
+        CodePage::labelled(label).map(Self::Page).ok_or_else(|| {
+            let known: Vec<_> = CodePage::common().map(|page| page.to_string()).collect();
+            let hint = "expected auto, or a code page such as cp437, cp850, cp866, shift_jis, gbk, big5, euc-kr or windows-1252";
+            error::unknown("encoding", label, known.iter().map(String::as_str).chain([texts::AUTO]), hint)
+        })
+    }
+
+    pub(crate) fn given(self) -> Option<CodePage> {
+        match self {
+            Self::Auto => None,
+            Self::Page(page) => Some(page),
+        }
+    }
+
+    /// The names that state no encoding tell best. Without any, the other texts that are not UTF-8 have to.
+    pub(crate) fn page_for(self, archive: &Archive, overview: &Overview) -> Option<CodePage> {
+        const SAMPLE: usize = 256;
+        self.given().or(overview.spelling.page).or_else(|| {
+            let headers = archive.directory.ids().map(|id| archive.directory.raw(id));
+            let texts = headers.flat_map(|header| [header.name, header.comment]).chain([&*archive.ends.record.comment]);
+            let sample: Vec<_> = texts.filter(|text| str::from_utf8(text).is_err()).take(SAMPLE).collect();
+            (!sample.is_empty()).then(|| naming::likeliest_page(&sample))
+        })
+    }
 }
 
 pub(crate) fn convert_archive_comment(archive: &Archive, frame: &mut Frame, cx: &mut Context) {

@@ -1,23 +1,51 @@
 //! The passes that a flag asks for, a file a flag. A flag that only asks for the fixes of some rules, as `--convert-
 //! unix1` does, has no file: those rules name it in their `asked-by`.
 
+pub(crate) mod add_folders;
 pub(crate) mod break_signature;
 pub(crate) mod chmod;
 pub(crate) mod encoding;
+pub(crate) mod nested;
+pub(crate) mod nfc;
+pub(crate) mod recompress;
+pub(crate) mod remove;
 pub(crate) mod repair;
 pub(crate) mod strip;
+pub(crate) mod strip_components;
 
 use self::chmod::Chmod;
+use self::encoding::Encoding;
+use self::remove::Remove;
 use self::strip::Strip;
-use crate::format::text::CodePage;
 use crate::format::time::DosTime;
+use crate::format::vocabulary::Method;
+use crate::rules::Flag;
 
 /// The changes that flags ask for.
 #[derive(Debug, Default)]
 pub(crate) struct Transforms {
-    pub(crate) encoding: Option<CodePage>,
+    pub(crate) encoding: Option<Encoding>,
     pub(crate) strip: Strip,
     pub(crate) chmod: Vec<Chmod>,
     /// The time that `--reproducible` gives every entry.
     pub(crate) time: Option<DosTime>,
+    pub(crate) remove: Vec<Remove>,
+    pub(crate) remove_junk: bool,
+    pub(crate) strip_components: usize,
+    pub(crate) nfc: bool,
+    pub(crate) add_folders: bool,
+    pub(crate) recompress: Option<Method>,
+}
+
+impl Transforms {
+    /// Those that `--nested` applies inside. The others name entries or methods, and mean those of the archive itself.
+    pub(crate) fn for_inner_archives(&self) -> Self {
+        Self { encoding: self.encoding, strip: self.strip.clone(), time: self.time, ..Self::default() }
+    }
+
+    /// The globs that have matched no entry of any archive so far, each with its flag.
+    pub(crate) fn unmatched(&self) -> impl Iterator<Item = (Flag, &str)> {
+        let chmod = self.chmod.iter().filter(|chmod| !chmod.has_matched()).map(|chmod| (Flag::Chmod, chmod.pattern()));
+        chmod.chain(self.remove.iter().filter(|glob| !glob.has_matched()).map(|glob| (Flag::Remove, glob.pattern())))
+    }
 }

@@ -31,9 +31,14 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
     writer.prefix()?;
 
     let mut local_offsets = vec![NOWHERE; original.directory.len()];
+    let mut folder_offsets = vec![NOWHERE; plan.new_folders.len()];
     let places = plan.order.as_ref().map(|_| archive::places(&original.file_order));
     for (position, &id) in plan.order.as_deref().unwrap_or(&original.file_order).iter().enumerate() {
         let place = places.as_ref().map_or(position, |places| places[id.index()] as usize);
+        for index in plan.folders_before(id) {
+            folder_offsets[index] = writer.out.position();
+            plan.new_folders[index].header(Side::Local).write(writer.out.buffer()?);
+        }
         local_offsets[id.index()] = writer.entry(id, original.span_at(place))?;
     }
     writer.out.copy(frame.signing_block)?;
@@ -42,8 +47,17 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
     let mut entries = 0;
     for position in 0..local_offsets.len() {
         let id = plan.order.as_ref().map_or(EntryId(position as u32), |order| order[position]);
+        for index in plan.folders_before(id) {
+            writer.central_header(
+                plan.new_folders[index].header(Side::Central),
+                frame.shift.stated(folder_offsets[index]),
+            )?;
+            entries += 1;
+        }
         if local_offsets[id.index()] != NOWHERE {
-            writer.central_header(id, frame.shift.stated(local_offsets[id.index()]))?;
+            let old = original.directory.raw(id);
+            let header = plan.patches.get(id).map_or(old, |patch| patch.central.apply(old));
+            writer.central_header(header, frame.shift.stated(local_offsets[id.index()]))?;
             entries += 1;
         }
     }
@@ -110,6 +124,7 @@ impl Writer<'_> {
         match patch.body {
             Some(body) => {
                 self.out.copy(body.data)?;
+                self.plan.new_data.of(id).try_for_each(|(source, span)| self.out.copy_from(source, span))?;
                 self.out.buffer()?.extend_from_slice(body.inserted);
                 self.out.copy(body.after)?;
             }
@@ -119,9 +134,7 @@ impl Writer<'_> {
     }
 
     #[inline]
-    fn central_header(&mut self, id: EntryId, offset: u64) -> Result {
-        let old = self.original.directory.raw(id);
-        let mut header = self.plan.patches.get(id).map_or(old, |patch| patch.central.apply(old));
+    fn central_header(&mut self, mut header: RawHeader, offset: u64) -> Result {
         let in_block = header.fields.offset == SENTINEL32;
         match narrow(offset).filter(|_| !in_block) {
             Some(slot) => header.fields.offset = slot,

@@ -43,6 +43,18 @@ impl<'a> Output<'a> {
         Ok(())
     }
 
+    /// Copies from another source than the original.
+    pub(super) fn copy_from(&mut self, source: &Source, span: Span) -> Result {
+        self.settle()?;
+        if span.len() < LONG_SPAN {
+            self.buffer.extend_from_slice(&View::of(source).read(span)?);
+            return Ok(());
+        }
+        self.flush()?;
+        self.flushed += span.len();
+        self.sink.copy(source, span)
+    }
+
     /// The buffer, for appending to.
     #[inline]
     pub(super) fn buffer(&mut self) -> Result<&mut Vec<u8>> {

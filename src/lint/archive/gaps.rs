@@ -2,6 +2,7 @@
 //! end record.
 
 use crate::error::Result;
+use crate::format::end::EndRecord;
 use crate::format::plural::counted;
 use crate::format::position::Span;
 use crate::plan::context::Context;
@@ -58,9 +59,10 @@ fn check_trailing(frame: &mut Frame, signature: Option<DigitalSignature>, cx: &m
     }
     let (location, len) = (Location::at(trailing.start), trailing.len());
     let dropped = if cx.view.is_zeros(trailing)? {
+        let hides_end = frame.end.len() + len > EndRecord::MAX_LEN;
         found!(
             cx,
-            Rule::ArchivePadding,
+            if hides_end { Rule::ArchiveLongPadding } else { Rule::ArchivePadding },
             location,
             safe("drop the padding"),
             "the end record is followed by {}",

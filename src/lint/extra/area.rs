@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use crate::format::area::{Block, BlockId};
+use crate::format::area::{Area, Block, BlockId};
 use crate::format::blocks::zip64::{self, Slots};
 use crate::format::blocks::{Repeats, alignment, pkware_crypto, winzip};
 use crate::format::cursor::integer_at;
@@ -21,6 +21,8 @@ use crate::rules::Rule;
 
 /// A message shows this many bytes of a tail. The JSON of a rewrite has all that it drops.
 const TAIL_SHOWN: usize = 64;
+/// "tx", which no vendor has taken, so that every reader passes over the block.
+const WRAPPED_TEXT: BlockId = BlockId(0x7874);
 
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
     for header in draft.entry.headers_mut() {
@@ -40,8 +42,12 @@ fn check_tail(header: &mut Header, cx: &mut Context) {
     let is_zeros = header.extra.zero_tail().is_some();
     let lacks_needed_block = header.fields.method == Method::AES && !header.extra.has(winzip::AES)
         || Slots::deferred(&header.fields).any() && !header.extra.has(zip64::ID);
-    let fix = safe("drop the bytes").filter(|_| is_zeros || !lacks_needed_block);
-    let dropped = match (integer_at(tail, 0).map(BlockId), integer_at::<u16>(tail, 2)) {
+    let text = as_text(&header.extra).filter(|_| !lacks_needed_block);
+    let fix = match text {
+        Some(_) => safe("wrap the text in a block"),
+        None => safe("drop the bytes").filter(|_| is_zeros || !lacks_needed_block),
+    };
+    let is_fixed = match (integer_at(tail, 0).map(BlockId), integer_at::<u16>(tail, 2)) {
         _ if is_zeros && header.side == Side::Local => {
             found!(
                 cx,
@@ -70,9 +76,21 @@ fn check_tail(header: &mut Header, cx: &mut Context) {
             "the extra area ends in stray bytes, expected a block or nothing (bytes: {bytes})"
         ),
     };
-    if dropped {
+    if is_fixed {
         header.extra.drop_tail();
+        if let Some(text) = text {
+            header.extra.blocks = vec![Block::new(WRAPPED_TEXT, text, header.extra.tail_at)];
+        }
     }
+}
+
+/// The whole area, if it is text that has room for a block's head. A long text may seem to start with a block.
+fn as_text(area: &Area) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    area.write(&mut bytes);
+    let is_text = |text: &str| !text.contains(|character: char| character.is_control() && !character.is_whitespace());
+    ((Block::HEAD..=Header::MAX_LEN - Block::HEAD).contains(&bytes.len()) && str::from_utf8(&bytes).is_ok_and(is_text))
+        .then_some(bytes)
 }
 
 /// The part of a block's body that must differ for the block to repeat.

@@ -1,108 +1,108 @@
 //! `name/*` for two entries that would be extracted to one place, or one of them through the other.
 
+use super::{duplicates, symlinks};
 use crate::error::Result;
 use crate::format::header::Field;
 use crate::format::position::EntryId;
 use crate::format::vocabulary::FileType;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
-use crate::plan::fix::safe;
+use crate::plan::fix::risky;
 use crate::plan::location::Location;
-use crate::read::body::{Proof, Verdict};
+use crate::plan::rename;
 use crate::read::overview::Collision;
-use crate::read::{archive, paths};
+use crate::read::paths;
 use crate::rules::Rule;
 
-#[inline]
-pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
-    let Some((collision, other)) = cx.overview.collision(draft.id) else { return Ok(()) };
-    let location = Location::field(&draft.entry.central, Field::Name);
-    report_collision(draft, collision, other, location, cx)
+/// Counts the files that collide, whichever rules are on. By it a rewrite sees whether its renames have made more.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Collisions {
+    duplicates: u64,
+    /// How many of those the plan resolves.
+    dropped: u64,
+    under_files: u64,
+    first: Option<(EntryId, EntryId)>,
 }
 
-fn report_collision(
-    draft: &mut Draft,
-    collision: Collision,
-    other: EntryId,
-    location: Location,
-    cx: &mut Context,
-) -> Result {
+impl Collisions {
+    pub(crate) fn absorb(&mut self, later: Self) {
+        self.duplicates += later.duplicates;
+        self.dropped += later.dropped;
+        self.under_files += later.under_files;
+        self.first = self.first.or(later.first);
+    }
+
+    /// Two entries that collide, if more do than the plan for the archive `before` left so.
+    pub(crate) fn beyond(&self, before: &Self) -> Option<(EntryId, EntryId)> {
+        let left = before.duplicates.saturating_sub(before.dropped);
+        self.first.filter(|_| self.duplicates > left || self.under_files > before.under_files)
+    }
+
+    #[inline]
+    pub(crate) fn check(&mut self, draft: &mut Draft, cx: &mut Context) -> Result {
+        if cx.overview.has_collisions() { self.check_entry(draft, cx) } else { Ok(()) }
+    }
+
+    fn check_entry(&mut self, draft: &mut Draft, cx: &mut Context) -> Result {
+        let location = Location::field(&draft.entry.central, Field::Name);
+        let is_file = !cx.archive.directory.name(draft.id).ends_with(b"/");
+        match cx.overview.collision(draft.id) {
+            Some((Collision::Duplicate, earlier)) => {
+                self.dropped += u64::from(duplicates::check_later(draft, earlier, cx)? && is_file);
+                self.duplicates += u64::from(is_file);
+                self.first = self.first.or(is_file.then_some((draft.id, earlier)));
+            }
+            Some((Collision::UnderFile, file)) => {
+                report_under_file(file, location, cx);
+                self.under_files += 1;
+                self.first.get_or_insert((draft.id, file));
+            }
+            Some((Collision::Case, other)) => report_case(draft.id, other, location, cx),
+            None => {}
+        }
+        if let Some(later) = cx.overview.next_twin(draft.id) {
+            self.dropped += u64::from(duplicates::check_earlier(draft, later, cx)? && is_file);
+        }
+        if cx.overview.is_needed_as_folder(draft.id) && is_empty_file(draft.id, cx) && !draft.is_directory() {
+            let fix = risky("make it a folder")
+                .filter(|_| !symlinks::is_link(draft) && rename::obstacle(draft, cx).is_none());
+            let message = "the entry is an empty file, but other entries need a folder of its name";
+            if found!(cx, Rule::NameFileDirectoryConflict, location, fix, "{message}") {
+                rename::make_folder(draft);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_link(id: EntryId, cx: &Context) -> bool {
+    cx.archive.directory.raw(id).fields.mode().is_some_and(|mode| mode.file_type() == FileType::Symlink)
+}
+
+/// Such an entry is most likely a folder that lacks its slash. A link without data has its target in a block.
+fn is_empty_file(id: EntryId, cx: &Context) -> bool {
+    let fields = cx.archive.directory.raw(id).fields;
+    let is_special = |file_type| matches!(file_type, FileType::Symlink | FileType::Device | FileType::Other);
+    fields.uncompressed == 0 && !fields.mode().is_some_and(|mode| is_special(mode.file_type()))
+}
+
+fn report_under_file(file: EntryId, location: Location, cx: &mut Context) {
+    let quoted = cx.quoted(file);
+    if is_link(file, cx) {
+        found!(cx, Rule::NameThroughSymlink, location, None, "the path leads through the symlink {quoted}");
+    } else if !is_empty_file(file, cx) {
+        found!(cx, Rule::NameFileDirectoryConflict, location, None, "the path needs a folder where {quoted} is a file");
+    }
+}
+
+fn report_case(id: EntryId, other: EntryId, location: Location, cx: &mut Context) {
     let quoted = cx.quoted(other);
-    let is_link =
-        cx.archive.directory.raw(other).fields.mode().is_some_and(|mode| mode.file_type() == FileType::Symlink);
-    let is_below = || {
-        paths::segments(cx.name_of(draft.id).trim_end_matches('/')).count()
-            > paths::segments(&quoted.to_string()).count()
-    };
-    match collision {
-        Collision::Duplicate if is_same_entry(draft, other, cx)? => {
-            draft.dropped = found!(
-                cx,
-                Rule::NameDuplicate,
-                location,
-                safe("drop the copy"),
-                "an earlier entry has the same name and the same content"
-            );
-        }
-        Collision::Duplicate => {
-            _ = found!(
-                cx,
-                Rule::NameDuplicate,
-                location,
-                None,
-                "the entry {quoted} has the same path, and readers differ on which counts"
-            )
-        }
-        // Where case is not told apart, the path leads through the link all the same.
-        Collision::UnderFile | Collision::Case if is_link && (collision == Collision::UnderFile || is_below()) => {
-            found!(cx, Rule::NameThroughSymlink, location, None, "the path leads through the symlink {quoted}");
-        }
-        Collision::UnderFile => {
-            _ = found!(
-                cx,
-                Rule::NameFileDirectoryConflict,
-                location,
-                None,
-                "the path needs a folder where {quoted} is a file"
-            )
-        }
-        Collision::Case => {
-            _ = found!(
-                cx,
-                Rule::NameCaseCollision,
-                location,
-                None,
-                "the path and that of {quoted} differ only in case, in whole or in a folder"
-            )
-        }
+    let depth = |name: &str| paths::segments(name.trim_end_matches('/')).count();
+    // Where case is not told apart, the path leads through the link all the same.
+    if is_link(other, cx) && depth(&cx.name_of(id)) > depth(&quoted.to_string()) {
+        found!(cx, Rule::NameThroughSymlink, location, None, "the path leads through the symlink {quoted}");
+    } else {
+        let message = format_args!("the path and that of {quoted} differ only in case, in whole or in a folder");
+        found!(cx, Rule::NameCaseCollision, location, None, "{message}");
     }
-    Ok(())
-}
-
-/// Whether nothing is lost with this entry while `other` stays. A CRC can be forged, so the bytes are compared.
-fn is_same_entry(draft: &Draft, other: EntryId, cx: &Context) -> Result<bool> {
-    let (this, that, body) = (cx.archive.directory.raw(draft.id), cx.archive.directory.raw(other), &draft.body);
-    if that.extra.len() > Context::CHEAP_EXTRA && that.extra != this.extra {
-        return Ok(false);
-    }
-    let sizes = archive::widened(&that);
-    let same_name = this.name == that.name && (this.extra == that.extra || cx.name_of(draft.id) == cx.name_of(other));
-    let is_spare = body.proof == Proof::Shown && !matches!(body.verdict, Verdict::Faulty(_)) && body.after.is_empty();
-    if !same_name || !is_spare || (that.fields.crc, sizes.uncompressed) != (body.sums.crc, Some(body.sums.uncompressed))
-    {
-        return Ok(false);
-    }
-    if !this.comment.is_empty() && this.comment != that.comment {
-        return Ok(false);
-    }
-    if draft.is_directory() && body.sums.uncompressed == 0 {
-        return Ok(true);
-    }
-    let same_coding = (that.fields.method, that.fields.is_encrypted(), sizes.compressed)
-        == (body.method, this.fields.is_encrypted(), Some(body.data.len()));
-    if !same_coding || this.fields.mode() != that.fields.mode() {
-        return Ok(false);
-    }
-    let Some(start) = cx.archive.data_start(cx.view, other)? else { return Ok(false) };
-    cx.view.equals(body.data, cx.view, start.span(body.data.len()))
 }

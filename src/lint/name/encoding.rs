@@ -12,7 +12,7 @@ use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
 use crate::plan::location::Location;
 use crate::plan::texts;
-use crate::read::naming::{self, Origin};
+use crate::read::naming::{self, Name, Origin};
 use crate::rules::{Flag, Rule};
 
 /// Bit 11 must be true of the name.
@@ -28,6 +28,9 @@ pub(crate) fn check_utf8_flag(draft: &mut Draft, cx: &mut Context) {
             Some(_) => safe("clear bit 11"),
             None => None,
         };
+        if fix.is_none() {
+            texts::ask_for_encoding(cx);
+        }
         let (location, at) = (Location::field(central, Field::Name), error.valid_up_to());
         if found!(
             cx,
@@ -53,6 +56,9 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
         Origin::UnflaggedUtf8 => {
             let comment = texts::utf8_comment(draft, cx.request.encoding);
             let fix = safe("set bit 11").filter(|_| comment.is_some());
+            if fix.is_none() {
+                texts::ask_for_encoding(cx);
+            }
             if found!(
                 cx,
                 Rule::NameUtf8Flag,
@@ -123,4 +129,14 @@ pub(crate) fn report_name_only_in_block(side: Side, location: Location, draft: &
         }
     };
     texts::offer_real_name(rule, location, message, draft, cx);
+}
+
+pub(crate) fn is_decomposed(name: &Name) -> bool {
+    !matches!(name.origin, Origin::Legacy | Origin::BrokenUtf8) && !unicode_normalization::is_nfc(&name.text)
+}
+
+pub(super) fn check_composed(name: &Name, location: Location, cx: &mut Context) {
+    if cx.wants(Rule::NameDecomposed) && is_decomposed(name) {
+        found!(cx, Rule::NameDecomposed, location, None, "the name is not in Unicode normal form C");
+    }
 }

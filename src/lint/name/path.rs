@@ -1,16 +1,16 @@
 //! `name/*` for paths: what a name does to the place it is extracted to.
 
-use super::portability;
 use super::symlinks::{self, Link};
+use super::{encoding, junk, portability};
 use crate::error::Result;
 use crate::format::blocks::unicode;
 use crate::format::header::{Field, Header};
 use crate::format::text::{self, CodePage};
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
-use crate::plan::fix::safe_if;
+use crate::plan::fix::{Fix, risky, safe_if};
 use crate::plan::location::Location;
-use crate::plan::texts;
+use crate::plan::rename;
 use crate::read::naming::{self, Name, Origin};
 use crate::read::paths;
 use crate::rules::Rule;
@@ -33,7 +33,10 @@ impl Paths {
     #[inline]
     pub(crate) fn check(&mut self, draft: &mut Draft, cx: &mut Context) -> Result {
         let central = &draft.entry.central;
-        let is_ordinary = is_plain(&central.name) && !central.extra.has(unicode::PATH) && !symlinks::is_link(draft);
+        let is_ordinary = is_plain(&central.name)
+            && !junk::may_be(&central.name)
+            && !central.extra.has(unicode::PATH)
+            && !symlinks::is_link(draft);
         if is_ordinary && !self.wants_portability { Ok(()) } else { check_text(draft, &mut self.symlinks, cx) }
     }
 }
@@ -42,15 +45,24 @@ fn check_text(draft: &mut Draft, links: &mut Vec<Link>, cx: &mut Context) -> Res
     let central = &draft.entry.central;
     let location = Location::field(central, Field::Name);
     let name = cx.overview.spelling.name(central);
-    let harmless = check_path(&name.text, central.fields.host.is_unix_like(), location, cx)
-        && (name.origin != Origin::Block || check_header_name(central, &name.text, location, cx));
+    let (mut harmless, is_tidied) = check_path(&name.text, draft, location, cx);
+    harmless = harmless && (name.origin != Origin::Block || check_header_name(central, &name.text, location, cx));
     let fixes_backslashes = name.text.contains('\\')
         && !naming::has_foreign_separators(central, &name.text)
         && report_backslash(draft, &name, harmless, location, cx);
     portability::check(&name.text, location, cx);
+    junk::check(&name.text, location, cx);
+    encoding::check_composed(&name, location, cx);
     symlinks::collect(draft, &name.text, links, cx)?;
+    let has_drive = has_drive(&name.text, central);
+    if is_tidied && tidied(name.text.as_bytes(), has_drive).is_empty() {
+        draft.withdraw();
+        return Ok(());
+    } else if is_tidied {
+        rename::apply(draft, |name| tidied(name, has_drive));
+    }
     if fixes_backslashes {
-        replace_backslashes(draft);
+        rename::apply(draft, |name| name.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect());
     }
     Ok(())
 }
@@ -81,19 +93,23 @@ fn is_plain(name: &[u8]) -> bool {
     odd == 0 && !name.is_empty()
 }
 
-/// Whether the name stays inside the place it is extracted to.
-fn check_danger(name: &str, on_unix: bool, location: Location, cx: &mut Context) -> bool {
-    let (is_absolute, escapes) =
-        (paths::is_absolute(name) || !on_unix && paths::has_drive(name), paths::has_traversal(name));
-    if is_absolute {
-        found!(
-            cx,
-            Rule::NameAbsolute,
-            location,
-            None,
-            "\"{name}\" starts at a root or a drive, expected a relative path"
-        );
-    }
+/// On Unix, `C:x` is an ordinary name.
+fn has_drive(name: &str, central: &Header) -> bool {
+    paths::has_drive(name) && (paths::is_absolute(name) || !central.fields.host.is_unix_like())
+}
+
+/// The name without its drive and the segments that are empty or `.`. Nothing is left of the root.
+fn tidied(name: &[u8], has_drive: bool) -> Vec<u8> {
+    let path = name.get(2..).filter(|_| has_drive).unwrap_or(name);
+    let is_idle = |segment: &&[u8]| matches!(segment, [b'.'] | [b'/' | b'\\'] | [b'.', b'/' | b'\\']);
+    path.split_inclusive(rename::is_separator).filter(|segment| !is_idle(segment)).flatten().copied().collect()
+}
+
+/// Whether the name stays inside the place it is extracted to, and whether `fix`, which is for a root, is applied.
+fn check_danger(name: &str, central: &Header, fix: Option<Fix>, location: Location, cx: &mut Context) -> (bool, bool) {
+    let (is_absolute, escapes) = (paths::is_absolute(name) || has_drive(name, central), paths::has_traversal(name));
+    let message = format_args!("\"{name}\" starts at a root or a drive, expected a relative path");
+    let is_tidied = is_absolute && found!(cx, Rule::NameAbsolute, location, fix, "{message}");
     if escapes {
         found!(
             cx,
@@ -103,7 +119,7 @@ fn check_danger(name: &str, on_unix: bool, location: Location, cx: &mut Context)
             "\"{name}\" has a `..` segment, which can lead out of the target folder"
         );
     }
-    !is_absolute && !escapes
+    (!is_absolute && !escapes, is_tidied)
 }
 
 /// Readers that do not know the Unicode Path block take the header's name, so that has to be harmless too.
@@ -120,13 +136,22 @@ fn check_header_name(central: &Header, real: &str, location: Location, cx: &mut 
         );
     }
     let page = CodePage::that_reads(&central.name, real).filter(|_| !central.name.is_ascii());
-    page.is_some() || check_danger(&text::unstated(&central.name), central.fields.host.is_unix_like(), location, cx)
+    page.is_some() || check_danger(&text::unstated(&central.name), central, None, location, cx).0
 }
 
-fn check_path(name: &str, on_unix: bool, location: Location, cx: &mut Context) -> bool {
+/// Whether the name is harmless, and whether it is to be [`tidied`].
+fn check_path(name: &str, draft: &Draft, location: Location, cx: &mut Context) -> (bool, bool) {
+    let central = &draft.entry.central;
+    let tidy = tidied(name.as_bytes(), has_drive(name, central));
+    let fix = match () {
+        () if tidy.is_empty() => risky("drop the entry, which stands for the root").filter(|_| draft.holds_nothing()),
+        // A file would become a folder, or the name would stay dangerous.
+        () if name.ends_with("/.") && !draft.holds_nothing() || paths::has_traversal(name) => None,
+        () => risky("make it a plain relative path")
+            .filter(|_| tidy != name.as_bytes() && rename::obstacle(draft, cx).is_none()),
+    };
     if name.is_empty() {
-        found!(cx, Rule::NameEmpty, location, None, "the entry has no name");
-        return false;
+        return (false, found!(cx, Rule::NameEmpty, location, fix, "the entry has no name"));
     }
     // The Finder keeps a folder's icon in a file with this name.
     let judged =
@@ -141,53 +166,27 @@ fn check_path(name: &str, on_unix: bool, location: Location, cx: &mut Context) -
             u32::from(control)
         );
     }
-    let harmless = check_danger(name, on_unix, location, cx);
+    let (harmless, mut is_tidied) = check_danger(name, central, fix, location, cx);
     let path = name.strip_suffix(['/', '\\']).unwrap_or(name);
     if harmless && paths::segments(path).any(|segment| segment.bytes().all(|byte| byte == b'.')) {
-        found!(
+        is_tidied = found!(
             cx,
             Rule::NameNonCanonical,
             location,
-            None,
+            fix,
             "the name has a segment that is empty or only dots, which readers tidy in different ways"
         );
     }
-    harmless
+    (harmless, is_tidied)
 }
 
 fn report_backslash(draft: &Draft, name: &Name, harmless: bool, location: Location, cx: &mut Context) -> bool {
     let central = &draft.entry.central;
-    let origin = name.origin;
-    // In Shift-JIS and GBK the same byte can be the second half of a character.
-    let is_uncertain = matches!(origin, Origin::Legacy | Origin::BrokenUtf8)
-        && central.name.windows(2).any(|pair| pair[0] >= 0x80 && pair[1] == b'\\');
     let can_rename = harmless
-        && !is_uncertain
         && cx.overview.rival(draft.id).is_none()
-        && draft.entry.local.name == central.name
-        && !naming::has_two_names(central)
-        && (origin != Origin::Block || texts::in_blocks(draft).is_some())
+        && rename::obstacle(draft, cx).is_none()
         && (draft.body.sums.uncompressed == 0 || !name.text.ends_with('\\'));
     // On Unix a backslash is an ordinary character, and may be meant as one.
     let fix = safe_if(!central.fields.host.is_unix_like(), "replace them with slashes").filter(|_| can_rename);
     found!(cx, Rule::NameBackslash, location, fix, "the name has backslashes, expected slashes between folders")
-}
-
-fn replace_backslashes(draft: &mut Draft) {
-    let central = &draft.entry.central;
-    let real = unicode::applied(central, unicode::PATH, &central.name).map(str::to_owned);
-    let in_header = central.name.iter().filter(|&&byte| byte == b'\\').count();
-    if real.as_ref().is_some_and(|real| real.matches('\\').count() != in_header) {
-        // Some of the header's bytes are halves of characters, so only the real name can be edited.
-        if let Some((name, comment)) = texts::in_blocks(draft) {
-            draft.set_texts(&name.replace('\\', "/"), &comment);
-        }
-        return;
-    }
-    for header in draft.entry.headers_mut() {
-        header.name.to_mut().iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
-        if let Some(real) = real.as_ref().filter(|_| header.extra.has(unicode::PATH)) {
-            header.extra.put(unicode::PATH, unicode::body(&header.name, real.replace('\\', "/").as_bytes()));
-        }
-    }
 }

@@ -454,3 +454,16 @@ fn unlisted_entry() {
       unsafe fix: drop the bytes
     "#);
 }
+
+#[test]
+fn long_padding() {
+    let report = rule("archive/long-padding")
+        .fires_on(bytes![plain(), vec![0; 0x1_0000]], Safe(plain()))
+        .spares(bytes![plain(), vec![0; 0xffff]])
+        .report();
+    assert_snapshot!(report, @"
+    error archive/long-padding
+      byte 411: the end record is followed by 65536 NUL bytes
+      safe fix: drop the padding
+    ");
+}

@@ -85,7 +85,7 @@ fn encrypted() {
     assert_snapshot!(report, @r#"
     note data/encrypted
       "dir/subject", byte 298: central header: the entry is encrypted, so its data is not verified
-      help: test it with a tool that has the password
+      help: to verify it, give the password with --password-file or ZIPFIX_PASSWORD
     "#);
 }
 
@@ -133,7 +133,7 @@ fn method() {
     assert_snapshot!(report, @r#"
     note data/method
       "dir/subject", byte 336: central header: the method is 12 (bzip2); many readers know only stored and deflate
-      help: pack the files again with deflate if every reader must open them
+      help: if every reader must open the archive, --recompress deflate converts the data
     "#);
 }
 

@@ -129,6 +129,7 @@ fn mismatch() {
 #[test]
 fn overrun() {
     let report = rule("extra/overrun")
+        .fires_on(with_extra("#Payload\nname=config\n"), Safe(with_extra(block(0x7874, "#Payload\nname=config\n"))))
         .fires_on(
             with_extra(bytes![vendor_block("one"), 0x1234u16, 99u16, "short"]),
             Safe(with_extra(vendor_block("one"))),
@@ -138,6 +139,10 @@ fn overrun() {
         .leaves_to("asi/tsize", with_extra(bytes![understated(asi(0o100_644, 1000, "")), unix3(1000)]))
         .report();
     assert_snapshot!(report, @r#"
+    error extra/overrun (2 times)
+      "dir/subject", byte 124: local header, block 0x5023: the block states 31073 bytes, but 17 are left in the extra area (bytes: 235061796c6f61640a6e616d653d636f6e6669670a)
+      "dir/subject", byte 352: central header, block 0x5023: the block states 31073 bytes, but 17 are left in the extra area (bytes: 235061796c6f61640a6e616d653d636f6e6669670a)
+      safe fix: wrap the text in a block
     error extra/overrun (2 times)
       "dir/subject", byte 131: local header, block 0x1234: the block states 99 bytes, but 5 are left in the extra area (bytes: 3412630073686f7274)
       "dir/subject", byte 354: central header, block 0x1234: the block states 99 bytes, but 5 are left in the extra area (bytes: 3412630073686f7274)

@@ -54,6 +54,7 @@ fn directory_attribute() {
             Unsafe(with_central(|head| head.host = 0)),
         )
         .fires_on(among(subject().mode(0o040_644)), Unsafe(plain()))
+        .fires_on(among(folder("dir")), Unsafe(among(folder("dir/"))))
         .spares(among(folder("dir/")))
         // The bit beside the DOS folder bit.
         .spares(among(subject().made_on_windows()))
@@ -65,6 +66,9 @@ fn directory_attribute() {
     warning header/directory-attribute
       "dir/subject", byte 312: central header: the attributes say folder, but the name does not end in a slash
       unsafe fix: clear the folder attribute
+    warning header/directory-attribute
+      "dir", byte 260: central header: the attributes say folder, but the name does not end in a slash
+      unsafe fix: add the slash
     "#);
 }
 
@@ -137,15 +141,22 @@ fn flags() {
 #[test]
 fn invalid_time() {
     let report = rule("header/invalid-time")
-        .fires_on(among(subject().time(u32::MAX)), NoFix)
-        .spares(among(subject().time(0)))
+        .fires_on(among(subject().time(u32::MAX)), Unsafe(among(subject().time(0x0041_0000))))
+        .fires_on(among(subject().time(0)), Unsafe(among(subject().time(0x0041_0000))))
+        .fires_on(among(locked().streamed().time(u32::MAX)), NoFix)
         // 2107-12-31 23:59:58, the last time there is.
         .spares(among(subject().time(0xff9f_bf7d)))
         .report();
     assert_snapshot!(report, @r#"
     note header/invalid-time
       "dir/subject", byte 286: central header: 0xffffffff is no date and time of day
-      help: `zipfix normalize --reproducible` sets every time
+      unsafe fix: set it to 1980-02-01
+    note header/invalid-time
+      "dir/subject", byte 286: central header: the date and the time are all zeros
+      unsafe fix: set it to 1980-02-01
+    note header/invalid-time
+      "dir/subject", byte 318: central header: 0xffffffff is no date and time of day
+      help: make the archive again
     "#);
 }
 

@@ -34,3 +34,36 @@ fn padding() {
       safe fix: drop the padding
     ");
 }
+
+#[test]
+fn no_folders() {
+    let report = rule("jar/no-folders")
+        .fires_on(archive([folder("META-INF/"), file("a/B.class")]), NoFix)
+        .spares(archive([folder("a/"), file("a/B.class")]))
+        .spares(archive([file("B.class"), file("a/b.txt")]))
+        .report();
+    assert_snapshot!(report, @r#"
+    note jar/no-folders
+      no folder has an entry, not even that of "a/B.class"
+      help: if a class-path scan finds nothing, --add-folders adds the entries
+    "#);
+}
+
+#[test]
+fn compressed_library() {
+    let library = |folder: &str| file(format!("{folder}/lib/core.jar")).data(plain());
+    let loader = || file("org/springframework/boot/loader/WarLauncher.class");
+    let report = rule("jar/compressed-library")
+        .fires_on(among(library("BOOT-INF").streamed()), Safe(among(library("BOOT-INF").stored())))
+        .fires_on(archive([loader(), library("WEB-INF")]), Safe(archive([loader(), library("WEB-INF").stored()])))
+        .spares(among(library("WEB-INF")))
+        .report();
+    assert_snapshot!(report, @r#"
+    error jar/compressed-library
+      "BOOT-INF/lib/core.jar", byte 457: central header: the method is 8 (deflate), expected 0 (stored)
+      safe fix: store it
+    error jar/compressed-library
+      "WEB-INF/lib/core.jar", byte 469: central header: the method is 8 (deflate), expected 0 (stored)
+      safe fix: store it
+    "#);
+}

@@ -15,17 +15,33 @@ fn same_crc() -> [Entry; 2] {
 #[test]
 fn absolute() {
     let report = rule("name/absolute")
-        .fires_on(among(file("/etc/passwd").utf8()), NoFix)
-        .fires_on(among(file("C:\\x").utf8()), NoFix)
+        .fires_on(among(file("/etc/passwd")), Unsafe(among(file("etc/passwd"))))
+        .fires_on(among(file("C:\\x")), Unsafe(among(file("x"))))
+        .fires_on(among_all([folder("/"), subject()]), Unsafe(plain()))
+        .fires_on(with_two_names(b"/dir/caf\x82", "/dir/café"), Unsafe(with_two_names(LEGACY, REAL)))
+        .fires_on(among_all([subject(), file("/dir/subject").data("other")]), NoFix)
+        .fires_on(among(file("/../x")), NoFix)
         .spares(among(file("etc/passwd")))
         .spares(among(file("dir/C:x")))
         .report();
     assert_snapshot!(report, @r#"
     error name/absolute
       "/etc/passwd", byte 320: central header: "/etc/passwd" starts at a root or a drive, expected a relative path
-      help: make the archive again with relative names
+      unsafe fix: make it a plain relative path
     error name/absolute
       "C:\x", byte 313: central header: "C:\x" starts at a root or a drive, expected a relative path
+      unsafe fix: make it a plain relative path
+    error name/absolute
+      "/", byte 351: central header: "/" starts at a root or a drive, expected a relative path
+      unsafe fix: drop the entry, which stands for the root
+    error name/absolute
+      "/dir/café", byte 337: central header: "/dir/café" starts at a root or a drive, expected a relative path
+      unsafe fix: make it a plain relative path
+    error name/absolute
+      "/dir/subject", byte 426: central header: "/dir/subject" starts at a root or a drive, expected a relative path
+      help: make the archive again with relative names
+    error name/absolute
+      "/../x", byte 314: central header: "/../x" starts at a root or a drive, expected a relative path
       help: make the archive again with relative names
     "#);
 }
@@ -103,12 +119,19 @@ fn control_character() {
 
 #[test]
 fn duplicate() {
+    let executable = || subject().mode(0o100_755);
+    let with_block = || subject().extras(block(0x9999, "only here"), "");
+    let private_folder = || folder("d/").mode(0o040_700);
+    let link_to = |target| link("l", "").extra(asi(0o120_777, 0, target));
     let report = rule("name/duplicate")
         .fires_on(among_all([subject(), subject().data("other").extra(unicode_path("dir/subject", "é"))]), NoFix)
         .fires_on(among_all([subject(), subject(), subject()]), Safe(plain()))
-        .fires_on(among_all([folder("d/"), folder("d/")]), Safe(among(folder("d/"))))
-        .fires_on(among_all(same_crc()), NoFix)
-        .fires_on(among_all([subject(), subject().mode(0o100_755)]), NoFix)
+        .fires_on(among_all([stamped(subject()), subject().time(1 << 21 | 1 << 16)]), Safe(among(stamped(subject()))))
+        .fires_on(among_all(same_crc()), Unsafe(among(same_crc()[1].clone())))
+        .fires_on(among_all([subject(), executable()]), Unsafe(among(executable())))
+        .fires_on(among_all([subject(), with_block()]), Unsafe(among(with_block())))
+        .fires_on(among_all([folder("d/"), private_folder()]), Unsafe(among(private_folder())))
+        .fires_on(among_all([link_to("one"), link_to("two")]), Unsafe(among(link_to("two"))))
         .fires_on(among_all([subject(), file("./dir//subject")]), NoFix)
         .fires_on(among_all([file("é").utf8(), file("e\u{301}").utf8()]), NoFix)
         .spares(among_all([subject(), file("dir/Subject")]))
@@ -142,8 +165,15 @@ fn duplicate() {
 
 #[test]
 fn empty() {
-    let report = rule("name/empty").fires_on(among(file("").utf8()), NoFix).spares(among(file(" "))).report();
+    let report = rule("name/empty")
+        .fires_on(among_all([file("").data(""), subject()]), Unsafe(plain()))
+        .fires_on(among(file("").utf8()), NoFix)
+        .spares(among(file(" ")))
+        .report();
     assert_snapshot!(report, @r#"
+    error name/empty
+      "", byte 352: central header: the entry has no name
+      unsafe fix: drop the entry, which stands for the root
     error name/empty
       "", byte 309: central header: the entry has no name
       help: make the archive again with a name for the entry
@@ -168,12 +198,16 @@ fn epub_character() {
 #[test]
 fn file_directory_conflict() {
     let report = rule("name/file-directory-conflict")
+        .fires_on(among_all([file("dir").data("").stored(), subject()]), Unsafe(among_all([folder("dir/"), subject()])))
         .fires_on(among_all([file("dir/subject/a/b"), subject()]), NoFix)
         .fires_on(among_all([subject(), folder("dir/subject/")]), NoFix)
         .spares(among_all([subject(), file("dir/subject.d/a")]))
         .spares(among_all([folder("dir/"), subject()]))
         .report();
     assert_snapshot!(report, @r#"
+    error name/file-directory-conflict
+      "dir", byte 353: central header: the entry is an empty file, but other entries need a folder of its name
+      unsafe fix: make it a folder
     error name/file-directory-conflict
       "dir/subject/a/b", byte 409: central header: the path needs a folder where "dir/subject" is a file
       help: rename one of them and make the archive again
@@ -207,7 +241,7 @@ fn invalid_utf8() {
     assert_snapshot!(report, @r#"
     error name/invalid-utf8
       "dir/café", byte 317: central header: bit 11 says UTF-8, but byte 7 of the name, 0x82, is not
-      help: convert it with `zipfix normalize --encoding LABEL`
+      help: --encoding converts it; `auto` takes the likeliest code page
     error name/invalid-utf8
       "dir/café", byte 335: central header: bit 11 says UTF-8, but byte 7 of the name, 0x82, is not
       safe fix: clear bit 11, since a block holds the real name
@@ -224,7 +258,7 @@ fn legacy_encoding() {
     assert_snapshot!(report, @r#"
     warning name/legacy-encoding
       "dir/café", byte 317: central header: the name is not ASCII and states no encoding; with `--encoding cp437`, the likeliest, it reads "dir/café"
-      help: if the names read right, convert them with `zipfix normalize --encoding LABEL`
+      help: if the names read right, --encoding with that code page converts them
     "#);
 }
 
@@ -242,18 +276,23 @@ fn non_ascii() {
 #[test]
 fn non_canonical() {
     let report = rule("name/non-canonical")
-        .fires_on(among(file("./a").utf8()), NoFix)
-        .fires_on(among(file("a//b").utf8()), NoFix)
+        .fires_on(among_all([folder("./"), file("./a")]), Unsafe(among(file("a"))))
+        .fires_on(among(file("a//b")), Unsafe(among(file("a/b"))))
+        .fires_on(among(file("a/.../b")), NoFix)
         .spares(among(file(".a/b./..c")))
         .spares(among(folder("a/")))
         .report();
     assert_snapshot!(report, @r#"
-    note name/non-canonical
-      "./a", byte 312: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
-      help: nothing is needed, unless programs look entries up by name
+    note name/non-canonical (2 times)
+      "./", byte 344: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
+      "./a", byte 392: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
+      unsafe fix: drop the entry, which stands for the root; or make it a plain relative path
     note name/non-canonical
       "a//b", byte 313: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
-      help: nothing is needed, unless programs look entries up by name
+      unsafe fix: make it a plain relative path
+    note name/non-canonical
+      "a/.../b", byte 316: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
+      help: if programs look entries up by name, make the archive again with plain names
     "#);
 }
 
@@ -439,5 +478,49 @@ fn windows_device() {
     warning name/windows-device
       "src/Com1.tar.gz", byte 324: central header: the segment "Com1.tar.gz" names a device on Windows
       help: rename the file
+    "#);
+}
+
+#[test]
+fn junk() {
+    let report = rule("name/junk")
+        .fires_on(among_all([folder("__MACOSX/"), file("a/._b"), file(".DS_Store"), file("a/Thumbs.db")]), NoFix)
+        .spares(among_all([file("a._b"), file("MACOSX/a"), file(".gitignore"), file("my-Thumbs.db")]))
+        .report();
+    assert_snapshot!(report, @r#"
+    note name/junk (4 times)
+      "__MACOSX/", byte 521: central header: the entry is part of the Finder's __MACOSX folder
+      "a/._b", byte 576: central header: the entry is the macOS attributes of another file
+      ".DS_Store", byte 627: central header: the entry is the Finder's settings for a folder
+      and 1 more (--all shows them)
+      help: if a program trips over such entries, --remove-junk leaves them out
+    "#);
+}
+
+#[test]
+fn decomposed() {
+    let report =
+        rule("name/decomposed").fires_on(among(file("dir/cafe\u{301}").utf8()), NoFix).spares(flagged_name()).report();
+    assert_snapshot!(report, @r#"
+    note name/decomposed
+      "dir/café", byte 319: central header: the name is not in Unicode normal form C
+      help: --nfc composes the names
+    "#);
+}
+
+#[test]
+fn repeated_folder() {
+    let report = rule("name/repeated-folder")
+        .fires_on(among_all([folder("d/"), folder("d/")]), Safe(among(folder("d/"))))
+        .fires_on(among_all([folder("d/"), folder("d/").comment("x")]), Unsafe(among(folder("d/").comment("x"))))
+        .leaves_to("name/duplicate", among_all([folder("d/"), folder("d/").mode(0o040_700)]))
+        .report();
+    assert_snapshot!(report, @r#"
+    note name/repeated-folder
+      "d/", byte 347: central header: an earlier entry has the same name and the same content
+      optional fix: drop the copy
+    note name/repeated-folder
+      "d/", byte 299: central header: a later entry has the same name, but other content or attributes
+      unsafe fix: keep the last
     "#);
 }
