@@ -146,14 +146,23 @@ fn duplicate() {
       "dir/subject", byte 604: central header: an earlier entry has the same name and the same content
       safe fix: drop the copy
     error name/duplicate
-      "d/", byte 347: central header: an earlier entry has the same name and the same content
+      "dir/subject", byte 484: central header: an earlier entry has the same name and the same content
       safe fix: drop the copy
     error name/duplicate
-      "dir/subject", byte 390: central header: the entry "dir/subject" has the same path, and readers differ on which counts
-      help: make the archive again with one entry for each path
+      "dir/subject", byte 333: central header: a later entry has the same name, but other content or attributes
+      unsafe fix: keep the last
     error name/duplicate
-      "dir/subject", byte 462: central header: the entry "dir/subject" has the same path, and readers differ on which counts
-      help: make the archive again with one entry for each path
+      "dir/subject", byte 405: central header: a later entry has the same name, but other content or attributes
+      unsafe fix: keep the last
+    error name/duplicate
+      "dir/subject", byte 418: central header: a later entry has the same name, but other content or attributes
+      unsafe fix: keep the last
+    error name/duplicate
+      "d/", byte 299: central header: a later entry has the same name, but other content or attributes
+      unsafe fix: keep the last
+    error name/duplicate
+      "l", byte 339: central header: a later entry has the same name, but other content or attributes
+      unsafe fix: keep the last
     error name/duplicate
       "./dir//subject", byte 465: central header: the entry "dir/subject" has the same path, and readers differ on which counts
       help: make the archive again with one entry for each path
