@@ -1,5 +1,7 @@
 //! Compiles rules/ into tables, so that a wrong id fails the build and nothing is parsed at start-up.
 
+#[path = "build/kinds.rs"]
+mod kinds;
 #[path = "build/readers.rs"]
 mod readers;
 
@@ -38,8 +40,7 @@ struct RuleFile {
 #[serde(deny_unknown_fields)]
 struct ProfileFile {
     summary: String,
-    #[serde(default)]
-    extensions: Vec<String>,
+
     /// The severity that it gives each.
     rules: BTreeMap<String, String>,
 }
@@ -47,12 +48,14 @@ struct ProfileFile {
 fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=rules");
     let (mut variants, mut rules, mut profiles) = (String::new(), String::new(), String::new());
-    let mut readers = String::new();
+    let (mut readers, mut kinds) = (String::new(), BTreeMap::new());
     for folder in sorted(Path::new("rules"))?.iter().filter(|path| path.is_dir()) {
         for file in sorted(folder)? {
             let text = fs::read_to_string(&file)?.replace("\r\n", "\n");
             let compiled = if stem(folder) == "profiles" {
                 profile(&stem(&file), &text, &mut profiles)
+            } else if stem(folder) == "kinds" {
+                text.parse().map(|table| _ = kinds.insert(stem(&file), table)).map_err(Into::into)
             } else if stem(folder) == "readers" {
                 readers::compile(&text, &mut readers)
             } else {
@@ -69,6 +72,8 @@ fn main() -> Result<()> {
         pub(crate) static PROFILES: &[Profile] = &[{profiles}];"
     );
     let out = PathBuf::from(env::var("OUT_DIR")?);
+    let profile_names: Vec<_> = sorted(Path::new("rules/profiles"))?.iter().map(|path| stem(path)).collect();
+    fs::write(out.join("kinds.rs"), kinds::compile(&kinds, &profile_names)?)?;
     fs::write(out.join("readers.rs"), format!("pub(crate) static READERS: &[Reader] = &[{readers}];"))?;
     Ok(fs::write(out.join("catalogue.rs"), code)?)
 }
@@ -90,8 +95,8 @@ fn rule(id: &str, text: &str, out: &mut String) -> Result<()> {
 }
 
 fn profile(name: &str, text: &str, out: &mut String) -> Result<()> {
-    let ProfileFile { summary, extensions, rules } = toml::from_str(text)?;
-    write!(out, "Profile {{ name: {name:?}, summary: {summary:?}, extensions: &{extensions:?}, demands: &[")?;
+    let ProfileFile { summary, rules } = toml::from_str(text)?;
+    write!(out, "Profile {{ name: {name:?}, summary: {summary:?}, demands: &[")?;
     for (id, severity) in rules {
         write!(out, "Demand {{ rule: Rule::{}, severity: Severity::{} }},", variant(&id), variant(&severity))?;
     }

@@ -27,9 +27,11 @@ pub(super) fn run(args: CheckArgs, global: &Global, out: &mut Stdout) -> Result<
     let found = files::find(args.paths, &args.gate, &scope)?;
     files::ensure_some(&found, &args.gate)?;
     let mut format: Box<dyn CheckFormat> = match args.format {
-        CheckFormatName::Text => {
-            Box::new(Text { advice: Advice::new(rule_flags, fail_on, Files::Originals), lists_notes })
-        }
+        CheckFormatName::Text => Box::new(Text {
+            kind: Default::default(),
+            advice: Advice::new(rule_flags, fail_on, Files::Originals),
+            lists_notes,
+        }),
         CheckFormatName::Json => Box::new(Json::default()),
         CheckFormatName::Jsonl => Box::new(JsonLines),
         CheckFormatName::Sarif => Box::new(Sarif::default()),

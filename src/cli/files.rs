@@ -13,7 +13,7 @@ use super::{text_file, wildcards};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::source::Source;
 use crate::parallel;
-use crate::rules::extensions;
+use crate::rules::kinds::claim::Claim;
 
 pub(super) const STDIN: &str = "-";
 
@@ -30,7 +30,7 @@ impl Found {
     }
 }
 
-/// A named file is taken whatever it is called. In a folder, only the extension tells.
+/// A named file is taken whatever it is called. In a folder, it must have the extension of a kind.
 pub(super) fn find(mut paths: Vec<PathBuf>, gate: &GateArgs, scope: &Scope) -> Result<Vec<Found>> {
     if paths.iter().chain(&gate.files_from).filter(|path| *path == Path::new(STDIN)).count() > 1 {
         return Err(Error::option("standard input can be read only once"));
@@ -88,11 +88,14 @@ fn search(folder: &Path, scope: &Scope, found: &mut Vec<Found>) {
     let walk = WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
     for item in walk.filter_entry(|entry| !scope.excludes(entry.path())) {
         match item {
-            Ok(entry) if extensions::is_archive(&entry.file_name().to_string_lossy()) => {
+            Ok(entry) if let Some(claim) = Claim::of(&entry.file_name().to_string_lossy()) => {
                 let path = entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned();
                 // A link to a file is followed. One that leads nowhere is left to fail when it is opened.
                 match path.metadata() {
                     Ok(metadata) if !metadata.is_file() => tracing::debug!(?path, "not a regular file"),
+                    Ok(_) if is_namesake(&path, claim) => {
+                        tracing::debug!(?path, "of another format with that extension")
+                    }
                     metadata => {
                         found.push(Found { size: metadata.map_or(0, |metadata| metadata.len()), path, failure: None })
                     }
@@ -109,6 +112,11 @@ fn search(folder: &Path, scope: &Scope, found: &mut Vec<Found>) {
             }
         }
     }
+}
+
+/// A file that cannot be read is left to fail when it is opened.
+fn is_namesake(path: &Path, claim: Claim) -> bool {
+    !claim.is_sure() && Source::open(path).and_then(|source| claim.is_namesake(&source)).unwrap_or(false)
 }
 
 /// The paths in a list: NUL-separated and exact, or one a line and as people type them.

@@ -45,8 +45,8 @@ fn profiles_page_is_current() {
     page += "To go from a reader's message to the rule, see [errors.md](errors.md).\n";
     for profile in PROFILES {
         write!(page, "\n## {}\n\n{}.", profile.name, profile.summary).unwrap();
-        if !profile.extensions.is_empty() {
-            write!(page, " Chosen for: {}.", profile.extensions.join(", ")).unwrap();
+        if !profile.extensions().is_empty() {
+            write!(page, " Chosen for: {}.", profile.extensions().join(", ")).unwrap();
         }
         page += "\n\n";
         let readers: Vec<_> = READERS.iter().filter(|reader| reader.speaks_for(profile)).collect();

@@ -24,6 +24,12 @@ impl DosTime {
         (years < 128).then_some(Self(years << 25 | month << 21 | day << 16 | hour << 11 | minute << 5 | second >> 1))
     }
 
+    /// Two seconds later, which is the least that a header can tell.
+    pub(crate) fn next(self) -> Option<Self> {
+        let instant = TimeZone::UTC.to_timestamp(self.civil()?).ok()?;
+        Self::from_instant(instant.checked_add(SignedDuration::from_secs(2)).ok()?)
+    }
+
     pub(crate) fn civil(self) -> Option<DateTime> {
         let bits = |shift: u32, width: u32| (self.0 >> shift & ((1 << width) - 1)) as i8;
         let year = 1980 + i16::from(bits(25, 7));

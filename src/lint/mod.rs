@@ -11,6 +11,7 @@ pub(crate) mod descriptor;
 pub(crate) mod extra;
 pub(crate) mod header;
 pub(crate) mod jar;
+pub(crate) mod kind;
 pub(crate) mod mimetype;
 pub(crate) mod mode;
 pub(crate) mod name;

@@ -1,5 +1,6 @@
 //! `reproducible/*`: whatever differs between two archives of the same files. `--reproducible` applies the fixes.
 
+use crate::format::blocks::alignment::{self, Alignment};
 use crate::format::blocks::{asi, pkware};
 use crate::format::header::{Field, Fields};
 use crate::format::position::{EntryId, Side};
@@ -10,7 +11,7 @@ use crate::plan::draft::Draft;
 use crate::plan::fix::{by_proof, safe};
 use crate::plan::frame::Frame;
 use crate::plan::location::Location;
-use crate::plan::order::Rank;
+use crate::plan::order;
 use crate::plan::removal::{self, Removal};
 use crate::plan::zip64_form;
 use crate::read::archive::Archive;
@@ -23,7 +24,8 @@ pub(crate) fn check_order(archive: &Archive, cx: &mut Context) -> Option<Vec<Ent
         return None;
     }
     let directory = &*archive.directory;
-    let key = |id: EntryId| (Rank::of(directory.name(id)), directory.name(id));
+    let rank = order::ranking(archive, &cx.kind.keep);
+    let key = |id: EntryId| (rank(id), directory.name(id));
     let in_one_order = archive.local_offsets.is_sorted();
     if in_one_order && directory.ids().is_sorted_by_key(key) {
         return None;
@@ -83,10 +85,10 @@ fn check_descriptor(draft: &mut Draft, cx: &mut Context) {
 }
 
 fn check_time(draft: &mut Draft, cx: &mut Context) {
-    let (asked, common) = (cx.request.time, cx.overview.common_time);
+    let (asked, common) = (cx.request.time, cx.request.upkeep.common_time);
     // Where the entries have no one time, a gate names those that differ from the first.
-    let first = cx.overview.first_time.filter(|_| !cx.request.rewrites);
-    let wanted = asked.or(common).or(first).unwrap_or(DosTime::REPRODUCIBLE);
+    let first = cx.request.upkeep.first_time.filter(|_| !cx.request.rewrites);
+    let wanted = cx.request.upkeep.time_of(draft.id, asked.or(common).or(first).unwrap_or(DosTime::REPRODUCIBLE));
     let Some(header) = draft.entry.headers().into_iter().find(|header| header.fields.modified != wanted) else {
         return;
     };
@@ -100,7 +102,7 @@ fn check_time(draft: &mut Draft, cx: &mut Context) {
 }
 
 fn check_extra(draft: &mut Draft, cx: &mut Context) {
-    if let Some(removal) = Removal::of(draft, cx, |_| true)
+    if let Some(removal) = Removal::of(draft, cx, |block| !cx.request.upkeep.is_marker(draft.id, block.id))
         && found!(
             cx,
             Rule::ReproducibleExtra,
@@ -126,6 +128,20 @@ fn check_extra(draft: &mut Draft, cx: &mut Context) {
         {
             draft.entry = before;
         }
+    }
+    // Which entries have this block, and how long its central copy is, depends on where they lay. Locally, it can go
+    // only where the kind keeps the data aligned without it.
+    let sides = if cx.kind.keep.alignment >= Some(Alignment::CACHE_LINE) { &Side::BOTH[..] } else { &[Side::Central] };
+    if sides.iter().any(|&side| draft.entry.header(side).extra.has(alignment::USDZ))
+        && found!(
+            cx,
+            Rule::ReproducibleExtra,
+            location,
+            safe("drop the block"),
+            "a block pads the entry for its old place"
+        )
+    {
+        sides.iter().for_each(|&side| draft.entry.header_mut(side).extra.remove(alignment::USDZ));
     }
     // The padding of stored data keeps it aligned, and is laid anew by the writer.
     if draft.body.method != Method::STORED

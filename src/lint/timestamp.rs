@@ -1,5 +1,6 @@
 //! `timestamp/*`: the extended timestamp's flags against its size, and its central copy against the local block.
 
+use crate::format::area::Block;
 use crate::format::blocks::pkware;
 use crate::format::blocks::unix::{self, TIMESTAMP, Timestamp, Unix1};
 use crate::format::header::Header;
@@ -58,6 +59,23 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
         }
         Some(_) => {}
     }
+}
+
+/// Whether a UT block that follows another is one that Go has appended.
+pub(crate) fn is_appended(block: &Block) -> bool {
+    block.id == TIMESTAMP && matches!(*block.body, [1, _, _, _, _])
+}
+
+/// Returns whether the appended blocks are to go.
+pub(crate) fn report_appended(header: &Header, appended: &[usize], cx: &mut Context) -> bool {
+    let (blocks, first) = (&header.extra.blocks, read(header).and_then(|(times, _)| times.modified()));
+    let agrees =
+        |&index: &usize| blocks[index].decode(header.side, unix::timestamp).and_then(|times| times.modified()) == first;
+    appended.first().is_some_and(|&index| {
+        let (location, fix) =
+            (Location::block(header.side, &blocks[index]), safe_if(appended.iter().all(agrees), "keep the first"));
+        found!(cx, Rule::TimestampAppended, location, fix, "the block follows another of its kind")
+    })
 }
 
 fn check_central_flags(times: Timestamp, local: Option<Timestamp>, central: &mut Header, cx: &mut Context) {
@@ -132,7 +150,18 @@ fn check_local(times: Timestamp, len: usize, local: &mut Header, central: &mut H
     let (location, flags, expected) = (Location::block_in(local, TIMESTAMP), times.flags, times.flagged_len());
     let has_reserved = flags & !Timestamp::DEFINED_FLAGS != 0;
     // Reserved flags may stand for times that are yet to be defined.
-    let rewrite = if len < expected || len > expected && !has_reserved {
+    let is_copy = || {
+        central.extra.find(TIMESTAMP).map(|block| &block.body) == local.extra.find(TIMESTAMP).map(|block| &block.body)
+    };
+    let rewrite = if len < expected && len == 5 && times.modified().is_some() && !has_reserved && is_copy() {
+        found!(
+            cx,
+            Rule::TimestampLocalCopy,
+            location,
+            safe("clear the flags of the times that are not there"),
+            "the block has the central form: flags {flags:#04x}, and only the modification time"
+        )
+    } else if len < expected || len > expected && !has_reserved {
         let fix = safe_if(len < expected, "keep the times that are flagged and whole");
         found!(
             cx,

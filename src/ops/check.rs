@@ -15,10 +15,12 @@ use crate::pipeline::input::Input;
 use crate::pipeline::job::{Job, Progress, Purpose};
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::Keep;
+use crate::rules::kinds::Kind;
+use crate::rules::kinds::claim::Claim;
 
 use crate::read::naming;
 use crate::rules::Severity;
-use crate::rules::policy::{Choice, Policy, Profiles, Selection, Selector};
+use crate::rules::policy::{Choice, Profiles, Selection, Selector};
 use crate::transform::{Transforms, nested};
 
 /// Which rules apply, and how deeply an archive is read. The default is that of `zipfix check`.
@@ -47,6 +49,7 @@ pub struct CheckReport {
     pub entries: u64,
     /// How many of them were not held to their CRC: encrypted, of an unknown method, or skipped.
     pub unverified_entries: u64,
+    pub(crate) kind: &'static Kind,
     pub(crate) findings: Findings,
     /// The fixes would break a signature.
     pub(crate) is_signed: bool,
@@ -55,16 +58,22 @@ pub struct CheckReport {
 }
 
 impl CheckReport {
-    pub(super) fn new(analysis: Analysis, policy: &Policy) -> Self {
+    pub(super) fn new(analysis: Analysis) -> Self {
         let is_signed = analysis.signature.is_some() || analysis.altered_signed().is_some();
-        let findings = Findings::new(analysis.log, &analysis.directory, policy);
+        let findings = Findings::new(analysis.log, &analysis.directory, &analysis.policy);
         Self {
             entries: analysis.directory.len() as u64,
             unverified_entries: analysis.unverified,
+            kind: analysis.kind,
             findings,
             is_signed,
             is_out_of_reach: false,
         }
+    }
+
+    /// What kind of archive it is, as people call it: `Word document`, or `ZIP archive` if it is no special one.
+    pub fn kind(&self) -> &'static str {
+        self.kind.title
     }
 
     /// Every finding, in an order that depends on the archive alone.
@@ -141,11 +150,14 @@ impl Checker {
         })
     }
 
-    pub(super) fn job<'a>(&'a self, policy: &'a Policy, progress: Progress<'a>) -> Job<'a> {
+    /// `names` are the archive's file names, and `location` its path as the globs of the settings see it.
+    pub(super) fn job<'a>(&'a self, names: &[&str], location: &'a str, progress: Progress<'a>) -> Job<'a> {
         let Self { verify, limits, storage, keep, .. } = *self;
         let transforms = &self.transforms;
         Job {
-            policy,
+            choice: &self.choice,
+            location,
+            named: Kind::named(names),
             transforms,
             password: self.password.as_ref(),
             limits,
@@ -163,11 +175,10 @@ impl Checker {
 
     /// `location` is the archive's path as the globs of the settings see it.
     pub(crate) fn check(&self, source: &Source, location: &str, progress: Progress) -> Result<CheckReport> {
-        let policy = self.choice.policy(&[location], location);
-        let job = self.job(&policy, progress);
+        let job = self.job(&[location], location, progress);
         let budget = job.budget();
         let analysis = analysis::analyze(&Input::read(source, &budget)?, &job, &budget, Purpose::Check)?;
-        Ok(CheckReport::new(analysis, &policy))
+        Ok(CheckReport::new(analysis))
     }
 
     /// The archive and every archive inside it, outermost first.
@@ -190,22 +201,28 @@ impl Checker {
         progress: Progress,
         reports: &mut Vec<Nested>,
     ) -> Result {
-        let policy = self.choice.policy(&[location], location);
-        let job = self.job(&policy, progress);
+        let job = self.job(&[location], location, progress);
         let mut analysis = analysis::analyze(&Input::read(source, budget)?, &job, budget, Purpose::CheckNested)?;
         let named = |(id, body)| (naming::display_name(&analysis.directory.header(id)), body);
         let inner: Vec<_> = std::mem::take(&mut analysis.nested).into_iter().map(named).collect();
         let is_sealed = analysis.is_signed_jar || analysis.signature.is_some();
-        let mut report = CheckReport::new(analysis, &policy);
+        let mut report = CheckReport::new(analysis);
         report.is_out_of_reach = report.is_signed;
         reports.push((trail.to_vec(), Ok(report)));
         for (name, body) in inner {
+            let claim = Claim::of(&name);
             let (location, trail) = (format!("{location}!/{name}"), [trail, &[name]].concat());
             // Archives that each hold many copies of the next multiply, so they count against the limit on entries.
             let first = reports.len();
             budget.admit_entries(first)?;
             let checked = nested::unpack(View::of(source), &body, trail.len(), Decoding::new(budget, job.password))
                 .and_then(|unpacked| match unpacked {
+                    Some(unpacked)
+                        if let Some(claim) = claim
+                            && claim.is_namesake(&unpacked)? =>
+                    {
+                        Ok(())
+                    }
                     Some(unpacked) => self.descend(&unpacked, &location, &trail, budget, &|_| (), reports),
                     None => Ok(()),
                 });

@@ -140,10 +140,9 @@ impl Fixer {
         target: &Target,
         progress: Progress,
     ) -> Attempt<(Option<Staged>, RepairReport)> {
-        let policy = self.0.checker.choice.policy(names, location);
         // Unlike `repair`, a fault that has an unsafe fix waits for the user's consent.
         let needs_salvage =
             |rule: Rule, safety: Option<FixSafety>| safety.is_none() && rule.info().cured_by == Some(Flag::Repair);
-        repair::mend(source, &self.0.job(&policy, location, progress), target, needs_salvage)
+        repair::mend(source, &self.0.job(names, location, progress), target, needs_salvage)
     }
 }

@@ -45,11 +45,10 @@ pub(crate) struct Inspection {
 
 impl Inspection {
     pub(crate) fn new(source: &Source, location: &str, checker: &Checker, progress: Progress) -> Result<Self> {
-        let policy = checker.choice.policy(&[location], location);
-        let job = checker.job(&policy, progress);
+        let job = checker.job(&[location], location, progress);
         let budget = job.budget();
         let input = Input::read(source, &budget)?;
-        let report = CheckReport::new(analysis::analyze(&input, &job, &budget, Purpose::Check)?, &policy);
+        let report = CheckReport::new(analysis::analyze(&input, &job, &budget, Purpose::Check)?);
         let mut by_entry: Vec<_> = report.findings.log.iter().map(|logged| logged.entry).zip(0..).collect();
         by_entry.sort_unstable();
         let contents = match input.unreadable {

@@ -18,7 +18,7 @@ use crate::pipeline::rewrite::{self, Rewritten};
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::{Cause, Class, Keep, Log};
-use crate::rules::policy::Policy;
+
 use crate::rules::{Flag, Rule, Severity};
 use crate::transform::chmod::Chmod;
 use crate::transform::encoding::Encoding;
@@ -124,9 +124,9 @@ pub fn normalize_bytes(
     options: &NormalizeOptions,
 ) -> Result<(Vec<u8>, NormalizeReport)> {
     let normalizer = Normalizer::new(options, Checker { storage: Storage::Memory, ..Checker::new(&options.check)? })?;
-    let (source, policy) = (Source::of_bytes(archive.into()), normalizer.checker.choice.policy(&[name], name));
+    let source = Source::of_bytes(archive.into());
     let (staged, report) =
-        parallel::on_this_thread(|| normalizer.rewrite(&source, &policy, name, &Target::Memory, &|_| ()))?;
+        parallel::on_this_thread(|| normalizer.rewrite(&source, &[name], name, &Target::Memory, &|_| ()))?;
     Ok((staged.map_or(source, |staged| staged.source).into_bytes()?, report))
 }
 
@@ -173,11 +173,11 @@ impl Normalizer {
     }
 
     /// `location` is the archive's path as the globs of the settings see it.
-    pub(super) fn job<'a>(&'a self, policy: &'a Policy, location: &'a str, progress: Progress<'a>) -> Job<'a> {
+    pub(super) fn job<'a>(&'a self, names: &[&str], location: &'a str, progress: Progress<'a>) -> Job<'a> {
         let Self { unsafe_fixes, break_signature, records_dropped, .. } = *self;
         let nesting =
             self.inner_transforms.is_some().then_some(Nesting { rewriter: self, location, depth: 0, budget: None });
-        Job { unsafe_fixes, break_signature, records_dropped, nesting, ..self.checker.job(policy, progress) }
+        Job { unsafe_fixes, break_signature, records_dropped, nesting, ..self.checker.job(names, location, progress) }
     }
 
     /// `location` is the input's path as the globs of the settings see it, and `output` the path of the `target`.
@@ -191,8 +191,9 @@ impl Normalizer {
     ) -> Result<NormalizeReport> {
         let run = || {
             let source = Source::open(input)?;
-            let policy = self.checker.choice.policy(&[&output.to_string_lossy(), location], location);
-            let (staged, report) = self.rewrite(&source, &policy, location, target, progress)?;
+
+            let (staged, report) =
+                self.rewrite(&source, &[&output.to_string_lossy(), location], location, target, progress)?;
             target.deliver(source, input, staged).map(|()| report)
         };
         run().map_err(|error: Error| error.about(input))
@@ -201,22 +202,22 @@ impl Normalizer {
     /// What the archive would come to, in a temporary file.
     pub(super) fn try_out(&self, source: &Source, name: &str) -> Result<Source> {
         let target = temporary_target()?;
-        let (staged, _) = self.rewrite(source, &self.checker.choice.policy(&[name], name), name, &target, &|_| ())?;
+        let (staged, _) = self.rewrite(source, &[name], name, &target, &|_| ())?;
         Ok(staged.map_or_else(|| source.clone(), |staged| staged.source))
     }
 
     fn rewrite(
         &self,
         source: &Source,
-        policy: &Policy,
+        names: &[&str],
         location: &str,
         target: &Target,
         progress: Progress,
     ) -> Result<(Option<Staged>, NormalizeReport)> {
-        let job = self.job(policy, location, progress);
+        let job = self.job(names, location, progress);
         let Rewritten { staged, changes, dropped, remaining } =
             rewrite::rewrite(Input::read(source, &job.budget())?, &job, target)?;
-        Ok((staged, NormalizeReport { remaining: CheckReport::new(remaining, policy), changes, dropped }))
+        Ok((staged, NormalizeReport { remaining: CheckReport::new(remaining), changes, dropped }))
     }
 }
 
@@ -224,14 +225,14 @@ impl Rewriter for Normalizer {
     fn rewrite_inner(&self, source: &Source, nesting: Nesting) -> Result<Inner> {
         /// A longer archive is rewritten in a file, since every core may have one at hand.
         const MOST_HELD: u64 = 1 << 20;
-        let policy = self.checker.choice.policy(&[nesting.location], nesting.location);
+
         // The signature of a library is its vendor's, and not what `--break-signature` was passed for.
         let job = Job {
             transforms: self.inner_transforms.as_ref().unwrap_or(&self.checker.transforms),
             keep: Keep(1),
             unsafe_fixes: self.unsafe_fixes,
             nesting: Some(nesting),
-            ..self.checker.job(&policy, &|_| ())
+            ..self.checker.job(&[nesting.location], nesting.location, &|_| ())
         };
         let input = Input::read(source, &job.budget())?;
         if let Some(budget) = nesting.budget {

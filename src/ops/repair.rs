@@ -135,10 +135,9 @@ impl Repairer {
         target: &Target,
         progress: Progress,
     ) -> Attempt<(Option<Staged>, RepairReport)> {
-        let policy = self.0.checker.choice.policy(&[name], name);
         // Asked to repair, the user wants a sound archive even where that means leaving stray bytes out.
         let needs_salvage = |rule: Rule, safety| rule.info().salvage && safety != Some(FixSafety::Safe);
-        mend(source, &self.0.job(&policy, name, progress), target, needs_salvage)
+        mend(source, &self.0.job(&[name], name, progress), target, needs_salvage)
     }
 }
 
@@ -182,7 +181,7 @@ pub(super) fn mend(
     let is_damaged =
         faults.count(is_grave) > 0 || planned.analysis.damage.is_some_and(|rule| needs_salvage(rule, None));
     let may_be_wiped = planned.input.readable().is_some_and(Archive::may_be_wiped);
-    let damage = Findings::new(faults, &planned.analysis.directory, job.policy);
+    let damage = Findings::new(faults, &planned.analysis.directory, &planned.analysis.policy);
 
     let mut losses = Losses::NONE;
     if is_damaged || may_be_wiped {
@@ -205,7 +204,7 @@ pub(super) fn mend(
         }
     }
     let Rewritten { staged, changes, dropped, remaining } = rewrite::carry_out(planned, job, target)?;
-    let (lost, confirmed, remaining) = (losses.entries, losses.are_all_known, CheckReport::new(remaining, job.policy));
+    let (lost, confirmed, remaining) = (losses.entries, losses.are_all_known, CheckReport::new(remaining));
     Ok((staged, RepairReport { lost, confirmed, remaining, damage, changes, dropped }))
 }
 

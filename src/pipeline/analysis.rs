@@ -20,18 +20,24 @@ use crate::plan::context::{Context, Request};
 use crate::plan::dropped::{self, Dropped};
 use crate::plan::frame::Frame;
 use crate::plan::log::Log;
+use crate::plan::upkeep::Upkeep;
 use crate::plan::{Plan, alignment};
 use crate::read::body::Body;
 use crate::read::directory::Directory;
 use crate::read::overview::Overview;
 use crate::read::signatures::DigitalSignature;
 use crate::rules::Rule;
+use crate::rules::kinds::Kind;
+use crate::rules::kinds::detect::Detection;
+use crate::rules::policy::Policy;
 use crate::transform::encoding::Encoding;
 use crate::transform::{add_folders, repair};
 
 #[derive(Debug, Default)]
 pub(crate) struct Analysis {
     pub(crate) log: Log,
+    pub(crate) kind: &'static Kind,
+    pub(crate) policy: Policy,
     pub(crate) directory: Arc<Directory>,
     /// How many entries were not held to their CRC.
     pub(crate) unverified: u64,
@@ -68,8 +74,14 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
     let archive = &input.archive;
     let (encoding, spool) = (job.transforms.encoding, Spool::new(job.storage));
     let overview = Overview::of(&archive.directory, encoding.and_then(Encoding::given));
+    let detection = Detection::of(archive, job.named, budget)?;
+    let policy = job.choice.policy(detection, job.location);
+
+    let upkeep = Upkeep::of(archive, &overview, detection.kind, &policy)?;
     let request = Request {
-        policy: job.policy,
+        policy: &policy,
+        upkeep: &upkeep,
+        kind: detection.kind,
         decoding: archive.decoding(budget, job.password)?,
         keep: job.keep,
         rewrites: matches!(purpose, Purpose::Rewrite(_)),
@@ -87,24 +99,37 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
     let mut analysis = match &input.unreadable {
         Some(reason) => {
             unreadable::report(reason, &mut cx)?;
-            Analysis { log: cx.log, damage: cx.damage, ..Analysis::default() }
+            Analysis { log: cx.log, kind: cx.kind, damage: cx.damage, ..Analysis::default() }
         }
         None => {
             repair::report(&input.restorations, &mut cx);
-            run_passes(Shared { archive, overview: &overview, request: &request, job, purpose }, &mut new_data, cx)?
+            run_passes(
+                Shared { archive, overview: &overview, request: &request, job, purpose },
+                detection,
+                &mut new_data,
+                cx,
+            )?
         }
     };
     analysis.plan.new_data = NewData::new(spool.into_source()?, new_data);
     archive.source.ensure_unchanged()?;
-    Ok(analysis)
+    Ok(Analysis { policy, ..analysis })
 }
 
 /// `new_data` gets the spans of the spool, which can be read only once all passes have let go of it.
-fn run_passes(shared: Shared, new_data: &mut Vec<(EntryId, Span)>, mut cx: Context) -> Result<Analysis> {
+fn run_passes(
+    shared: Shared,
+    detection: Detection,
+    new_data: &mut Vec<(EntryId, Span)>,
+    mut cx: Context,
+) -> Result<Analysis> {
     let Shared { archive, overview, job, purpose, .. } = shared;
-    let mut plan =
-        Plan { frame: Frame::of(archive), least_padding: job.policy.fixes(Rule::ReproducibleExtra), ..Plan::default() };
-    let outer_signature = passes::before_entries(archive, purpose, &mut plan, &mut cx)?;
+    let mut plan = Plan {
+        frame: Frame::of(archive),
+        least_padding: cx.request.policy.fixes(Rule::ReproducibleExtra),
+        ..Plan::default()
+    };
+    let outer_signature = passes::before_entries(archive, detection, purpose, &mut plan, &mut cx)?;
 
     let mut all = Gathered::default();
     for outcome in parallel::map(&archive.batches(), |batch| batch.span.len(), |batch| batch::run(shared, batch)) {
@@ -120,12 +145,15 @@ fn run_passes(shared: Shared, new_data: &mut Vec<(EntryId, Span)>, mut cx: Conte
         plan.new_folders.iter().for_each(|_| all.planned.add(Fingerprint::of_empty_entry()));
     }
     *new_data = all.new_data;
-    plan.alignments = alignment::to_keep(&all.placements, job.policy);
+    plan.alignments = alignment::to_keep(&all.placements, &cx);
+    plan.marker = cx.request.upkeep.marker;
     if job.records_dropped && archive.salvaged.is_none() {
         all.dropped.extend(dropped::read(cx.view, None, dropped::from_frame(archive, &plan.frame))?);
     }
     Ok(Analysis {
         log: cx.log,
+        kind: cx.kind,
+        policy: Policy::default(),
         directory: Arc::clone(&archive.directory),
         unverified: archive.directory.len() as u64 - all.verified,
         damage: cx.damage.or(all.damage),

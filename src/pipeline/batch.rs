@@ -29,7 +29,8 @@ use crate::read::examine::{self, Depth};
 use crate::read::locals::Batch;
 use crate::read::overview::Overview;
 use crate::read::signatures::{self, DigitalSignature};
-use crate::rules::{Rule, extensions};
+use crate::rules::Rule;
+use crate::rules::kinds::claim::Claim;
 
 /// What entries yield besides findings and patches.
 #[derive(Default)]
@@ -96,7 +97,7 @@ pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
     let passes = EntryPasses {
         job,
         signature_removal: purpose.signature_removal(),
-        paths: Paths::new(job.policy),
+        paths: Paths::new(request.policy),
         collisions: Collisions::default(),
     };
     let mut worker = Worker {
@@ -185,7 +186,7 @@ impl Worker<'_> {
         if purpose == Purpose::CheckNested
             && body.is_decodable()
             && !is_link()
-            && extensions::is_archive(&self.cx.name_of(id))
+            && Claim::of(&self.cx.name_of(id)).is_some()
         {
             gathered.nested.push((id, body.clone()));
         }

@@ -4,7 +4,8 @@ use crate::codec::cipher::Password;
 use crate::io::limits::{Budget, Limits};
 use crate::io::scratch::Storage;
 use crate::plan::log::Keep;
-use crate::rules::policy::Policy;
+use crate::rules::kinds::Kind;
+use crate::rules::policy::Choice;
 use crate::transform::Transforms;
 use crate::transform::break_signature::SignatureRemoval;
 use crate::transform::nested::Nesting;
@@ -14,7 +15,11 @@ pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
-    pub(crate) policy: &'a Policy<'a>,
+    pub(crate) choice: &'a Choice,
+    /// The archive's path as the globs of the settings see it.
+    pub(crate) location: &'a str,
+    /// The kind that has the archive's extension.
+    pub(crate) named: Option<&'static Kind>,
     pub(crate) transforms: &'a Transforms,
     pub(crate) password: Option<&'a Password>,
     pub(crate) limits: Limits,

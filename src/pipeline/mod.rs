@@ -9,4 +9,5 @@ pub(crate) mod fingerprint;
 pub(crate) mod input;
 pub(crate) mod job;
 mod passes;
+mod recorded;
 pub(crate) mod rewrite;

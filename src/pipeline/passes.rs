@@ -17,12 +17,14 @@ use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::read::archive::Archive;
 use crate::read::signatures::DigitalSignature;
+use crate::rules::kinds::detect::Detection;
 use crate::transform;
 use crate::transform::break_signature::SignatureRemoval;
 
 /// Returns the archive's signature, if it has one outside its entries.
 pub(super) fn before_entries(
     archive: &Archive,
+    detection: Detection,
     purpose: Purpose,
     plan: &mut Plan,
     cx: &mut Context,
@@ -30,7 +32,9 @@ pub(super) fn before_entries(
     let (frame, signatures) = (&mut plan.frame, archive.signatures()?);
     let signature = signatures.first().map(|&(signature, _)| signature);
 
-    // First, so that the bytes of a signature that goes are not reported as a prefix or as trailing data too.
+    // Ahead of the signatures, since the head of a Chrome extension is one.
+    lint::kind::check(detection, frame, cx);
+    // Early, so that the bytes of a signature that goes are not reported as a prefix or as trailing data too.
     if purpose.signature_removal().of_bytes {
         transform::break_signature::remove_from_frame(archive, &signatures, frame, cx);
     } else if let Some(signature) = signature {

@@ -10,6 +10,7 @@ use super::analysis::{self, Analysis};
 use super::fingerprint::Fingerprint;
 use super::input::Input;
 use super::job::{Job, Purpose};
+use super::recorded::Recorded;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::target::{Staged, Target};
 use crate::lint::extra::area;
@@ -67,19 +68,22 @@ pub(crate) fn rewrite(input: Input, job: &Job, target: &Target) -> Result<Rewrit
 
 pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Result<Rewritten> {
     if let Some(rule) = planned.analysis.damage {
-        return Err(damaged(rule, planned.analysis, job));
+        return Err(damaged(rule, planned.analysis));
     }
     // Only the first round has the bytes and offsets of the user's file.
     let dropped = std::mem::take(&mut planned.analysis.dropped);
     let later_job = Job { progress: &|_| (), records_dropped: false, is_later_round: true, ..*job };
     let unfixed = unfixed_errors(&planned.analysis);
+    let kind = planned.analysis.kind;
+    let recorded = |planned: &Planned| Recorded::of(&planned.input.archive, kind, &job.budget());
+    let before = planned.analysis.has_changes().then(|| recorded(&planned)).transpose()?;
     let (mut staged, mut changes) = (None, Vec::new());
     while planned.analysis.has_changes() {
         if changes.len() == MOST_ROUNDS {
             return Err(Error::refused("the chosen rules undo each other's fixes, so no change was made"));
         }
         let expected = Expected::of(&planned.analysis);
-        let (written, changed) = write(planned, job, target)?;
+        let (written, changed) = write(planned, target)?;
         changes.push(changed);
         tracing::debug!(round = changes.len(), "reading the output back");
         planned = written.read_back(|source| plan(Input::read(source, &job.budget())?, &later_job))?;
@@ -87,6 +91,9 @@ pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Res
         staged = Some(written);
     }
     ensure_no_new_error(&planned.analysis, &unfixed)?;
+    if let Some(before) = before {
+        before.ensure_kept_by(&recorded(&planned)?, kind)?;
+    }
     Ok(Rewritten { staged, changes, dropped, remaining: planned.analysis })
 }
 
@@ -119,8 +126,8 @@ pub(crate) fn plan(input: Input, job: &Job) -> Result<Planned> {
 }
 
 /// Returns the output, and the changes that went into it.
-fn write(Planned { input, analysis }: Planned, job: &Job, target: &Target) -> Result<(Staged, Findings)> {
-    let Analysis { mut log, plan, directory, .. } = analysis;
+fn write(Planned { input, analysis }: Planned, target: &Target) -> Result<(Staged, Findings)> {
+    let Analysis { mut log, plan, directory, policy, .. } = analysis;
     let (staged, consequences) = target.stage(|sink| assemble::assemble(&input.archive, &plan, sink))?;
     log.retain(|class| class.applied);
     if consequences.added_zip64 {
@@ -129,7 +136,7 @@ fn write(Planned { input, analysis }: Planned, job: &Job, target: &Target) -> Re
     if consequences.repadded > 0 {
         area::report_repadded(consequences.repadded, &mut log);
     }
-    Ok((staged, Findings::new(log, &directory, job.policy)))
+    Ok((staged, Findings::new(log, &directory, &policy)))
 }
 
 fn ensure_as_expected(Planned { input, analysis }: &Planned, expected: &Expected) -> Result {
@@ -173,8 +180,8 @@ fn ensure_no_new_error(output: &Analysis, known: &BTreeMap<Cause, u64>) -> Resul
     }
 }
 
-fn damaged(rule: Rule, analysis: Analysis, job: &Job) -> Error {
-    let findings = Findings::new(analysis.log, &analysis.directory, job.policy);
+fn damaged(rule: Rule, analysis: Analysis) -> Error {
+    let findings = Findings::new(analysis.log, &analysis.directory, &analysis.policy);
     let finding = findings.iter().find(|finding| finding.class.cause == Cause::Rule(rule));
     let entry = finding.as_ref().and_then(|finding| finding.entry.as_ref());
     let entry = entry.map(|name| format!("\"{name}\": ")).unwrap_or_default();

@@ -1,11 +1,11 @@
 //! Where entries' data starts: `android/*`, `extra/alignment`, and the alignment that a rewrite must keep.
 
+use super::context::Context;
 use super::draft::Draft;
-use crate::format::blocks::alignment::Alignment;
+use crate::format::blocks::alignment::{self, Alignment};
 use crate::format::position::EntryId;
 use crate::format::vocabulary::Method;
 use crate::rules::Rule;
-use crate::rules::policy::Policy;
 
 /// How an entry that is stored, or asks for an alignment, lies in the file.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ impl Placement {
             id: draft.id,
             asked: draft.alignment,
             found: Alignment::of(draft.body.data.start),
-            padding: draft.entry.local.extra.zero_tail().unwrap_or(0) as u16,
+            padding: alignment::padding_len(&draft.entry.local.extra) as u16,
             is_library: draft.is_native_library(),
         })
     }
@@ -36,9 +36,10 @@ impl Placement {
 
 /// The alignment to keep for each entry, sorted by id. Zero padding does not say what it was for, and an entry
 /// may need none, so the stored entries are taken together.
-pub(crate) fn to_keep(placements: &[Placement], policy: &Policy) -> Vec<(EntryId, Alignment)> {
+pub(crate) fn to_keep(placements: &[Placement], cx: &Context) -> Vec<(EntryId, Alignment)> {
     /// So many low offset bits do not come out as zero by chance.
     const BEYOND_CHANCE: u64 = 24;
+    let policy = cx.request.policy;
     let common = placements.iter().map(|placement| placement.found).min().unwrap_or(Alignment::NONE);
     // Entries of one size keep one alignment from the first on, so only a large one counts.
     let is_beyond_chance =
@@ -60,9 +61,13 @@ pub(crate) fn to_keep(placements: &[Placement], policy: &Policy) -> Vec<(EntryId
         _ if is_meant => common,
         _ => Alignment::NONE,
     };
-    let wanted = placements
-        .iter()
-        .map(|placement| (placement.id, placement.asked.unwrap_or_else(|| rounded(inferred(placement)))));
+    // Where an entry lies among the remains of an archive says nothing, and must not show in reproducible output.
+    let is_laid_anew = cx.archive.salvaged.is_some() || policy.fixes(Rule::ReproducibleExtra);
+    let wanted = placements.iter().map(|placement| {
+        let of_kind = cx.kind.keep.alignment.filter(|&of_kind| is_laid_anew || placement.found >= of_kind);
+        let inferred = rounded(inferred(placement)).max(of_kind.unwrap_or(Alignment::NONE));
+        (placement.id, placement.asked.unwrap_or(inferred))
+    });
     let mut wanted: Vec<_> = wanted.filter(|(_, alignment)| *alignment != Alignment::NONE).collect();
     wanted.sort_unstable();
     wanted

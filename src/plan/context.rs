@@ -5,6 +5,7 @@ use std::fmt;
 use super::fix::{Fix, safe};
 use super::location::Location;
 use super::log::{Cause, Class, Keep, Log};
+use super::upkeep::Upkeep;
 use crate::codec::Decoding;
 use crate::format::header::RawHeader;
 use crate::format::position::{EntryId, Offset, Side};
@@ -16,13 +17,16 @@ use crate::read::archive::Archive;
 use crate::read::naming;
 use crate::read::overview::Overview;
 use crate::rules::circumstance::{Breach, Circumstance, Circumstances};
+use crate::rules::kinds::Kind;
 use crate::rules::policy::Policy;
 use crate::rules::{FixSafety, Flag, Rule, Severity};
 
 /// What the passes are asked to do with one archive.
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
-    pub(crate) policy: &'a Policy<'a>,
+    pub(crate) policy: &'a Policy,
+    pub(crate) kind: &'static Kind,
+    pub(crate) upkeep: &'a Upkeep,
     pub(crate) decoding: Decoding<'a>,
     pub(crate) keep: Keep,
     /// Where new data goes.
@@ -41,6 +45,7 @@ pub(crate) struct Context<'a> {
     pub(crate) request: &'a Request<'a>,
     pub(crate) archive: &'a Archive,
     pub(crate) overview: &'a Overview,
+    pub(crate) kind: &'static Kind,
     pub(crate) view: View<'a>,
     /// The entry that findings are about.
     pub(crate) entry: Option<EntryId>,
@@ -56,7 +61,17 @@ impl<'a> Context<'a> {
     pub(crate) const CHEAP_EXTRA: usize = 1024;
 
     pub(crate) fn new(request: &'a Request, archive: &'a Archive, overview: &'a Overview, view: View<'a>) -> Self {
-        Self { request, archive, overview, view, entry: None, log: Log::new(request.keep), applied: 0, damage: None }
+        Self {
+            request,
+            archive,
+            overview,
+            kind: request.kind,
+            view,
+            entry: None,
+            log: Log::new(request.keep),
+            applied: 0,
+            damage: None,
+        }
     }
 
     /// For skipping work on a rule that is off.

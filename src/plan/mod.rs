@@ -27,6 +27,7 @@ pub(crate) mod recode;
 pub(crate) mod removal;
 pub(crate) mod rename;
 pub(crate) mod texts;
+pub(crate) mod upkeep;
 pub(crate) mod zip64_form;
 
 use std::ops::Range;
@@ -34,6 +35,7 @@ use std::ops::Range;
 use self::additions::{NewData, NewFolder};
 use self::frame::Frame;
 use self::patch::Patches;
+use self::upkeep::Marker;
 use crate::format::blocks::alignment::Alignment;
 use crate::format::position::EntryId;
 
@@ -50,6 +52,7 @@ pub(crate) struct Plan {
     pub(crate) alignments: Vec<(EntryId, Alignment)>,
     /// Padding is laid anew even where the old would do.
     pub(crate) least_padding: bool,
+    pub(crate) marker: Option<Marker>,
 }
 
 impl Plan {

@@ -7,17 +7,24 @@ use crate::format::position::{EntryId, Side};
 use crate::read::archive::Archive;
 use crate::read::signatures;
 use crate::rules::Rule;
+use crate::rules::kinds::Reliance;
 
-pub(crate) const MIMETYPE: &[u8] = b"mimetype";
+pub(crate) use crate::rules::kinds::detect::MIMETYPE;
 
 /// Entries that a format wants in front, in the order that it wants them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Rank {
+    /// The entry that is the document because it comes first.
+    Document,
     Mimetype,
+    /// By the place of its pattern in the kind's list.
+    Front(usize),
     MetaInf,
     Manifest,
     JarSignature,
     Other,
+    /// An entry whose place in the directory has a meaning.
+    Kept(EntryId),
 }
 
 impl Rank {
@@ -28,6 +35,22 @@ impl Rank {
             _ if name.eq_ignore_ascii_case(b"META-INF/MANIFEST.MF") => Self::Manifest,
             _ if signatures::is_jar_signature_part(name) => Self::JarSignature,
             _ => Self::Other,
+        }
+    }
+}
+
+/// The rank of each entry where an archive of this kind is sorted.
+pub(crate) fn ranking<'a>(archive: &'a Archive, keep: &'a Reliance) -> impl Fn(EntryId) -> Rank + 'a {
+    let directory = &*archive.directory;
+    let document =
+        keep.first.and_then(|first| archive.file_order.iter().copied().find(|&id| first.matches(directory.name(id))));
+    move |id| {
+        let name = directory.name(id);
+        match (Rank::of(name), keep.front.position(name)) {
+            _ if document == Some(id) => Rank::Document,
+            _ if keep.order.matches(name) => Rank::Kept(id),
+            (rank, None) => rank,
+            (rank, Some(place)) => rank.min(Rank::Front(place)),
         }
     }
 }

@@ -10,8 +10,9 @@ use super::texts;
 use crate::format::area::{Block, BlockId};
 use crate::format::blocks::unix::{self, Owner, UNIX1, UNIX2, UNIX3, Unix1};
 use crate::format::blocks::{Role, alignment, asi, libraries, pkware};
+use crate::format::header::Fields;
 use crate::format::position::Side;
-use crate::format::vocabulary::{FileType, Flags};
+use crate::format::vocabulary::{FileType, Flags, dos_attribute};
 use crate::read::naming;
 
 /// The blocks of one entry that are wanted gone and can go.
@@ -78,6 +79,7 @@ impl Removal {
         for header in draft.entry.headers_mut() {
             header.extra.blocks.retain(|block| self.ids.binary_search(&block.id).is_err());
         }
+        keep_name_legible(draft);
     }
 }
 
@@ -102,6 +104,26 @@ fn alone_holds_link_or_device(block: &Block, side: Side, draft: &Draft) -> bool 
             pkware::UNIX => block.decode(side, |c| pkware::unix(c, false)).is_some_and(|unix| !unix.special.is_empty()),
             _ => false,
         }
+}
+
+/// Debian's unzip heeds bit 11 in a header from DOS or Windows only beside an extra field. In one from Unix, it takes
+/// the name as it is, and so also takes a backslash for part of it.
+fn keep_name_legible(draft: &mut Draft) {
+    let central = &draft.entry.central;
+    let Fields { flags, host, external_attributes, .. } = central.fields;
+    if !host.is_unix_like()
+        && flags.has(Flags::UTF8)
+        && central.extra.is_empty()
+        && !central.name.is_ascii()
+        && !central.name.contains(&b'\\')
+    {
+        let usual = match external_attributes & dos_attribute::READ_ONLY {
+            _ if draft.is_directory() => 0o755,
+            0 => 0o644,
+            _ => 0o444,
+        };
+        draft.set_mode(draft.mode().unwrap_or(draft.type_bits().with_permissions(usual)));
+    }
 }
 
 /// Moves a mode that only a block holds into the central header.

@@ -43,7 +43,7 @@ pub(crate) fn write_json(out: &mut dyn Write) -> io::Result<()> {
     write!(out, "]")?;
     let profiles: Vec<_> = PROFILES
         .iter()
-        .map(|profile| json!({"name": profile.name, "summary": profile.summary, "extensions": profile.extensions}))
+        .map(|profile| json!({"name": profile.name, "summary": profile.summary, "extensions": profile.extensions()}))
         .collect();
     write_member(out, "profiles", &profiles)?;
     writeln!(out, "}}")

@@ -114,6 +114,7 @@ struct ArchiveJson<F, R> {
     #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<u32>,
     path: String,
+    kind: &'static str,
     entries: u64,
     unverified_entries: u64,
     #[serde(flatten)]
@@ -126,6 +127,7 @@ fn archive<R: Serialize>(version: Option<u32>, subject: Subject, report: &CheckR
     ArchiveJson {
         version,
         path: subject.to_string(),
+        kind: report.kind(),
         entries,
         unverified_entries,
         rewrite,

@@ -14,6 +14,7 @@ use crate::ops::check::CheckReport;
 use crate::ops::normalize::NormalizeReport;
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::{Cause, Class};
+use crate::rules::kinds::Kind;
 use crate::rules::{FixSafety, Severity};
 
 pub(super) const BOLD: Style = Style::new().bold();
@@ -107,6 +108,11 @@ pub(super) fn write_title(out: &mut dyn Write, title: impl fmt::Display) -> io::
     writeln!(out, "{BOLD}{}{BOLD:#}", printable(&title.to_string()))
 }
 
+/// A plain ZIP archive needs no mention.
+fn kind_in_brackets(kind: &Kind) -> String {
+    if kind.is_plain() { String::new() } else { format!(" ({})", kind.title) }
+}
+
 fn tally(summary: &Summary) -> String {
     let counts = [(summary.errors, "error"), (summary.warnings, "warning"), (summary.notes, "note")];
     let counts: Vec<_> = counts
@@ -129,14 +135,17 @@ pub(crate) struct Text {
     pub(crate) advice: Advice,
     /// Notes are for someone who asks about one file. In a gate's log they are only counted.
     pub(crate) lists_notes: bool,
+    /// Of the last archive.
+    pub(crate) kind: &'static Kind,
 }
 
 impl CheckFormat for Text {
     fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
         self.advice.consider(subject, report);
+        self.kind = report.kind;
         let least = if self.lists_notes { Severity::Note } else { Severity::Warning };
         if report.reaches(least) {
-            write_title(out, subject)?;
+            write_title(out, format_args!("{subject}{}", kind_in_brackets(report.kind)))?;
             write_findings(out, &report.findings, Mood::Found(least))?;
             writeln!(out)?;
         }
@@ -146,7 +155,8 @@ impl CheckFormat for Text {
     fn finish(&mut self, out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
         let (archives, entries) = (counted(summary.archives, "archive"), counted(summary.entries, "entry"));
         let unlisted = if summary.notes > 0 && !self.lists_notes { " --all lists the notes." } else { "" };
-        writeln!(out, "Checked {archives} with {entries}: {}.{unlisted}", tally(summary))?;
+        let kind = if summary.archives == 1 { kind_in_brackets(self.kind) } else { String::new() };
+        writeln!(out, "Checked {archives}{kind} with {entries}: {}.{unlisted}", tally(summary))?;
         self.advice.write(out, self.lists_notes)
     }
 }

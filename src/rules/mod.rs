@@ -1,7 +1,7 @@
-//! The catalogue of rules and profiles, compiled from rules/, and the choice of which apply to an archive.
+//! The catalogue of rules, profiles and kinds, compiled from rules/, and the choice of which apply to an archive.
 
 pub(crate) mod circumstance;
-pub(crate) mod extensions;
+pub(crate) mod kinds;
 pub(crate) mod policy;
 pub(crate) mod readers;
 
@@ -196,8 +196,7 @@ impl Rule {
 pub(crate) struct Profile {
     pub(crate) name: &'static str,
     pub(crate) summary: &'static str,
-    /// `--profile auto` picks it for files with these.
-    pub(crate) extensions: &'static [&'static str],
+
     pub(crate) demands: &'static [Demand],
 }
 

@@ -2,8 +2,9 @@
 
 use globset::{GlobBuilder, GlobMatcher};
 
+use super::kinds::detect::Detection;
 use super::readers::{Message, READERS};
-use super::{PROFILES, Profile, Rule, Severity, extensions};
+use super::{PROFILES, Profile, Rule, Severity};
 use crate::error::{self, Error, Result};
 
 /// A rule id, or `family/*`.
@@ -133,21 +134,19 @@ pub(crate) struct Choice {
 }
 
 impl Choice {
-    /// `names` are the archive's file names; the first whose extension selects a profile does so.
     /// `location` is what the globs of exceptions are matched against.
-    pub(crate) fn policy<'a>(&'a self, names: &[&str], location: &str) -> Policy<'a> {
-        let automatic =
-            names.iter().find_map(|name| extensions::profile_for(name)).filter(|_| self.profiles.by_extension);
+    pub(crate) fn policy(&self, detection: Detection, location: &str) -> Policy {
+        let automatic = detection.profile().filter(|_| self.profiles.by_extension);
         let mut profiles: Vec<_> = self.profiles.named.iter().copied().chain(automatic).collect();
         profiles.sort_by_key(|profile| profile.name);
         profiles.dedup_by_key(|profile| profile.name);
-        let mut levels: Vec<_> =
-            Rule::all().map(|rule| Some(rule.info()).filter(|info| !info.opt_in).map(|info| info.severity)).collect();
+        let is_on = |rule: &Rule| !rule.info().opt_in && !detection.kind.ordinary.contains(rule);
+        let mut levels: Vec<_> = Rule::all().map(|rule| is_on(&rule).then(|| rule.info().severity)).collect();
         for demand in profiles.iter().flat_map(|profile| profile.demands) {
             levels[demand.rule.index()] = levels[demand.rule.index()].max(Some(demand.severity));
         }
         let applies = |exception: &&Exception| exception.archive.as_ref().is_none_or(|glob| glob.is_match(location));
-        let exceptions = self.exceptions.iter().filter(applies).collect();
+        let exceptions = self.exceptions.iter().filter(applies).cloned().collect();
         let levels = Rule::all().zip(levels).map(|(rule, severity)| self.level(rule, severity)).collect();
         Policy { levels, profiles, exceptions }
     }
@@ -183,14 +182,14 @@ pub(crate) struct Level {
 }
 
 /// The rules as they apply to one archive.
-#[derive(Debug)]
-pub(crate) struct Policy<'a> {
+#[derive(Debug, Default)]
+pub(crate) struct Policy {
     levels: Vec<Option<Level>>,
     pub(crate) profiles: Vec<&'static Profile>,
-    exceptions: Vec<&'a Exception>,
+    exceptions: Vec<Exception>,
 }
 
-impl Policy<'_> {
+impl Policy {
     #[inline]
     pub(crate) fn level(&self, rule: Rule) -> Option<Level> {
         self.levels[rule.index()]

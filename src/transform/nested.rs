@@ -13,7 +13,8 @@ use crate::plan::draft::Draft;
 use crate::plan::location::Location;
 use crate::plan::recode;
 use crate::read::body::{Body, Verdict};
-use crate::rules::{Flag, extensions};
+use crate::rules::Flag;
+use crate::rules::kinds::claim::Claim;
 
 /// The way back into the engine, which lies above the passes.
 pub(crate) trait Rewriter: Sync {
@@ -45,9 +46,7 @@ pub(crate) fn apply(nesting: Nesting, draft: &mut Draft, cx: &mut Context) -> Re
     let name = cx.name_of(draft.id);
     // New data can be read only in the next round, and damaged data has its own finding.
     let is_readable = draft.new_data.is_none() && !matches!(draft.body.verdict, Verdict::Faulty(_) | Verdict::Overlaps);
-    if !is_readable || !extensions::is_archive(&name) || symlinks::is_link(draft) {
-        return Ok(());
-    }
+    let Some(claim) = Claim::of(&name).filter(|_| is_readable && !symlinks::is_link(draft)) else { return Ok(()) };
     let (location, obstacle) = (Location::at(draft.body.data.start), obstacle(&draft.body));
     let leave = |why: &str, cx: &mut Context| {
         let remedy = "take it out, fix it by itself, and pack it again";
@@ -59,6 +58,9 @@ pub(crate) fn apply(nesting: Nesting, draft: &mut Draft, cx: &mut Context) -> Re
     let Some(source) = unpack(cx.view, &draft.body, depth, decoding)? else {
         return leave(obstacle.unwrap_or("its data is damaged"), cx);
     };
+    if claim.is_namesake(&source)? {
+        return Ok(());
+    }
     let path = format!("{}!/{name}", nesting.location);
     let inner = Nesting { location: &path, depth, budget: Some(budget), ..nesting };
     let Inner { output, changes, faults } = match nesting.rewriter.rewrite_inner(&source, inner) {

@@ -10,7 +10,8 @@ use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::location::Location;
 use crate::plan::{order, recode};
-use crate::rules::{Flag, Rule, extensions};
+use crate::rules::kinds::claim::Claim;
+use crate::rules::{Flag, Rule};
 
 pub(crate) fn method(word: &str) -> Result<Method> {
     match &*word.trim().to_ascii_lowercase() {
@@ -29,7 +30,7 @@ pub(crate) fn apply(asked: Method, draft: &mut Draft, cx: &mut Context) -> Resul
     }
     let name = cx.overview.spelling.name(central).text;
     // Class loaders read a stored inner archive in place, and deflate gains nothing on it.
-    let stays_stored = method == Method::STORED && extensions::is_archive(&name);
+    let stays_stored = method == Method::STORED && Claim::of(&name).is_some();
     let wanted = if stays_stored || is_better_stored(draft, cx) { Method::STORED } else { asked };
     if method == wanted {
         return Ok(());

@@ -3,6 +3,7 @@
 
 use super::output::Output;
 use crate::error::{Error, Result};
+use crate::format::area::{Block, BlockId};
 use crate::format::blocks::alignment;
 use crate::format::blocks::zip64::{self, Slots, Values};
 use crate::format::end::{EndRecord, Locator, Totals, Zip64EndRecord};
@@ -26,9 +27,15 @@ pub(crate) struct Consequences {
 
 pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Consequences> {
     let frame = &plan.frame;
-    let mut writer =
-        Writer { original, plan, out: Output::new(&original.source, sink), consequences: Consequences::default() };
+    let mut writer = Writer {
+        original,
+        plan,
+        out: Output::new(&original.source, sink),
+        consequences: Consequences::default(),
+        first_at: NOWHERE,
+    };
     writer.prefix()?;
+    writer.first_at = writer.out.position();
 
     let mut local_offsets = vec![NOWHERE; original.directory.len()];
     let mut folder_offsets = vec![NOWHERE; plan.new_folders.len()];
@@ -37,7 +44,9 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
         let place = places.as_ref().map_or(position, |places| places[id.index()] as usize);
         for index in plan.folders_before(id) {
             folder_offsets[index] = writer.out.position();
-            plan.new_folders[index].header(Side::Local).write(writer.out.buffer()?);
+            let (header, marker) =
+                (plan.new_folders[index].header(Side::Local), writer.marker_for(None, folder_offsets[index]));
+            marked(header, marker, &mut Vec::new()).write(writer.out.buffer()?);
         }
         local_offsets[id.index()] = writer.entry(id, original.span_at(place))?;
     }
@@ -48,16 +57,13 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
     for position in 0..local_offsets.len() {
         let id = plan.order.as_ref().map_or(EntryId(position as u32), |order| order[position]);
         for index in plan.folders_before(id) {
-            writer.central_header(
-                plan.new_folders[index].header(Side::Central),
-                frame.shift.stated(folder_offsets[index]),
-            )?;
+            writer.central_header(None, plan.new_folders[index].header(Side::Central), folder_offsets[index])?;
             entries += 1;
         }
         if local_offsets[id.index()] != NOWHERE {
             let old = original.directory.raw(id);
             let header = plan.patches.get(id).map_or(old, |patch| patch.central.apply(old));
-            writer.central_header(header, frame.shift.stated(local_offsets[id.index()]))?;
+            writer.central_header(Some(id), header, local_offsets[id.index()])?;
             entries += 1;
         }
     }
@@ -76,6 +82,8 @@ struct Writer<'a> {
     plan: &'a Plan,
     out: Output<'a>,
     consequences: Consequences,
+    /// Where the first entry is written.
+    first_at: Offset,
 }
 
 impl Writer<'_> {
@@ -89,13 +97,20 @@ impl Writer<'_> {
         self.out.copy(blanked.end.to(prefix.end))
     }
 
+    /// The kind's marker, if the entry at this offset has come to be first in place of the one that had it.
+    #[inline]
+    fn marker_for(&self, id: Option<EntryId>, local_offset: Offset) -> Option<BlockId> {
+        let marker = self.plan.marker.filter(|_| local_offset == self.first_at)?;
+        (id.is_none() || id != marker.holder).then_some(marker.block)
+    }
+
     /// Returns the entry's new local offset, or [`NOWHERE`] if it is dropped.
     #[inline]
     fn entry(&mut self, id: EntryId, span: Span) -> Result<Offset> {
         let (patch, alignment, local_offset) =
             (self.plan.patches.get(id), self.plan.alignment(id), self.out.position());
-        let remade = self.original.remade_local_header(id);
-        if patch.is_none() && alignment.is_none() && remade.is_none() {
+        let (remade, marker) = (self.original.remade_local_header(id), self.marker_for(Some(id), local_offset));
+        if patch.is_none() && alignment.is_none() && remade.is_none() && marker.is_none() {
             return self.out.copy(span).map(|()| local_offset);
         }
         let patch = patch.unwrap_or_default();
@@ -108,6 +123,8 @@ impl Writer<'_> {
             None => Local::read(view, span)?,
         };
         let header = patch.local.apply(old.as_ref().map_or(RawHeader::empty(Side::Local), Local::raw));
+        let mut area = Vec::new();
+        let header = marked(header, marker, &mut area);
         let rest = old.as_ref().map_or(Span::default(), |old| old.room);
         match alignment
             .filter(|alignment| self.plan.least_padding || !alignment.holds_at(local_offset + header.len() as u64))
@@ -134,7 +151,9 @@ impl Writer<'_> {
     }
 
     #[inline]
-    fn central_header(&mut self, mut header: RawHeader, offset: u64) -> Result {
+    fn central_header(&mut self, id: Option<EntryId>, header: RawHeader, local_offset: Offset) -> Result {
+        let (mut area, offset) = (Vec::new(), self.plan.frame.shift.stated(local_offset));
+        let mut header = marked(header, self.marker_for(id, local_offset), &mut area);
         let in_block = header.fields.offset == SENTINEL32;
         match narrow(offset).filter(|_| !in_block) {
             Some(slot) => header.fields.offset = slot,
@@ -171,6 +190,17 @@ impl Writer<'_> {
         EndRecord { totals: Totals::from_members(members), ..frame.end.clone() }.write(self.out.buffer()?);
         Ok(())
     }
+}
+
+/// The header with an empty block `marker` before its others, where programs look for it. `area` holds the new bytes.
+#[inline]
+fn marked<'a>(header: RawHeader<'a>, marker: Option<BlockId>, area: &'a mut Vec<u8>) -> RawHeader<'a> {
+    let has_room = || header.len() + Block::HEAD <= Header::MAX_LEN;
+    let Some(marker) = marker.filter(|&marker| has_room() && !header.open(Offset::START).extra.has(marker)) else {
+        return header;
+    };
+    *area = [&marker.0.to_le_bytes(), &[0, 0], header.extra].concat();
+    RawHeader { extra: area, ..header }
 }
 
 fn write_edited(header: &Header, buffer: &mut Vec<u8>) -> Result {

@@ -1,4 +1,4 @@
-//! Blocks that only take up room: the three that align an entry's data, and Microsoft's growth hint.
+//! Blocks that only take up room: the four that align an entry's data, and Microsoft's growth hint.
 
 use super::{Layout, Place, Role};
 use crate::format::area::{Area, Block, BlockId};
@@ -8,12 +8,14 @@ use crate::format::value::Value;
 
 pub(crate) const ANDROID: BlockId = BlockId(0xd935);
 const DATA_STREAM: BlockId = BlockId(0xa11e);
-const USDZ: BlockId = BlockId(0x1986);
+pub(crate) const USDZ: BlockId = BlockId(0x1986);
+const PYTORCH: BlockId = BlockId(0x4246);
 /// What zero padding reads as when a block follows it.
 pub(crate) const ZEROS: BlockId = BlockId(0);
 
 pub(super) const LAYOUTS: &[Layout] = &[
     Layout::new(USDZ, "usdz-padding", "Pixar USDZ padding", |c| c.zero_padding()).role(Role::Alignment),
+    Layout::new(PYTORCH, "pytorch-padding", "PyTorch padding", pytorch).role(Role::Alignment),
     Layout::new(DATA_STREAM, "stream-alignment", "data stream alignment", |c| data_stream(c).map(drop))
         .role(Role::Alignment),
     Layout::new(BlockId(0xa220), "growth-hint", "Microsoft growth hint", growth_hint).signed(&[b"\x28\xa0"]),
@@ -27,6 +29,12 @@ fn android(c: &mut Cursor) -> Decoded<u16> {
     let alignment = c.number("alignment")?;
     c.zero_padding()?;
     Ok(alignment)
+}
+
+/// As `torch.save` writes it: any number of the letter Z.
+fn pytorch(c: &mut Cursor) -> Decoded {
+    c.rest("padding");
+    Ok(())
 }
 
 /// APPNOTE 4.6.11.
@@ -55,8 +63,8 @@ impl Alignment {
     pub(crate) const SMALL_PAGE: Self = Self(4096);
     pub(crate) const LARGE_PAGE: Self = Self(16384);
 
-    pub(crate) fn new(bytes: u16) -> Self {
-        Self(bytes.max(1))
+    pub(crate) const fn new(bytes: u16) -> Self {
+        Self(if bytes == 0 { 1 } else { bytes })
     }
 
     /// The largest power of two, up to a large page, that divides `offset`.
@@ -93,18 +101,23 @@ pub(crate) fn stated<'a>(area: &'a Area) -> Option<(&'a Block<'a>, Alignment)> {
     })
 }
 
+/// How many bytes pad a local area without saying to what.
+pub(crate) fn padding_len(area: &Area) -> usize {
+    area.zero_tail().or_else(|| Some(area.find(PYTORCH)?.body.len())).unwrap_or(0)
+}
+
 /// Pads a local area that starts at `start`, with as few bytes as bring its end to `alignment`.
 pub(crate) fn pad(area: &mut Area, start: Offset, alignment: Alignment) {
     if area.zero_tail().is_some() {
         area.drop_tail();
     }
-    let id = stated(area).map(|(block, _)| block.id);
-    if let Some(block) = id.and_then(|id| area.find_mut(id)) {
-        block.body.to_mut().truncate(if block.id == USDZ { 0 } else { 2 });
+    let id = stated(area).map_or(PYTORCH, |(block, _)| block.id);
+    if let Some(block) = area.find_mut(id) {
+        block.body.to_mut().truncate(if matches!(id, USDZ | PYTORCH) { 0 } else { 2 });
     }
-    let zeros = std::iter::repeat_n(0, alignment.shortfall(start + area.len() as u64));
-    match id.and_then(|id| area.find_mut(id)) {
-        Some(block) => block.body.to_mut().extend(zeros),
-        None => area.tail.to_mut().extend(zeros),
+    let len = alignment.shortfall(start + area.len() as u64);
+    match area.find_mut(id) {
+        Some(block) => block.body.to_mut().extend(std::iter::repeat_n(if id == PYTORCH { b'Z' } else { 0 }, len)),
+        None => area.tail.to_mut().extend(std::iter::repeat_n(0, len)),
     }
 }

@@ -15,6 +15,7 @@ use crate::read::body::{Proof, Verdict};
 use crate::read::gaps::GapContent;
 use crate::read::signatures::{self, DigitalSignature};
 use crate::rules::Rule;
+use crate::rules::kinds::Kind;
 
 pub(crate) fn check_frame(
     archive: &Archive,
@@ -23,7 +24,10 @@ pub(crate) fn check_frame(
     cx: &mut Context,
 ) -> Result {
     check_trailing(frame, signature, cx)?;
-    check_prefix(archive, frame, cx)?;
+    // A kind's own head belongs there, and its tools decide whether the offsets count it.
+    if Kind::by_head(&archive.source)?.is_none_or(|(_, head)| head != archive.prefix) {
+        check_prefix(archive, frame, cx)?;
+    }
 
     let gap = archive.after_directory;
     let drop_gap = risky("drop the bytes");

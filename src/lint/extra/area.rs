@@ -12,6 +12,7 @@ use crate::format::plural::counted;
 use crate::format::position::Side;
 use crate::format::value::Hex;
 use crate::format::vocabulary::Method;
+use crate::lint::timestamp;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::{risky, safe};
@@ -117,6 +118,7 @@ fn check_repeats(header: &mut Header, cx: &mut Context) {
     let (mut first_of_kind, mut first_with_id) = (HashMap::new(), HashMap::new());
     // Blocks that repeat an earlier one: to the byte, with another body, and by their id alone.
     let (mut copies, mut rivals, mut namesakes) = (Vec::new(), Vec::new(), Vec::new());
+    let mut appended = Vec::new();
     for (index, block) in blocks.iter().enumerate() {
         let is_padding = side == Side::Local && block.id == alignment::ZEROS;
         let first =
@@ -125,11 +127,12 @@ fn check_repeats(header: &mut Header, cx: &mut Context) {
         match () {
             () if is_first_with_id => {}
             () if first == index || is_padding => namesakes.push(index),
+            () if timestamp::is_appended(block) => appended.push(index),
             () if blocks[first].body == block.body => copies.push(index),
             () => rivals.push(index),
         }
     }
-    let mut going = Vec::new();
+    let mut going = if timestamp::report_appended(header, &appended, cx) { appended } else { Vec::new() };
     for (rule, indices, fix, how) in [
         (Rule::ExtraDuplicate, copies, safe("drop the copy"), "with the same bytes"),
         (Rule::ExtraDuplicate, rivals, risky("keep the first"), "with other bytes"),

@@ -87,6 +87,15 @@ fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
             let fix = safe("restate the values, with Zip64 only where they need it");
             found!(cx, Rule::Zip64RepeatedOffset, location, fix, "the block repeats the offset, which its slot holds")
         }
+        Some(0) if side == Side::Central && Slots::deferred(&draft.entry.local.fields) == Slots::SIZES => {
+            found!(
+                cx,
+                Rule::Zip64EmptyBlock,
+                location,
+                safe("drop the block"),
+                "the block is empty, since all values fit the header"
+            )
+        }
         Some(len) if len > needed || len == 0 => {
             let calls = if needed == 0 { "no block".to_owned() } else { needed.to_string() };
             found!(

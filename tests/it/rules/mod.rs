@@ -36,6 +36,7 @@ mod descriptor;
 mod extra;
 mod header;
 mod jar;
+mod kind;
 mod mimetype;
 mod mode;
 mod name;

@@ -3,6 +3,17 @@
 use super::prelude::*;
 
 #[test]
+fn appended() {
+    let stamp = ut(1, &[MODIFIED]);
+    let report = rule("timestamp/appended")
+        .fires_on(with_extra(stamp.repeat(2)), Safe(with_extra(&stamp[..])))
+        .fires_on(with_extra(bytes![&stamp[..], ut(1, &[ACCESSED])]), Unsafe(with_extra(&stamp[..])))
+        .leaves_to("extra/duplicate", with_extras(ut(3, &[MODIFIED, ACCESSED]).repeat(2), ut(3, &[MODIFIED])))
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
 fn central_mtime() {
     let report = rule("timestamp/central-mtime")
         .fires_on(with_extras(ut(3, &[MODIFIED, ACCESSED]), ut(3, &[])), Safe(among(stamped(subject()))))
@@ -53,6 +64,16 @@ fn flags() {
 }
 
 #[test]
+fn local_copy() {
+    let report = rule("timestamp/local-copy")
+        .fires_on(with_extra(ut(3, &[MODIFIED])), Safe(with_extra(ut(1, &[MODIFIED]))))
+        .spares(with_extra(ut(1, &[MODIFIED])))
+        .leaves_to("timestamp/size", with_extras(ut(7, &[MODIFIED, ACCESSED]), ut(7, &[MODIFIED])))
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
 fn mismatch() {
     let report = rule("timestamp/mismatch")
         .fires_on(with_extras(pkware_unix(1, 0), pkware_unix(2, 0)), Unsafe(with_extra(pkware_unix(2, 0))))
@@ -73,7 +94,7 @@ fn mismatch() {
 #[test]
 fn size() {
     let report = rule("timestamp/size")
-        .fires_on(with_extra(ut(3, &[MODIFIED])), Safe(with_extra(ut(1, &[MODIFIED]))))
+        .fires_on(with_extras(ut(3, &[MODIFIED]), ut(1, &[MODIFIED])), Safe(with_extra(ut(1, &[MODIFIED]))))
         .fires_on(with_extras(ut(1, &[MODIFIED, ACCESSED]), ut(1, &[MODIFIED])), Unsafe(with_extra(ut(1, &[MODIFIED]))))
         // The central block is shorter than its flags say, as it should be.
         .spares(with_extras(ut(7, &[MODIFIED, ACCESSED, 5]), ut(7, &[MODIFIED])))

@@ -28,6 +28,16 @@ fn every_member(head: &mut Head) {
 }
 
 #[test]
+fn empty_block() {
+    let wide = || subject().version(45).local(widen);
+    let report = rule("zip64/empty-block")
+        .fires_on(among(wide().central(|head| head.extra = block(1, ""))), Safe(among(wide())))
+        .leaves_to("zip64/unexpected", with_extras("", block(1, "")))
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
 fn end_mismatch() {
     let report = rule("zip64/end-mismatch")
         .fires_on(patched(with_zip64_end(), -12, 1u16), Safe(with_zip64_end()))
