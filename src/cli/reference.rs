@@ -1,10 +1,12 @@
 //! Holds the generated pages in docs/ to the code. With `UPDATE=1`, writes them again.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
 use crate::format::blocks::{Layout, Place, Repeats, Role};
+use crate::rules::kinds::KINDS;
 use crate::rules::readers::{READERS, Reader};
 use crate::rules::{PROFILES, Rule};
 
@@ -125,11 +127,22 @@ fn man_page_is_current() {
 }
 
 #[test]
+fn the_pre_commit_hook_takes_every_extension() {
+    const PATTERN: &str = "  files: ";
+    let extensions = KINDS.iter().flat_map(|kind| kind.extensions.iter().chain(kind.shared_extensions));
+    let extensions = Vec::from_iter(BTreeSet::from_iter(extensions.copied()));
+    let lines: Vec<_> = extensions.chunks(16).map(|line| line.join("|")).collect();
+    let hook = include_str!("../../.pre-commit-hooks.yaml").split(PATTERN).next().unwrap();
+    let expected = format!("{hook}{PATTERN}|\n    (?xi)\\.(\n      {}\n    )$\n", lines.join("|\n      "));
+    assert_current("../.pre-commit-hooks.yaml", &expected);
+}
+
+#[test]
 fn the_written_pages_name_only_rules_that_exist() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let pages =
         fs::read_dir(root.join("docs")).unwrap().map(|item| item.unwrap().path()).chain([root.join("README.md")]);
-    for text in pages.map(|path| fs::read_to_string(path).unwrap()) {
+    for text in pages.filter(|path| path.is_file()).map(|path| fs::read_to_string(path).unwrap()) {
         let is_rule = |word: &&str| {
             word.split_once('/')
                 .is_some_and(|(family, name)| name != "*" && Rule::all().any(|rule| rule.family() == family))

@@ -71,8 +71,8 @@ fn in_double_quotes(text: &str) -> String {
     format!("\"{text}{}\"", &text[text.trim_end_matches('\\').len()..])
 }
 
-/// cmd.exe expands `%NAME%` even in quotes, and heeds `^` only outside them. It cannot spell out a character, so one
-/// that must not be printed becomes `?`, which zipfix expands.
+/// cmd.exe expands `%NAME%` even in quotes, so each `%` stands outside them, which makes them part of the name. It
+/// cannot spell out a character, so one that must not be printed becomes `?`, which zipfix expands.
 fn for_cmd(text: &str) -> String {
     let is_hidden = |character| is_active(character) || matches!(character, '`' | '"' | char::REPLACEMENT_CHARACTER);
     let mut word = String::new();
@@ -81,7 +81,7 @@ fn for_cmd(text: &str) -> String {
         if !quoted.is_empty() {
             word += &in_double_quotes(quoted);
         }
-        word.extend(piece[quoted.len()..].chars().flat_map(|mark| ['^', mark]));
+        word += &piece[quoted.len()..].replace('#', "^#");
     }
     word
 }
@@ -112,7 +112,7 @@ mod tests {
             (r"dist\a.zip", [r"'dist\a.zip'", r"dist\a.zip", r"dist\a.zip"]),
             ("a,b", ["a,b", r#""a,b""#, r#""a,b""#]),
             ("it's (1) & 2", [r"'it'\''s (1) & 2'", r#""it's (1) & 2""#, r#""it's (1) & 2""#]),
-            (r"a\%OS%", [r"'a\%OS%'", r#""a\\"^%"OS"^%"#, r#""a\%OS%""#]),
+            (r"a\%OS%", [r"'a\%OS%'", r#""a\\"%"OS"%"#, r#""a\%OS%""#]),
             ("~$a", ["'~$a'", r#""~$a""#, r#""~$([char]0x24)a""#]),
             ("a`b", [r#""$(printf 'a\140b')""#, r#""a?b""#, r#""a$([char]0x60)b""#]),
             ("##", [r#""$(printf '\043\043')""#, "^#^#", r#""$([char]0x23)$([char]0x23)""#]),
