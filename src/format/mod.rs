@@ -6,6 +6,7 @@ pub(crate) mod cursor;
 pub(crate) mod descriptor;
 pub(crate) mod end;
 pub(crate) mod header;
+pub(crate) mod markup;
 pub(crate) mod plural;
 pub(crate) mod position;
 pub(crate) mod text;

@@ -48,9 +48,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
         } else {
             (Rule::CommentLegacyEncoding, "and the header states no encoding")
         };
-        let given =
-            || Some((str::from_utf8(&central.name).ok()?.to_owned(), cx.request.encoding?.decode(&central.comment)?));
-        let texts = texts::in_blocks(draft).or_else(given);
+        let texts = texts::in_blocks_or(draft, cx.request.encoding);
         let fix = if texts.is_some() { safe("convert it to UTF-8") } else { drop };
         if found!(cx, rule, location, fix, "the comment is not UTF-8, {why}") {
             dropped = texts.is_none();

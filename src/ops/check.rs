@@ -205,7 +205,8 @@ impl Checker {
         let mut analysis = analysis::analyze(&Input::read(source, budget)?, &job, budget, Purpose::CheckNested)?;
         let named = |(id, body)| (naming::display_name(&analysis.directory.header(id)), body);
         let inner: Vec<_> = std::mem::take(&mut analysis.nested).into_iter().map(named).collect();
-        let is_sealed = analysis.is_signed_jar || analysis.signature.is_some();
+        let has_digests = || analysis.directory.find(|name| analysis.kind.keep.digests.matches(name)).is_some();
+        let is_sealed = analysis.is_signed_jar || analysis.signature.is_some() || !inner.is_empty() && has_digests();
         let mut report = CheckReport::new(analysis);
         report.is_out_of_reach = report.is_signed;
         reports.push((trail.to_vec(), Ok(report)));

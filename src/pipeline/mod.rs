@@ -10,4 +10,5 @@ pub(crate) mod input;
 pub(crate) mod job;
 mod passes;
 mod recorded;
+mod references;
 pub(crate) mod rewrite;

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use memchr::memmem;
 
 use crate::error::{Error, Result};
+use crate::format::markup;
 use crate::format::position::EntryId;
 use crate::format::text;
 use crate::io::limits::Budget;
@@ -78,12 +79,10 @@ impl Recorded {
 
 /// The entry's name and the value, from each XML tag that has both attributes.
 fn pairs<'a>(xml: &'a [u8], record: &'a Record) -> impl Iterator<Item = (Vec<u8>, u64)> + 'a {
-    const ENTITIES: [(&str, &str); 5] =
-        [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&apos;", "'"), ("&amp;", "&")];
     xml.split(|&byte| byte == b'<').filter_map(|tag| {
         let value = attribute(tag, record.value)?.parse().ok()?;
         let name = attribute(tag, record.name)?.replace('\\', "/");
-        let name = ENTITIES.iter().fold(name, |name, (entity, character)| name.replace(entity, character));
+        let name = markup::without_entities(&name);
         Some((name.to_ascii_lowercase().into_bytes(), value))
     })
 }
@@ -98,12 +97,5 @@ fn attribute<'a>(tag: &'a [u8], name: &str) -> Option<&'a str> {
 
 /// An entry's name as the members spell it: without percent-escapes. Case does not count.
 fn unescaped(name: &[u8]) -> Vec<u8> {
-    let (mut plain, mut rest) = (Vec::new(), name);
-    while let [first, tail @ ..] = rest {
-        let digits = tail.get(..2).filter(|_| *first == b'%').and_then(|digits| str::from_utf8(digits).ok());
-        let escaped = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
-        plain.push(escaped.unwrap_or(*first).to_ascii_lowercase());
-        rest = &tail[if escaped.is_some() { 2 } else { 0 }..];
-    }
-    plain
+    markup::percent_decoded(name).to_ascii_lowercase()
 }

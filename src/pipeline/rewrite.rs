@@ -11,6 +11,8 @@ use super::fingerprint::Fingerprint;
 use super::input::Input;
 use super::job::{Job, Purpose};
 use super::recorded::Recorded;
+use super::references;
+use crate::codec::Decoding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::target::{Staged, Target};
 use crate::lint::extra::area;
@@ -82,7 +84,17 @@ pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Res
         if changes.len() == MOST_ROUNDS {
             return Err(Error::refused("the chosen rules undo each other's fixes, so no change was made"));
         }
-        let expected = Expected::of(&planned.analysis);
+        let Planned { input, analysis } = &planned;
+        if analysis.altered.is_some() {
+            let budget = job.budget();
+            references::ensure_kept(
+                &input.archive,
+                &analysis.plan,
+                &analysis.kind.keep,
+                Decoding::new(&budget, job.password),
+            )?;
+        }
+        let expected = Expected::of(analysis);
         let (written, changed) = write(planned, target)?;
         changes.push(changed);
         tracing::debug!(round = changes.len(), "reading the output back");

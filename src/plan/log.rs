@@ -7,6 +7,7 @@ use super::fix::{Fix, safe};
 use super::location::Location;
 use crate::format::area::BlockId;
 use crate::format::position::{EntryId, Offset, Side};
+use crate::format::text::CodePage;
 use crate::rules::circumstance::Circumstances;
 use crate::rules::{FixSafety, Flag, Rule, Severity};
 
@@ -97,6 +98,8 @@ pub(crate) struct Log {
     flag_values: BTreeMap<Flag, String>,
     /// The flags that would be refused for this archive, and so cure nothing.
     barred_flags: BTreeSet<Flag>,
+    /// The code page that names were converted from, which the user may have left to a guess.
+    pub(crate) code_page: Option<CodePage>,
 }
 
 impl Log {
@@ -182,6 +185,7 @@ impl Log {
             self.set_flag_value(flag, value);
         }
         self.barred_flags.append(&mut later.barred_flags);
+        self.code_page = self.code_page.or(later.code_page);
         let mut room = Vec::new();
         for Tally { class, count, .. } in later.tallies {
             let tally = self.tally(class);

@@ -19,13 +19,18 @@ pub(crate) fn utf8_comment(draft: &Draft, page: Option<CodePage>) -> Option<Stri
 
 /// The entry's name and comment in UTF-8, if blocks give what the header does not.
 pub(crate) fn in_blocks(draft: &Draft) -> Option<(String, String)> {
+    in_blocks_or(draft, None)
+}
+
+/// As [`in_blocks`], with the code page that the user has `given` for a comment that nothing else explains.
+pub(crate) fn in_blocks_or(draft: &Draft, given: Option<CodePage>) -> Option<(String, String)> {
     let central = &draft.entry.central;
     let in_block = naming::in_blocks(central).0.or_else(|| naming::in_blocks(&draft.entry.local).0);
     // An exact name in the header is the real one, whatever a block says.
     let name = in_block.filter(|name| !name.is_ascii() && !central.fields.flags.has(Flags::UTF8));
     let name = name.or_else(|| str::from_utf8(&central.name).ok().map(str::to_owned))?;
     let page = if central.name.is_ascii() { None } else { CodePage::that_reads(&central.name, &name) };
-    Some((name, utf8_comment(draft, page)?))
+    Some((name, utf8_comment(draft, page).or_else(|| utf8_comment(draft, given))?))
 }
 
 /// The value of `--encoding` that takes the likeliest code page.
@@ -34,6 +39,7 @@ pub(crate) const AUTO: &str = "auto";
 /// For a finding that has no fix until some text's code page is known.
 pub(crate) fn ask_for_encoding(cx: &mut Context) {
     match cx.overview.spelling.page {
+        _ if cx.request.encoding.is_some() => {}
         Some(page) => cx.cure(Flag::Encoding, page),
         None => cx.cure(Flag::Encoding, AUTO),
     }
@@ -41,7 +47,11 @@ pub(crate) fn ask_for_encoding(cx: &mut Context) {
 
 /// Reports a name that is right only for readers that know its block; the fix moves it into the header.
 pub(crate) fn offer_real_name(rule: Rule, location: Location, message: &str, draft: &mut Draft, cx: &mut Context) {
-    let texts = in_blocks(draft).filter(|_| cx.overview.rival(draft.id).is_none());
+    let texts = in_blocks_or(draft, cx.request.encoding);
+    if texts.is_none() {
+        ask_for_encoding(cx);
+    }
+    let texts = texts.filter(|_| cx.overview.rival(draft.id).is_none());
     let fix = safe("put the UTF-8 name in the header, with bit 11").filter(|_| texts.is_some());
     if found!(cx, rule, location, fix, "{message}")
         && let Some((name, comment)) = texts

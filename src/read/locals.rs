@@ -74,10 +74,16 @@ impl Archive {
         Ok(RawHeader::stated_len(&fixed, Side::Local).map(|len| at + len as u64))
     }
 
-    /// The entry's place in the file order, unless an earlier entry has its offset.
-    pub(crate) fn place_of(&self, id: EntryId) -> Option<usize> {
+    /// As [`Self::local_and_body`], by the entry's id.
+    pub(crate) fn local_and_body_of<'v>(
+        &self,
+        view: View<'v>,
+        id: EntryId,
+        budget: &Budget,
+    ) -> Result<Option<(Local<'v>, Body)>> {
+        // Of several entries with one offset, only the first has the header.
         let place = self.file_order.partition_point(|&other| self.local_offset(other) < self.local_offset(id));
-        (self.file_order.get(place) == Some(&id)).then_some(place)
+        if self.file_order.get(place) == Some(&id) { self.local_and_body(view, place, budget) } else { Ok(None) }
     }
 
     fn salvaged_local<'v>(&self, view: View<'v>, place: usize) -> Result<Option<Local<'v>>> {

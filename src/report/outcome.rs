@@ -10,8 +10,8 @@ use super::text::{self, BOLD, GOOD};
 use crate::format::plural::counted;
 use crate::ops::repair::RepairReport;
 use crate::plan::findings::{Finding, Findings};
-use crate::plan::log::Cause;
-use crate::rules::{FixSafety, Severity};
+use crate::plan::log::{Cause, Class};
+use crate::rules::{FixSafety, Flag, Severity};
 
 pub(crate) struct Outcome<'a> {
     pub(crate) input: &'a Path,
@@ -73,7 +73,12 @@ pub(crate) fn sections(report: &RepairReport, is_dry_run: bool) -> Vec<Section> 
 
 /// What the output has: `3 entries; 1 is lost`.
 pub(crate) fn tally(report: &RepairReport) -> String {
+    let may_remove = |class: Class| {
+        class.safety == Some(FixSafety::Unsafe) || matches!(class.cause, Cause::Flag(Flag::Remove | Flag::RemoveJunk))
+    };
+    let has_removed = report.changes.iter().any(|round| round.log.count(may_remove) > 0);
     let losses = match report.lost.len() {
+        0 if report.confirmed && has_removed => "nothing is lost beyond these steps".to_owned(),
         0 if report.confirmed => "nothing is lost".to_owned(),
         0 => "none is known to be lost".to_owned(),
         1 => "1 is lost".to_owned(),
@@ -109,10 +114,12 @@ fn faults(findings: &Findings) -> Vec<String> {
     let failing = findings.grouped().filter(|(class, ..)| class.severity >= Severity::Warning);
     let mut lines = Vec::new();
     for (class, count, mut examples) in failing {
-        let (Cause::Rule(rule), Some(first)) = (class.cause, examples.next()) else { continue };
-        lines.push(match &first.entry {
-            Some(name) => format!("{}: {} [{}]", rule.info().summary, places(name, count), rule.id()),
-            None => format!("{} [{}]", capitalized(&first.message), rule.id()),
+        let Some(first) = examples.next() else { continue };
+        let (message, id) = (capitalized(&first.message), class.cause.name());
+        lines.push(match (&first.entry, class.cause) {
+            (Some(name), Cause::Rule(rule)) => format!("{}: {} [{id}]", rule.info().summary, places(name, count)),
+            (Some(name), Cause::Flag(_)) => format!("{}: {} [{id}]", places(name, count), first.message),
+            (None, _) => format!("{message} [{id}]"),
         });
     }
     lines
@@ -138,6 +145,9 @@ fn changes(rounds: &[Findings]) -> Vec<String> {
             let places = entry.map(|name| format!(": {}", places(&name, count))).unwrap_or_default();
             lines.push(format!("{}{places} [{}]", capitalized(remedy), class.cause.name()));
         }
+    }
+    if let Some(page) = rounds.iter().find_map(|round| round.log.code_page) {
+        lines.push(format!("Read the names as {page}, and write them in UTF-8 [{}]", Flag::Encoding.name()));
     }
     if !safe_fixes.is_empty() {
         lines.push(format!(

@@ -87,9 +87,11 @@ pub(super) fn write_findings(out: &mut dyn Write, findings: &Findings, mood: Moo
 /// A note's fix is not applied until a flag asks for it, so the flag is named.
 fn asking_flag(class: Class, mood: Mood) -> String {
     match (class.cause, class.severity, class.safety, mood) {
-        (Cause::Rule(rule), Severity::Note, Some(_), Mood::Found(_)) => {
-            rule.info().asked_by.map(|flag| format!(" ({})", flag.name())).unwrap_or_default()
-        }
+        (Cause::Rule(rule), Severity::Note, Some(safety), Mood::Found(_)) => match rule.info().asked_by {
+            Some(flag) => format!(" ({})", flag.name()),
+            None if safety == FixSafety::Unsafe => format!(" (--unsafe-fixes --select {})", rule.id()),
+            None => String::new(),
+        },
         _ => String::new(),
     }
 }

@@ -30,7 +30,8 @@ pub(crate) fn apply(asked: Method, draft: &mut Draft, cx: &mut Context) -> Resul
     }
     let name = cx.overview.spelling.name(central).text;
     // Class loaders read a stored inner archive in place, and deflate gains nothing on it.
-    let stays_stored = method == Method::STORED && Claim::of(&name).is_some();
+    let stays_stored =
+        method == Method::STORED && (Claim::of(&name).is_some() || cx.kind.keep.stored.matches(&central.name));
     let wanted = if stays_stored || is_better_stored(draft, cx) { Method::STORED } else { asked };
     if method == wanted {
         return Ok(());
@@ -53,7 +54,7 @@ fn is_better_stored(draft: &Draft, cx: &Context) -> bool {
     let (extra, body) = (&draft.entry.local.extra, &draft.body);
     let is_aligned = cx.wants(Rule::AndroidAlignment)
         || draft.alignment.is_some()
-        || extra.zero_tail().is_some()
+        || alignment::padding_len(extra) > 0
         || alignment::stated(extra).is_some()
         || draft.is_native_library() && Alignment::SMALL_PAGE.holds_at(body.data.start);
     body.sums.uncompressed == 0

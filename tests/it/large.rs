@@ -111,7 +111,7 @@ fn repair_restores_sizes_and_offsets_that_were_cut_to_32_bits() {
     };
     let streamed = Head { flags: 8, method: 8, compressed: (len + 5 * blocks) as u32, ..head("big", sum, len, 0) };
     for sandbox in [write(head("big", sum, len, 0), hole(len), false), write(streamed, deflated, false)] {
-        sandbox.run("normalize in.zip out.zip").refuses("zipfix repair");
+        sandbox.run("normalize in.zip out.zip").refuses("zipfix fix");
         sandbox.run("repair in.zip out.zip").exits(0).prints("Saved 2 entries");
         let [big, small] = zip64_members(&sandbox);
         assert!(big["uncompressed_size"] == len && small["local_header_offset"].as_u64() > Some(len));

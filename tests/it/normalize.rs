@@ -93,8 +93,8 @@ fn an_output_that_still_fails_is_written_with_exit_1() {
 
 #[test]
 fn damage_is_left_to_repair() {
-    assert_refused(&plain()[..200], "", "zipfix repair");
-    assert_refused(patched(plain(), 0, 0u32), "--ignore archive/*", "zipfix repair");
+    assert_refused(&plain()[..200], "", "zipfix fix");
+    assert_refused(patched(plain(), 0, 0u32), "--ignore archive/*", "zipfix fix");
 }
 
 #[test]

@@ -14,9 +14,9 @@ use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::{risky, safe};
 use crate::plan::location::Location;
-use crate::read::archive;
+
 use crate::read::body::{Body, Proof, Verdict};
-use crate::read::entry::{Entry, Local};
+use crate::read::entry::Entry;
 use crate::rules::Rule;
 
 /// What the later of two entries with one path is to the earlier.
@@ -73,7 +73,9 @@ fn relate(earlier: EntryId, later: EntryId, cx: &Context) -> Result<Relation> {
     if directory.name(earlier) != directory.name(later) || cx.name_of(earlier) != cx.name_of(later) {
         return Ok(Relation::Rival);
     }
-    let (Some((old_local, old)), Some((new_local, new))) = (read(earlier, cx)?, read(later, cx)?) else {
+    let decoding = cx.request.decoding;
+    let read = |id| cx.archive.local_and_body_of(cx.view, id, decoding.budget);
+    let (Some((old_local, old)), Some((new_local, new))) = (read(earlier)?, read(later)?) else {
         return Ok(Relation::Rival);
     };
     let old_entry = Entry { local: old_local.header(), central: directory.header(earlier) };
@@ -84,20 +86,12 @@ fn relate(earlier: EntryId, later: EntryId, cx: &Context) -> Result<Relation> {
     if new.after.is_empty() && adds_nothing(&new_entry, &old_entry) && has_same_data(&new, &old, cx)? {
         return Ok(Relation::Copy);
     }
-    let decoding = cx.request.decoding;
     let mut is_whole = new.is_encrypted() || new.verdict == Verdict::UnknownMethod;
     if new.is_decodable() {
-        decoding.budget.spend(archive::widened(&directory.raw(later)).uncompressed.unwrap_or(0))?;
+        decoding.budget.spend(new.sums.uncompressed)?;
         is_whole = new.decode(cx.view, decoding, &mut |_| Ok(()))?;
     }
     Ok(if is_whole && old.after.is_empty() { Relation::Successor } else { Relation::Rival })
-}
-
-fn read<'v>(id: EntryId, cx: &Context<'v>) -> Result<Option<(Local<'v>, Body)>> {
-    match cx.archive.place_of(id) {
-        Some(place) => cx.archive.local_and_body(cx.view, place, cx.request.decoding.budget),
-        None => Ok(None),
-    }
 }
 
 /// Whether the headers of `copy` say nothing that those of `kept` do not, times and padding aside.

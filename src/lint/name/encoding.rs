@@ -116,6 +116,7 @@ fn check_legacy(location: Location, draft: &mut Draft, cx: &mut Context) -> Resu
         "the name states no encoding; as {page} it reads \"{name}\""
     ) {
         draft.set_texts(&name, &comment);
+        cx.log.code_page = Some(page);
     }
     Ok(())
 }

@@ -46,7 +46,7 @@ fn directory() {
     assert_snapshot!(report, @"
     error archive/directory
       byte 389: no central header is at offset 219, where the end record puts the directory
-      help: run `zipfix repair` to rebuild it
+      help: run `zipfix fix` to rebuild it
     ");
 }
 
@@ -153,7 +153,7 @@ fn entry_offset() {
     assert_snapshot!(report, @r#"
     error archive/entry-offset
       "dir/subject", byte 274: central header: no local header is at the stated offset 9
-      help: run `zipfix repair` to find the entry
+      help: run `zipfix fix` to find the entry
     "#);
 }
 
@@ -176,7 +176,7 @@ fn gap() {
       unsafe fix: drop the bytes
     warning archive/gap
       "dir/subject", byte 129: no record accounts for 5 bytes after the entry
-      help: run `zipfix repair`, which finds where the entry really ends
+      help: run `zipfix fix`, which finds where the entry really ends
     "#);
 }
 
@@ -209,10 +209,10 @@ fn overlap() {
     assert_snapshot!(report, @r#"
     error archive/overlap
       "first.txt", byte 272: central header: the local header at 0 is also that of "first.txt"
-      help: run `zipfix repair` to keep the entries that verify
+      help: run `zipfix fix` to keep the entries that verify
     error archive/overlap
       "outer", byte 286: central header: the data is said to take 152 bytes, but the next record starts after 0
-      help: run `zipfix repair` to keep the entries that verify
+      help: run `zipfix fix` to keep the entries that verify
     "#);
 }
 
@@ -239,7 +239,7 @@ fn placeholder() {
     assert_snapshot!(report, @r#"
     note archive/placeholder
       "dir/subject", byte 168: 39 bytes of nameless, empty entries fill a hole
-      unsafe fix: drop the bytes
+      unsafe fix: drop the bytes (--unsafe-fixes --select archive/placeholder)
     "#);
 }
 
@@ -253,7 +253,7 @@ fn prefix() {
     assert_snapshot!(report, @"
     note archive/prefix
       byte 0: the first entry is preceded by 23 bytes, such as a launcher
-      unsafe fix: drop the prefix
+      unsafe fix: drop the prefix (--unsafe-fixes --select archive/prefix)
     ");
 }
 
@@ -296,7 +296,7 @@ fn ratio() {
     assert_snapshot!(report, @"
     error archive/ratio
       443 bytes unpack to 1073741907, expected at most 50 times as many
-      help: leave out the repetitive files, or store them
+      help: leave out the repetitive files with --remove, or store the data with --recompress store
     ");
 }
 
@@ -357,7 +357,7 @@ fn sozip_index() {
     assert_snapshot!(report, @r#"
     note archive/sozip-index
       "dir/subject", byte 168: an unlisted SOZip index follows the entry
-      unsafe fix: drop the bytes
+      unsafe fix: drop the bytes (--unsafe-fixes --select archive/sozip-index)
     "#);
 }
 
@@ -423,10 +423,10 @@ fn truncated() {
     assert_snapshot!(report, @"
     error archive/truncated
       byte 100: the file is cut short: it ends after 100 bytes, before its end record is complete
-      help: get the file again, or run `zipfix repair` to save what is there
+      help: get the file again, or run `zipfix fix` to save what is there
     error archive/truncated
       byte 300: the file is cut short: it ends after 300 bytes, before its end record is complete
-      help: get the file again, or run `zipfix repair` to save what is there
+      help: get the file again, or run `zipfix fix` to save what is there
     ");
 }
 

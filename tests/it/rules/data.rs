@@ -31,13 +31,13 @@ fn corrupt() {
     assert_snapshot!(report, @r#"
     error data/corrupt
       "dir/subject", byte 125: the stream is broken after 0 of 76 bytes: invalid block type
-      help: get the archive again, or run `zipfix repair` to save the other entries
+      help: get the archive again, or run `zipfix fix` to save the other entries
     error data/corrupt
       "dir/subject", byte 144: the stream is cut off after 19 of 76 bytes
-      help: get the archive again, or run `zipfix repair` to save the other entries
+      help: get the archive again, or run `zipfix fix` to save the other entries
     error data/corrupt
       "dir/subject", byte 164: the stream is cut off after 0 of 76 bytes
-      help: get the archive again, or run `zipfix repair` to save the other entries
+      help: get the archive again, or run `zipfix fix` to save the other entries
     "#);
 }
 
@@ -55,10 +55,10 @@ fn crc() {
     assert_snapshot!(report, @r#"
     error data/crc
       "dir/subject", byte 124: the data has CRC 0x6f7a8026, expected 0x00000001
-      help: get the archive again, or run `zipfix repair` to save the other entries
+      help: get the archive again, or run `zipfix fix` to save the other entries
     error data/crc
       "dir/subject", byte 124: the data has CRC 0x1f5307c4, expected 0x6f7a8026
-      help: get the archive again, or run `zipfix repair` to save the other entries
+      help: get the archive again, or run `zipfix fix` to save the other entries
     "#);
 }
 
@@ -150,13 +150,13 @@ fn size() {
     assert_snapshot!(report, @r#"
     error data/size
       "dir/subject", byte 124: the data decodes to more than the stated 75 bytes
-      help: run `zipfix repair`, which keeps the entry if its CRC holds
+      help: run `zipfix fix`, which keeps the entry if its CRC holds
     error data/size
       "dir/subject", byte 124: the data decodes to 76 bytes, expected 77
       unsafe fix: state the size found
     error data/size
       "dir/subject", byte 310: central header: the encrypted data has 60 bytes, expected 88 for a stored entry of this size
-      help: run `zipfix repair`, which keeps the entry if its CRC holds
+      help: run `zipfix fix`, which keeps the entry if its CRC holds
     "#);
 }
 
@@ -192,6 +192,6 @@ fn unknown_method() {
     assert_snapshot!(report, @r#"
     note data/unknown-method
       "dir/subject", byte 316: central header: method 96 (JPEG) is not decoded, so the data is not verified
-      help: test it with the program that wrote it
+      help: for other readers, unpack it with the program that wrote it and pack it again with deflate
     "#);
 }

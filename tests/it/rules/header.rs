@@ -36,7 +36,7 @@ fn crc() {
       unsafe fix: state that value
     error header/crc
       "dir/subject", byte 97: local header: the CRC is 0x00000001, the other header has 0x00000002
-      help: run `zipfix repair` to save the entries that verify
+      help: run `zipfix fix` to save the entries that verify
     error header/crc
       "other", byte 290: central header: the CRC is 0x00000001, the data confirms 0x6f7a8026
       unsafe fix: state that value
@@ -82,7 +82,7 @@ fn directory_data() {
     assert_snapshot!(report, @r#"
     error header/directory-data
       "dir/", byte 291: central header: the folder holds 76 bytes of data, expected 0
-      help: make the archive again
+      help: make the archive again, or leave the entry out with --remove
     "#);
 }
 
@@ -150,10 +150,10 @@ fn invalid_time() {
     assert_snapshot!(report, @r#"
     note header/invalid-time
       "dir/subject", byte 286: central header: 0xffffffff is no date and time of day
-      unsafe fix: set it to 1980-02-01
+      unsafe fix: set it to 1980-02-01 (--unsafe-fixes --select header/invalid-time)
     note header/invalid-time
       "dir/subject", byte 286: central header: the date and the time are all zeros
-      unsafe fix: set it to 1980-02-01
+      unsafe fix: set it to 1980-02-01 (--unsafe-fixes --select header/invalid-time)
     note header/invalid-time
       "dir/subject", byte 318: central header: 0xffffffff is no date and time of day
       help: make the archive again
@@ -287,10 +287,10 @@ fn time() {
         .spares(among(stamped(subject()).time(DOS_TIME + (1 << 11))))
         .report();
     assert_snapshot!(report, @r#"
-    warning header/time
+    note header/time
       "dir/subject", byte 93: local header: the time is 2021-03-04T05:06:10, the central header has 2021-03-04T05:06:08
-      unsafe fix: take the central time
-    warning header/time
+      unsafe fix: take the central time (--unsafe-fixes --select header/time)
+    note header/time
       "dir/subject", byte 93: local header: the time is 2021-03-04T04:06:08, the central header has 2021-03-04T05:06:08
       help: make the archive again
     "#);
@@ -365,6 +365,6 @@ fn volume_label() {
     assert_snapshot!(report, @r#"
     warning header/volume-label
       "dir/subject", byte 312: central header: the entry is a DOS volume label, not a file
-      help: make the archive again without the label
+      help: make the archive again without the label, or leave the entry out with --remove
     "#);
 }

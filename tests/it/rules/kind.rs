@@ -15,7 +15,11 @@ fn head() {
         .named("in.jmod")
         .spares(module)
         .report();
-    assert_snapshot!(report, @"");
+    assert_snapshot!(report, @"
+    error kind/head
+      byte 0: it opens with the head of a Java module (.jmod), but is named as a ZIP archive
+      unsafe fix: drop the head, which leaves a plain ZIP archive
+    ");
 }
 
 #[test]
@@ -30,5 +34,12 @@ fn name() {
         .named("android.jar")
         .spares(archive(["AndroidManifest.xml", "resources.arsc", "android/R.class"].map(file)))
         .report();
-    assert_snapshot!(report, @"");
+    assert_snapshot!(report, @"
+    note kind/name
+      it is a Word document (.docx), but is named as a ZIP archive
+      help: give the file the extension of what it is
+    note kind/name
+      it is an Excel workbook (.xlsx), but is named as a Word document
+      help: give the file the extension of what it is
+    ");
 }

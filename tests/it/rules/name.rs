@@ -72,7 +72,7 @@ fn backslash() {
       safe fix: replace them with slashes
     warning name/backslash
       "dir\subject", byte 462: central header: the name has backslashes, expected slashes between folders
-      help: mend the other findings on this name first, or pass --encoding
+      help: mend the other findings on this name first; a name in a legacy code page needs --encoding
     "#);
 }
 
@@ -107,13 +107,13 @@ fn control_character() {
     assert_snapshot!(report, @r#"
     error name/control-character
       "a\u{0}b", byte 312: central header: the name holds the control character U+0000
-      help: rename the file and make the archive again
+      help: rename the file and make the archive again, or leave the entry out with --remove
     error name/control-character
       "a\u{9b}b", byte 313: central header: the name holds the control character U+009B
-      help: rename the file and make the archive again
+      help: rename the file and make the archive again, or leave the entry out with --remove
     error name/control-character
       "é", byte 323: central header: the header's own name holds the control character U+0000
-      help: rename the file and make the archive again
+      help: rename the file and make the archive again, or leave the entry out with --remove
     "#);
 }
 
@@ -185,7 +185,7 @@ fn empty() {
       unsafe fix: drop the entry, which stands for the root
     error name/empty
       "", byte 309: central header: the entry has no name
-      help: make the archive again with a name for the entry
+      help: make the archive again with a name for the entry, or leave the entry out with --remove
     "#);
 }
 
@@ -295,10 +295,10 @@ fn non_canonical() {
     note name/non-canonical (2 times)
       "./", byte 344: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
       "./a", byte 392: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
-      unsafe fix: drop the entry, which stands for the root; or make it a plain relative path
+      unsafe fix: drop the entry, which stands for the root; or make it a plain relative path (--unsafe-fixes --select name/non-canonical)
     note name/non-canonical
       "a//b", byte 313: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
-      unsafe fix: make it a plain relative path
+      unsafe fix: make it a plain relative path (--unsafe-fixes --select name/non-canonical)
     note name/non-canonical
       "a/.../b", byte 316: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
       help: if programs look entries up by name, make the archive again with plain names
@@ -322,6 +322,7 @@ fn stand_in() {
 #[test]
 fn symlink_escape() {
     let report = rule("name/symlink-escape")
+        .fires_on(among_all([link("d/up", ".."), link("d/UP", "x/y/z"), link("out", "d/up/..")]), NoFix)
         .fires_on(among(link("a", "..\0x")), NoFix)
         .fires_on(among(link("a/b", "../../c")), NoFix)
         .fires_on(among(link("a", "/etc")), NoFix)
@@ -332,20 +333,23 @@ fn symlink_escape() {
         .report();
     assert_snapshot!(report, @r#"
     error name/symlink-escape
+      "out", byte 191: the link leads to "d/up/..", outside the target folder
+      help: replace the link with the file that it leads to, leave it out with --remove, or allow it in zipfix.toml
+    error name/symlink-escape
       "a", byte 114: the link leads to "..", outside the target folder
-      help: replace the link with the file that it leads to, or allow it in zipfix.toml
+      help: replace the link with the file that it leads to, leave it out with --remove, or allow it in zipfix.toml
     error name/symlink-escape
       "a/b", byte 116: the link leads to "../../c", outside the target folder
-      help: replace the link with the file that it leads to, or allow it in zipfix.toml
+      help: replace the link with the file that it leads to, leave it out with --remove, or allow it in zipfix.toml
     error name/symlink-escape
       "a", byte 114: the link leads to "/etc", outside the target folder
-      help: replace the link with the file that it leads to, or allow it in zipfix.toml
+      help: replace the link with the file that it leads to, leave it out with --remove, or allow it in zipfix.toml
     error name/symlink-escape
       "a", byte 114: the link leads to "../xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx", outside the target folder
-      help: replace the link with the file that it leads to, or allow it in zipfix.toml
+      help: replace the link with the file that it leads to, leave it out with --remove, or allow it in zipfix.toml
     error name/symlink-escape
       "b", byte 150: the link leads to "a/up/..", outside the target folder
-      help: replace the link with the file that it leads to, or allow it in zipfix.toml
+      help: replace the link with the file that it leads to, leave it out with --remove, or allow it in zipfix.toml
     "#);
 }
 
@@ -377,7 +381,7 @@ fn too_long() {
     assert_snapshot!(report, @r#"
     warning name/too-long
       "xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx", byte 565: central header: the segment "xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx" has more than 255 bytes
-      help: shorten the name
+      help: shorten the name, or leave the entry out with --remove
     "#);
 }
 
@@ -388,7 +392,7 @@ fn trailing_dot() {
     assert_snapshot!(report, @r#"
     warning name/trailing-dot
       "a./b", byte 313: central header: the segment "a." ends in a dot
-      help: rename the file
+      help: rename the file, or leave the entry out with --remove
     "#);
 }
 
@@ -399,7 +403,7 @@ fn trailing_space() {
     assert_snapshot!(report, @r#"
     warning name/trailing-space
       "a /b", byte 313: central header: the segment "a " ends in a space
-      help: rename the file
+      help: rename the file, or leave the entry out with --remove
     "#);
 }
 
@@ -416,19 +420,19 @@ fn traversal() {
     assert_snapshot!(report, @r#"
     error name/traversal
       "a/../../x", byte 318: central header: "a/../../x" has a `..` segment, which can lead out of the target folder
-      help: make the archive again from inside the folder
+      help: make the archive again from inside the folder, or leave the entry out with --remove
     error name/traversal
       "..\x", byte 313: central header: "..\x" has a `..` segment, which can lead out of the target folder
-      help: make the archive again from inside the folder
+      help: make the archive again from inside the folder, or leave the entry out with --remove
     error name/traversal
       "../é", byte 328: central header: "../é" has a `..` segment, which can lead out of the target folder
-      help: make the archive again from inside the folder
+      help: make the archive again from inside the folder, or leave the entry out with --remove
     error name/traversal
       "é", byte 324: central header: "../?" has a `..` segment, which can lead out of the target folder
-      help: make the archive again from inside the folder
+      help: make the archive again from inside the folder, or leave the entry out with --remove
     error name/traversal
       "é", byte 324: central header: "../é" has a `..` segment, which can lead out of the target folder
-      help: make the archive again from inside the folder
+      help: make the archive again from inside the folder, or leave the entry out with --remove
     "#);
 }
 
@@ -441,7 +445,7 @@ fn unprintable() {
     assert_snapshot!(report, @r#"
     error name/unprintable
       "a\u{200b}", byte 313: central header: the name holds `\u{200b}` (U+200B), which is not printable
-      help: rename the file
+      help: rename the file, or leave the entry out with --remove
     "#);
 }
 
@@ -472,7 +476,7 @@ fn windows_character() {
     assert_snapshot!(report, @r#"
     warning name/windows-character
       "a?", byte 311: central header: the name holds `?` (U+003F), which Windows does not allow
-      help: rename the file
+      help: rename the file, or leave the entry out with --remove
     "#);
 }
 
@@ -486,7 +490,7 @@ fn windows_device() {
     assert_snapshot!(report, @r#"
     warning name/windows-device
       "src/Com1.tar.gz", byte 324: central header: the segment "Com1.tar.gz" names a device on Windows
-      help: rename the file
+      help: rename the file, or leave the entry out with --remove
     "#);
 }
 
@@ -530,6 +534,6 @@ fn repeated_folder() {
       optional fix: drop the copy
     note name/repeated-folder
       "d/", byte 299: central header: a later entry has the same name, but other content or attributes
-      unsafe fix: keep the last
+      unsafe fix: keep the last (--unsafe-fixes --select name/repeated-folder)
     "#);
 }

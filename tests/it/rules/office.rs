@@ -13,6 +13,6 @@ fn content_types() {
     assert_snapshot!(report, @"
     note office/content-types
       the archive has no entry `[Content_Types].xml`
-      help: pack the folder's content, not the folder
+      help: pack the folder's content, not the folder; if the entry is missing there too, save the document again
     ");
 }

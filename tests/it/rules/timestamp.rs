@@ -10,7 +10,16 @@ fn appended() {
         .fires_on(with_extra(bytes![&stamp[..], ut(1, &[ACCESSED])]), Unsafe(with_extra(&stamp[..])))
         .leaves_to("extra/duplicate", with_extras(ut(3, &[MODIFIED, ACCESSED]).repeat(2), ut(3, &[MODIFIED])))
         .report();
-    assert_snapshot!(report, @"");
+    assert_snapshot!(report, @r#"
+    note timestamp/appended (2 times)
+      "dir/subject", byte 133: local header, block 0x5455 (extended timestamp, UT): the block follows another of its kind
+      "dir/subject", byte 358: central header, block 0x5455 (extended timestamp, UT): the block follows another of its kind
+      optional fix: keep the first
+    note timestamp/appended (2 times)
+      "dir/subject", byte 133: local header, block 0x5455 (extended timestamp, UT): the block follows another of its kind
+      "dir/subject", byte 358: central header, block 0x5455 (extended timestamp, UT): the block follows another of its kind
+      unsafe fix: keep the first (--unsafe-fixes --select timestamp/appended)
+    "#);
 }
 
 #[test]
@@ -70,7 +79,11 @@ fn local_copy() {
         .spares(with_extra(ut(1, &[MODIFIED])))
         .leaves_to("timestamp/size", with_extras(ut(7, &[MODIFIED, ACCESSED]), ut(7, &[MODIFIED])))
         .report();
-    assert_snapshot!(report, @"");
+    assert_snapshot!(report, @r#"
+    note timestamp/local-copy
+      "dir/subject", byte 124: local header, block 0x5455 (extended timestamp, UT): the block has the central form: flags 0x03, and only the modification time
+      optional fix: clear the flags of the times that are not there
+    "#);
 }
 
 #[test]

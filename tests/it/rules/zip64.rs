@@ -34,7 +34,11 @@ fn empty_block() {
         .fires_on(among(wide().central(|head| head.extra = block(1, ""))), Safe(among(wide())))
         .leaves_to("zip64/unexpected", with_extras("", block(1, "")))
         .report();
-    assert_snapshot!(report, @"");
+    assert_snapshot!(report, @r#"
+    note zip64/empty-block
+      "dir/subject", byte 351: central header, block 0x0001 (Zip64 sizes and offset): the block is empty, since all values fit the header
+      optional fix: drop the block
+    "#);
 }
 
 #[test]
@@ -73,7 +77,7 @@ fn extensible_data() {
     assert_snapshot!(report, @"
     note zip64/extensible-data
       byte 389: the Zip64 end record has 6 bytes of extensible data
-      unsafe fix: drop the data
+      unsafe fix: drop the data (--unsafe-fixes --select zip64/extensible-data)
     ");
 }
 
@@ -143,7 +147,7 @@ fn missing() {
     error zip64/missing (2 times)
       "dir/subject", byte 83: local header: the header has sentinels for 8 bytes of Zip64 values, but no Zip64 block
       "dir/subject", byte 290: central header: the header has sentinels for 8 bytes of Zip64 values, but no Zip64 block
-      help: run `zipfix repair` to save the entries that verify
+      help: run `zipfix fix` to save the entries that verify
     "#);
 }
 
