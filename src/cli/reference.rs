@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::format::blocks::{Layout, Place, Repeats, Role};
-use crate::rules::kinds::KINDS;
+use crate::rules::kinds::{KINDS, Kind};
 use crate::rules::readers::{READERS, Reader};
 use crate::rules::{PROFILES, Rule};
 
@@ -88,6 +88,21 @@ fn errors_page_is_current() {
         }
     }
     assert_current("errors.md", &page);
+}
+
+#[test]
+fn kinds_page_is_current() {
+    let mut page = format!("{GENERATED}\n# All kinds\n\n[kinds.md](kinds.md) says how they are told. ");
+    page += "An extension in brackets also belongs to formats that are no ZIP.\n\n";
+    page += "| kind | extensions | profile | ordinary |\n|---|---|---|---|\n";
+    for kind in KINDS {
+        let shared = kind.shared_extensions.iter().map(|extension| format!("({extension})"));
+        let extensions = kind.extensions.iter().map(ToString::to_string).chain(shared).collect::<Vec<_>>().join(", ");
+        let ordinary = kind.ordinary.iter().copied().map(link).collect::<Vec<_>>().join(", ");
+        let (Kind { name, title, .. }, profile) = (kind, kind.profile().map_or("", |profile| profile.name));
+        writeln!(page, "| [{title}](../rules/kinds/{name}.toml) | {extensions} | {profile} | {ordinary} |").unwrap();
+    }
+    assert_current("kinds-list.md", &page);
 }
 
 #[test]

@@ -190,6 +190,20 @@ fn check_name(draft: &mut Draft, cx: &mut Context) {
 
 fn check_time(draft: &mut Draft, cx: &mut Context) {
     let (local, central) = (draft.entry.local.fields.modified, draft.entry.central.fields.modified);
+    if !central.is_valid() && local.is_valid() {
+        // A password is checked against the local time, so this fix cannot break one.
+        let location = Location::field(&draft.entry.central, Field::Modified);
+        if found!(
+            cx,
+            Rule::HeaderWipedTime,
+            location,
+            safe("take the local time"),
+            "{central} is no date and time of day, the local header has {local}"
+        ) {
+            draft.entry.central.fields.modified = local;
+        }
+        return;
+    }
     if local != central {
         let breaks_password = draft.password_depends_on_time() && local.check_byte() != central.check_byte();
         let (location, fix) = (

@@ -40,7 +40,10 @@ fn json_gives_the_name_back_exactly() {
 fn jsonl_has_an_archive_a_line() {
     let out = hostile().write("b.zip", plain()).run("check --format jsonl").out;
     let lines: Vec<Value> = out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert_eq!(lines[1], json!({"version": 1, "path": "b.zip", "entries": 3, "unverified_entries": 0, "findings": []}));
+    assert_eq!(
+        lines[1],
+        json!({"version": 1, "path": "b.zip", "kind": "ZIP archive", "entries": 3, "unverified_entries": 0, "findings": []})
+    );
     assert_eq!(lines.len(), 2);
 }
 

@@ -48,11 +48,9 @@ fn stated_numbers_are_not_trusted() {
         0u16
     ];
     capped(end, "check in.zip").exits(1);
-    capped(
-        with_extra(block(0x0009, bytes![u32::MAX, 8u16, 0u32, crate::builder::deflate(&vec![0; 20 << 20])])),
-        "inspect in.zip",
-    )
-    .prints("extra/unverified");
+    let packed = with_extra(block(0x0009, bytes![u32::MAX, 8u16, 0u32, crate::builder::deflate(&vec![0; 20 << 20])]));
+    capped(packed.clone(), "inspect in.zip").exits(0);
+    capped(packed, "check --select extra/unverified in.zip").prints("note extra/unverified");
 }
 
 #[test]

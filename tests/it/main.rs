@@ -13,6 +13,7 @@ mod file_system;
 mod fix;
 mod formats;
 mod inspect;
+mod kinds;
 mod large;
 mod limits;
 mod normalize;

@@ -50,8 +50,8 @@ fn what_a_profile_only_notes_is_left_alone() {
     let late_manifest = framed(|zip| (zip.prefix, zip.entries[1]) = (LAUNCHER.to_vec(), file("META-INF/MANIFEST.MF")));
     let small_pages = among(file("x.so").stored().aligned(4096));
     for (profile, bytes, rules) in [
-        ("java", late_manifest, ["archive/prefix", "jar/manifest-order"]),
-        ("android", small_pages, ["android/page-size", "extra/padding"]),
+        ("java", late_manifest, &["archive/prefix", "jar/manifest-order"][..]),
+        ("android", small_pages, &["android/page-size"]),
     ] {
         assert_eq!(check(&bytes[..], &format!("--profile {profile}")).exits(0).rules(), rules);
         assert_same(&normalized(&bytes[..], &format!("--profile {profile}")), &bytes);

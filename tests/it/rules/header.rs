@@ -356,6 +356,20 @@ fn version_unusual() {
 }
 
 #[test]
+fn wiped_time() {
+    let report = rule("header/wiped-time")
+        .fires_on(with_central(|head| head.time = 0), Safe(plain()))
+        .spares(with_local(|head| head.time = 0))
+        .spares(among(subject().time(0)))
+        .report();
+    assert_snapshot!(report, @r#"
+    warning header/wiped-time
+      "dir/subject", byte 286: central header: 0x00000000 is no date and time of day, the local header has 2021-03-04T05:06:08
+      safe fix: take the local time
+    "#);
+}
+
+#[test]
 fn volume_label() {
     let report = rule("header/volume-label")
         .fires_on(with_central(|head| (head.host, head.attributes) = (0, 8)), NoFix)
