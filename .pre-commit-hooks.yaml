@@ -1,7 +1,7 @@
 - id: zipfix
   name: zipfix
   description: Checks the ZIP-based files of a commit
-  entry: zipfix check --allow-empty
+  entry: zipfix check --only-archives --allow-empty
   language: python
   # zipfix uses every core by itself, and one run gives one summary.
   require_serial: true

@@ -354,6 +354,9 @@ pub(super) struct GateArgs {
     /// Pass over the files and folders that match, when searching a folder
     #[arg(long, value_name = "GLOB")]
     pub(super) exclude: Vec<String>,
+    /// Pass over the named files that a search of their folder would pass over, for a hook that is given any file
+    #[arg(long)]
+    pub(super) only_archives: bool,
     /// Do not fail when no archive is found
     #[arg(long)]
     pub(super) allow_empty: bool,

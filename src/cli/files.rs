@@ -47,7 +47,7 @@ pub(super) fn find(mut paths: Vec<PathBuf>, gate: &GateArgs, scope: &Scope) -> R
     for path in paths {
         if path.is_dir() && path != Path::new(STDIN) {
             search(&path, scope, &mut found)
-        } else {
+        } else if !gate.only_archives || search_would_find(&path, scope) {
             found.push(Found::file(path))
         }
     }
@@ -112,6 +112,11 @@ fn search(folder: &Path, scope: &Scope, found: &mut Vec<Found>) {
             }
         }
     }
+}
+
+fn search_would_find(path: &Path, scope: &Scope) -> bool {
+    let is_excluded = path.ancestors().any(|part| part.file_name().is_some() && scope.excludes(part));
+    !is_excluded && Claim::of(&path.to_string_lossy()).is_some_and(|claim| !is_namesake(path, claim))
 }
 
 /// A file that cannot be read is left to fail when it is opened.

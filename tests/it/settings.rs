@@ -110,3 +110,14 @@ fn a_character_that_only_looks_right_is_named() {
         Sandbox::with("zipfix.toml", line).run("check").refuses(hint);
     }
 }
+
+#[test]
+fn a_hook_passes_over_what_a_search_would() {
+    let sandbox = Sandbox::with("zipfix.toml", "exclude = ['vendor']");
+    sandbox.write("vendor/deep/a.zip", faulty()).write("server.key", "-----BEGIN").write("docs/~$a.docx", "lock");
+    let named = "vendor/deep/a.zip server.key docs/~$a.docx zipfix.toml";
+    sandbox.run(&format!("check {named}")).exits(1).prints("4 archives");
+    sandbox.run(&format!("check --only-archives --allow-empty {named}")).exits(0);
+    sandbox.write("page.zip", "<!DOCTYPE html>");
+    sandbox.run(&format!("check --only-archives {named} page.zip")).exits(1).prints("1 archive");
+}
