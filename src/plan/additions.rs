@@ -26,10 +26,11 @@ impl NewData {
     }
 }
 
-/// An entry without data, which stands right before another both in the file and in the directory.
+/// An entry without data.
 #[derive(Debug)]
 pub(crate) struct NewFolder {
-    pub(crate) before: EntryId,
+    /// The entry that it stands right before, in the file and in the directory. `None` puts it after them all.
+    pub(crate) before: Option<EntryId>,
     pub(crate) name: Vec<u8>,
     /// Of its central header, but for the offset.
     pub(crate) fields: Fields,

@@ -57,7 +57,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     #[inline]
-    pub(crate) fn folders_before(&self, id: EntryId) -> Range<usize> {
+    pub(crate) fn folders_before(&self, id: Option<EntryId>) -> Range<usize> {
         self.new_folders.partition_point(|new| new.before < id)
             ..self.new_folders.partition_point(|new| new.before <= id)
     }

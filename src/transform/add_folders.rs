@@ -21,6 +21,8 @@ pub(crate) fn plan(order: &[EntryId], cx: &mut Context) -> Result<Vec<NewFolder>
     // A file of a folder's name counts too, since an entry for that folder would only collide with it.
     let mut taken: HashSet<u64> =
         directory.ids().map(|id| Trail::of(&spelling.name(&directory.header(id)).text).key().exact).collect();
+    // Where programs tell the kind by the entries that come first, those must not be pushed back.
+    let goes_last = cx.kind.keep.first.is_some() || !cx.kind.keep.front.is_empty();
     let (mut folders, mut size) = (Vec::new(), directory.span().len());
     for &id in order {
         let header = directory.header(id);
@@ -50,7 +52,7 @@ pub(crate) fn plan(order: &[EntryId], cx: &mut Context) -> Result<Vec<NewFolder>
                 "add an entry",
                 format_args!("the folder \"{shown}\" has none"),
             );
-            folders.push(NewFolder { before: id, name, fields: fields(&header, is_utf8) });
+            folders.push(NewFolder { before: (!goes_last).then_some(id), name, fields: fields(&header, is_utf8) });
         }
     }
     folders.sort_by_key(|folder| folder.before);

@@ -42,24 +42,17 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
     let places = plan.order.as_ref().map(|_| archive::places(&original.file_order));
     for (position, &id) in plan.order.as_deref().unwrap_or(&original.file_order).iter().enumerate() {
         let place = places.as_ref().map_or(position, |places| places[id.index()] as usize);
-        for index in plan.folders_before(id) {
-            folder_offsets[index] = writer.out.position();
-            let (header, marker) =
-                (plan.new_folders[index].header(Side::Local), writer.marker_for(None, folder_offsets[index]));
-            marked(header, marker, &mut Vec::new()).write(writer.out.buffer()?);
-        }
+        writer.local_folders(Some(id), &mut folder_offsets)?;
         local_offsets[id.index()] = writer.entry(id, original.span_at(place))?;
     }
+    writer.local_folders(None, &mut folder_offsets)?;
     writer.out.copy(frame.signing_block)?;
 
     let start = writer.out.position();
-    let mut entries = 0;
+    let mut entries = plan.new_folders.len() as u64;
     for position in 0..local_offsets.len() {
         let id = plan.order.as_ref().map_or(EntryId(position as u32), |order| order[position]);
-        for index in plan.folders_before(id) {
-            writer.central_header(None, plan.new_folders[index].header(Side::Central), folder_offsets[index])?;
-            entries += 1;
-        }
+        writer.central_folders(Some(id), &folder_offsets)?;
         if local_offsets[id.index()] != NOWHERE {
             let old = original.directory.raw(id);
             let header = plan.patches.get(id).map_or(old, |patch| patch.central.apply(old));
@@ -67,6 +60,7 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
             entries += 1;
         }
     }
+    writer.central_folders(None, &folder_offsets)?;
     writer.out.copy(frame.directory_signature)?;
     let (directory_size, directory_offset) = (start.to(writer.out.position()).len(), frame.shift.stated(start));
     writer.out.copy(frame.after_directory)?;
@@ -102,6 +96,26 @@ impl Writer<'_> {
     fn marker_for(&self, id: Option<EntryId>, local_offset: Offset) -> Option<BlockId> {
         let marker = self.plan.marker.filter(|_| local_offset == self.first_at)?;
         (id.is_none() || id != marker.holder).then_some(marker.block)
+    }
+
+    /// Writes the new folders that stand before this entry, and notes their `offsets`.
+    #[inline]
+    fn local_folders(&mut self, before: Option<EntryId>, offsets: &mut [Offset]) -> Result {
+        for index in self.plan.folders_before(before) {
+            offsets[index] = self.out.position();
+            let (header, marker) =
+                (self.plan.new_folders[index].header(Side::Local), self.marker_for(None, offsets[index]));
+            marked(header, marker, &mut Vec::new()).write(self.out.buffer()?);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn central_folders(&mut self, before: Option<EntryId>, offsets: &[Offset]) -> Result {
+        let plan = self.plan;
+        plan.folders_before(before).try_for_each(|index| {
+            self.central_header(None, plan.new_folders[index].header(Side::Central), offsets[index])
+        })
     }
 
     /// Returns the entry's new local offset, or [`NOWHERE`] if it is dropped.

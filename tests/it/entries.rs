@@ -136,6 +136,13 @@ fn add_folders_puts_each_before_its_first_entry() {
 }
 
 #[test]
+fn add_folders_leaves_a_documents_first_entries_first() {
+    let parts = ["[Content_Types].xml", "_rels/.rels", "word/document.xml"].map(file);
+    let expected = archive(parts.iter().cloned().chain([added("_rels/"), added("word/")]));
+    assert_same(&once("a.docx", archive(parts), "--profile none --add-folders"), &expected);
+}
+
+#[test]
 fn add_folders_goes_by_the_final_names() {
     let input = archive([file("a\\b").made_on_windows(), file("gone/c")]);
     let expected = archive([added("a/"), file("a/b").made_on_windows()]);
