@@ -16,6 +16,7 @@ use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::{risky, safe};
 use crate::plan::location::Location;
+use crate::plan::log::Need;
 use crate::read::body::{Claim, Decryption, Proof, Verdict};
 use crate::rules::{Flag, Rule};
 
@@ -43,7 +44,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
         Verdict::Skipped | Verdict::Overlaps => {}
     }
     if draft.body.is_encrypted() || draft.body.verdict == Verdict::UnknownMethod {
-        cx.log.bar_flag(Flag::Recompress);
+        cx.log.set_need(Flag::Recompress, Need::Barred);
     } else if !matches!(method, Method::STORED | Method::DEFLATE) && draft.body.is_decodable() {
         cx.cure(Flag::Recompress, "deflate");
         found!(

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::fix::{Fix, safe};
 use super::location::Location;
-use super::log::{Cause, Class, Keep, Log};
+use super::log::{Cause, Class, Keep, Log, Need};
 use super::upkeep::Upkeep;
 use crate::codec::Decoding;
 use crate::format::header::RawHeader;
@@ -134,7 +134,9 @@ impl<'a> Context<'a> {
 
     /// Gives the value for a flag that a rule is `cured-by`, so that the advised command is whole.
     pub(crate) fn cure(&mut self, flag: Flag, value: impl fmt::Display) {
-        self.log.set_flag_value(flag, value);
+        if self.log.need(flag).is_none() {
+            self.log.set_need(flag, Need::Value(value.to_string()));
+        }
     }
 
     /// The directory of a salvaged archive is not in the file, so no offset can point into it.

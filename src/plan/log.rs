@@ -1,6 +1,6 @@
 //! Holds findings at 16 bytes each, however many entries share a fault.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use super::fix::{Fix, safe};
@@ -87,6 +87,19 @@ impl Default for Keep {
     }
 }
 
+/// What a flag would do for one archive.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// With this value, it cures the findings that are `cured-by` it.
+    Value(String),
+    /// The cure of some finding works only with it.
+    Besides,
+    /// The findings that are `cured-by` it go away with the other fixes.
+    Spared,
+    /// It would be refused.
+    Barred,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Log {
     keep: Keep,
@@ -94,10 +107,8 @@ pub(crate) struct Log {
     details: Vec<Detail>,
     tallies: Vec<Tally>,
     scratch: String,
-    /// For each flag that cures a finding and takes a value, the first value that was called for.
-    flag_values: BTreeMap<Flag, String>,
-    /// The flags that would be refused for this archive, and so cure nothing.
-    barred_flags: BTreeSet<Flag>,
+    /// What the passes have found of the flags that a cure may call for.
+    needs: BTreeMap<Flag, Need>,
     /// The code page that names were converted from, which the user may have left to a guess.
     pub(crate) code_page: Option<CodePage>,
 }
@@ -167,24 +178,27 @@ impl Log {
         self.push(class, entry, location, safe(action), Circumstances::default(), message);
     }
 
-    pub(crate) fn set_flag_value(&mut self, flag: Flag, value: impl fmt::Display) {
-        self.flag_values.entry(flag).or_insert_with(|| value.to_string());
+    /// The first need stands, unless the flag is barred.
+    pub(crate) fn set_need(&mut self, flag: Flag, need: Need) {
+        if need == Need::Barred || !self.needs.contains_key(&flag) {
+            self.needs.insert(flag, need);
+        }
     }
 
-    pub(crate) fn flag_value(&self, flag: Flag) -> Option<&str> {
-        self.flag_values.get(&flag).map(String::as_str).filter(|_| !self.barred_flags.contains(&flag))
+    pub(crate) fn need(&self, flag: Flag) -> Option<&Need> {
+        self.needs.get(&flag)
     }
 
-    pub(crate) fn bar_flag(&mut self, flag: Flag) {
-        self.barred_flags.insert(flag);
+    pub(crate) fn flags_needed_besides(&self) -> impl Iterator<Item = Flag> {
+        self.needs.iter().filter(|(_, need)| **need == Need::Besides).map(|(flag, _)| *flag)
     }
 
     /// Appends the findings of `later`, as if they had been pushed here.
     pub(crate) fn absorb(&mut self, mut later: Self) {
-        for (flag, value) in later.flag_values {
-            self.set_flag_value(flag, value);
+        for (flag, need) in later.needs {
+            self.set_need(flag, need);
         }
-        self.barred_flags.append(&mut later.barred_flags);
+
         self.code_page = self.code_page.or(later.code_page);
         let mut room = Vec::new();
         for Tally { class, count, .. } in later.tallies {

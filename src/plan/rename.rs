@@ -2,11 +2,13 @@
 
 use super::context::Context;
 use super::draft::Draft;
+use super::log::Need;
 use super::texts;
 use crate::format::blocks::unicode;
 use crate::format::header::Header;
 use crate::format::vocabulary::{FileType, Mode};
 use crate::read::naming::{self, Origin};
+use crate::rules::Flag;
 
 /// Backslashes count, as in [`crate::read::paths::segments`].
 pub(crate) fn is_separator(byte: &u8) -> bool {
@@ -68,5 +70,12 @@ pub(crate) fn make_folder(draft: &mut Draft) {
     if let Some(mode) = draft.mode().filter(|mode| mode.file_type() != FileType::Directory) {
         let permissions = mode.permissions();
         draft.set_mode(Mode::DIRECTORY.with_permissions(permissions | (permissions & 0o444) >> 2));
+    }
+}
+
+/// For a finding whose rename waits for a flag: in a signed jar, the advised command needs one more.
+pub(crate) fn mind_signature(cx: &mut Context) {
+    if cx.overview.is_signed_jar {
+        cx.log.set_need(Flag::BreakSignature, Need::Besides);
     }
 }

@@ -11,7 +11,7 @@ use super::shell;
 use crate::format::plural::counted;
 use crate::ops::check::CheckReport;
 use crate::ops::fix;
-use crate::plan::log::Cause;
+use crate::plan::log::{Cause, Need};
 use crate::rules::{FixSafety, Flag, Rule, Severity};
 
 /// A command names at most so many files, and at most so many commands are printed.
@@ -91,21 +91,20 @@ impl Advice {
 
         let (mut cure, mut helps, mut is_hopeless) = (Cure::default(), false, false);
         for (rule, class) in faults {
+            let need = rule.info().cured_by.and_then(|flag| log.need(flag));
             // A flag that takes a value is a cure only where a pass has found one that works.
-            let flag = rule.info().cured_by.filter(|&flag| !flag.takes_value() || log.flag_value(flag).is_some());
+            let flag = rule.info().cured_by.filter(|&flag| !flag.takes_value() || matches!(need, Some(Need::Value(_))));
             match (class.safety, flag) {
                 (Some(FixSafety::Safe), _) => {}
                 (Some(FixSafety::Unsafe), _) => drop(cure.flags.insert(UNSAFE_FIXES.to_owned())),
                 (None, Some(Flag::Repair)) => cure.salvages = true,
                 (None, Some(flag)) => {
-                    let value = log.flag_value(flag).filter(|_| flag.takes_value());
-                    let value = value.map(|value| format!(" {}", shell::word(value)));
-                    cure.flags.insert(format!("{}{}", flag.name(), value.unwrap_or_default()));
-                    // The Finder puts its own folder beside the one that is to be stripped.
-                    if flag == Flag::StripComponents && log.flag_value(Flag::RemoveJunk).is_some() {
-                        cure.flags.insert(Flag::RemoveJunk.name().to_owned());
-                    }
+                    cure.flags.insert(match need {
+                        Some(Need::Value(value)) => format!("{} {}", flag.name(), shell::word(value)),
+                        _ => flag.name().to_owned(),
+                    });
                 }
+                (None, None) if need == Some(&Need::Spared) => continue,
                 (None, None) => {
                     self.incurable.get_or_insert_with(|| (rule, subject.to_string()));
                     is_hopeless |= rule.info().damage;
@@ -117,6 +116,7 @@ impl Advice {
         if !helps || is_hopeless {
             return;
         }
+        cure.flags.extend(log.flags_needed_besides().map(|flag| flag.name().to_owned()));
         if !subject.trail.is_empty() && (report.is_out_of_reach || !cure.reaches_inside()) {
             self.out_of_reach.get_or_insert_with(|| subject.to_string());
             return;

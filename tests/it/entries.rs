@@ -216,3 +216,14 @@ fn converting_a_comment_keeps_the_real_name() {
     let input = among(file("dir/caf?").extra(unicode_path("dir/caf?", REAL)).comment(b"caf\x82"));
     assert_same(&normalized(input, "--encoding cp437"), &among(file(REAL).utf8().comment("café")));
 }
+
+#[test]
+fn the_advice_for_a_leading_slash_is_whole() {
+    let sandbox = Sandbox::with("b.epub", archive([file("/mimetype").data("application/epub+zip").stored()]));
+    let run = sandbox.run("check b.epub").prints("`zipfix fix --unsafe-fixes b.epub`");
+    assert!(!run.out.contains("No command cures mimetype/missing"), "{}", run.out);
+
+    sandbox.write("a.jar", archive([file("META-INF/MANIFEST.MF"), file("META-INF/A.SF"), file("/a")]));
+    sandbox.run("check a.jar").prints("`zipfix fix --break-signature --unsafe-fixes a.jar`");
+    sandbox.run("fix --break-signature --unsafe-fixes a.jar").exits(0);
+}

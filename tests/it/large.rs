@@ -96,6 +96,20 @@ fn an_entry_past_4_gib_keeps_its_zip64() {
 
 #[test]
 #[ignore = "writes files past 4 GiB"]
+fn storing_an_entry_pushes_the_next_past_4_gib() {
+    let len = WRAP + 5;
+    let big =
+        Head { version: 45, extra: block(1, bytes![len, len]), ..head("big", crc_of_zeros(len), SENTINEL.into(), 0) };
+    let sandbox = write(big, hole(len), true);
+    sandbox.run("normalize --recompress deflate in.zip small.zip").exits(0);
+    assert!(sandbox.read("small.zip").len() < 8 << 20);
+    sandbox.run("normalize --recompress store small.zip out.zip").exits(0);
+    let [big, small] = zip64_members(&sandbox);
+    assert!(big["compressed_size"] == len && small["local_header_offset"].as_u64() > Some(len));
+}
+
+#[test]
+#[ignore = "writes files past 4 GiB"]
 fn repair_restores_sizes_and_offsets_that_were_cut_to_32_bits() {
     let len = WRAP + 1000;
     let sum = crc_of_zeros(len);

@@ -11,7 +11,7 @@ use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
 use crate::plan::location::Location;
-use crate::plan::texts;
+use crate::plan::{rename, texts};
 use crate::read::naming::{self, Name, Origin};
 use crate::rules::{Flag, Rule};
 
@@ -86,6 +86,7 @@ fn check_legacy(location: Location, draft: &mut Draft, cx: &mut Context) -> Resu
         let (page, reading) =
             (cx.overview.spelling.page.unwrap_or(CodePage::CP437), cx.overview.spelling.name(central).text);
         cx.cure(Flag::Encoding, page);
+        rename::mind_signature(cx);
         found!(
             cx,
             Rule::NameLegacyEncoding,

@@ -109,6 +109,9 @@ fn tidied(name: &[u8], has_drive: bool) -> Vec<u8> {
 fn check_danger(name: &str, central: &Header, fix: Option<Fix>, location: Location, cx: &mut Context) -> (bool, bool) {
     let (is_absolute, escapes) = (paths::is_absolute(name) || has_drive(name, central), paths::has_traversal(name));
     let message = format_args!("\"{name}\" starts at a root or a drive, expected a relative path");
+    if is_absolute && fix.is_some() {
+        rename::mind_signature(cx);
+    }
     let is_tidied = is_absolute && found!(cx, Rule::NameAbsolute, location, fix, "{message}");
     if escapes {
         found!(
@@ -188,5 +191,8 @@ fn report_backslash(draft: &Draft, name: &Name, harmless: bool, location: Locati
         && (draft.body.sums.uncompressed == 0 || !name.text.ends_with('\\'));
     // On Unix a backslash is an ordinary character, and may be meant as one.
     let fix = safe_if(!central.fields.host.is_unix_like(), "replace them with slashes").filter(|_| can_rename);
+    if can_rename && cx.wants(Rule::NameBackslash) {
+        rename::mind_signature(cx);
+    }
     found!(cx, Rule::NameBackslash, location, fix, "the name has backslashes, expected slashes between folders")
 }

@@ -2,8 +2,9 @@
 
 use super::junk;
 use crate::plan::context::Context;
+use crate::plan::log::Need;
 use crate::read::paths;
-use crate::rules::Flag;
+use crate::rules::{Flag, Rule};
 
 /// If all entries lie in one folder, and that has a file whose name `is_wanted`, supplies the `--strip-components` that
 /// cures the finding.
@@ -19,12 +20,17 @@ pub(crate) fn cure_by_stripping(is_wanted: impl Fn(&[u8]) -> bool, cx: &mut Cont
             && (paths::is_directory(name) || components(name).count() > folder.len())
     };
     let outside = || names().filter(|name| !is_inside(name));
-    if folder.is_empty() || outside().any(|name| junk::describe(&name).is_none()) {
+
+    // Behind a mere `/` or `./`, the fix of that brings the entry to light.
+    if folder.iter().all(|&segment| segment == "." && cx.request.policy.fixes(Rule::NameNonCanonical)) {
+        return cx.log.set_need(Flag::StripComponents, Need::Spared);
+    }
+    if outside().any(|name| junk::describe(&name).is_none()) {
         return;
     }
     cx.cure(Flag::StripComponents, folder.len());
     if outside().next().is_some() {
-        cx.cure(Flag::RemoveJunk, "");
+        cx.log.set_need(Flag::RemoveJunk, Need::Besides);
     }
 }
 
