@@ -49,6 +49,7 @@ struct Keep {
     order: Vec<String>,
     alignment: Option<u16>,
     marker: Option<u16>,
+    opening: Option<String>,
     newer: Vec<Newer>,
     records: Vec<Record>,
     lists: Vec<String>,
@@ -159,6 +160,7 @@ impl Compiler<'_> {
 
 fn reliance(keep: &Keep) -> Result<String> {
     let first = optional(&keep.first, |text| pattern(text))?;
+    let opening = optional(&keep.opening, |text| pattern(text))?;
     let alignment = optional(&keep.alignment, |bytes| Ok(format!("Alignment::new({bytes})")))?;
     let marker = optional(&keep.marker, |id| Ok(format!("BlockId({id})")))?;
     let newer = list(&keep.newer, |Newer { entry, than }| {
@@ -170,6 +172,7 @@ fn reliance(keep: &Keep) -> Result<String> {
     })?;
     let mut code =
         format!("first: {first}, alignment: {alignment}, marker: {marker}, newer: {newer}, records: {records}");
+    write!(code, ", opening: {opening}")?;
     let Keep { front, order, lists, digests, stored, .. } = keep;
     for (member, texts) in
         [("front", front), ("order", order), ("lists", lists), ("digests", digests), ("stored", stored)]

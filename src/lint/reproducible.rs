@@ -24,7 +24,7 @@ pub(crate) fn check_order(archive: &Archive, cx: &mut Context) -> Option<Vec<Ent
         return None;
     }
     let directory = &*archive.directory;
-    let rank = order::ranking(archive, &cx.kind.keep);
+    let rank = order::ranking(archive, cx);
     let key = |id: EntryId| (rank(id), directory.name(id));
     let in_one_order = archive.local_offsets.is_sorted();
     if in_one_order && directory.ids().is_sorted_by_key(key) {

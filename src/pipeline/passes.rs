@@ -15,6 +15,7 @@ use crate::lint::name::symlinks::Link;
 use crate::plan::Plan;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
+use crate::plan::removal;
 use crate::read::archive::Archive;
 use crate::read::signatures::DigitalSignature;
 use crate::rules::kinds::detect::Detection;
@@ -82,6 +83,7 @@ impl EntryPasses<'_> {
             }
         }
 
+        let had_central_extra = !draft.entry.central.extra.is_empty();
         // Which blocks there are comes first. A wrong ASi size would make its last bytes look like stray ones.
         if draft.has_extra() {
             lint::asi::check_size(draft, cx);
@@ -153,6 +155,11 @@ impl EntryPasses<'_> {
         transform::chmod::apply(&transforms.chmod, draft, cx);
         // After `--chmod`, whose modes it leaves alone.
         lint::reproducible::check_entry(draft, cx);
+
+        // Whichever edit took the last block.
+        if had_central_extra {
+            removal::keep_name_legible(draft);
+        }
 
         // Last, since every edit can change the header's length and the method. A profile's alignment wins over a block's.
         lint::android::check_alignment(draft, cx);

@@ -7,14 +7,13 @@ use crate::format::position::{EntryId, Side};
 use crate::read::archive::Archive;
 use crate::read::signatures;
 use crate::rules::Rule;
-use crate::rules::kinds::Reliance;
 
 pub(crate) use crate::rules::kinds::detect::MIMETYPE;
 
 /// Entries that a format wants in front, in the order that it wants them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Rank {
-    /// The entry that is the document because it comes first.
+    /// The entry that is the document, or tells the kind, because it comes first.
     Document,
     Mimetype,
     /// By the place of its pattern in the kind's list.
@@ -40,14 +39,20 @@ impl Rank {
 }
 
 /// The rank of each entry where an archive of this kind is sorted.
-pub(crate) fn ranking<'a>(archive: &'a Archive, keep: &'a Reliance) -> impl Fn(EntryId) -> Rank + 'a {
-    let directory = &*archive.directory;
+pub(crate) fn ranking<'a>(archive: &'a Archive, cx: &Context) -> impl Fn(EntryId) -> Rank + use<'a> {
+    let (directory, keep) = (&*archive.directory, &cx.kind.keep);
+    let opening = keep.opening.filter(|_| cx.request.upkeep.marker.is_none());
+    let opening = archive
+        .file_order
+        .first()
+        .copied()
+        .filter(|&id| opening.is_some_and(|opening| opening.matches(directory.name(id))));
     let document =
         keep.first.and_then(|first| archive.file_order.iter().copied().find(|&id| first.matches(directory.name(id))));
     move |id| {
         let name = directory.name(id);
         match (Rank::of(name), keep.front.position(name)) {
-            _ if document == Some(id) => Rank::Document,
+            _ if document.or(opening) == Some(id) => Rank::Document,
             _ if keep.order.matches(name) => Rank::Kept(id),
             (rank, None) => rank,
             (rank, Some(place)) => rank.min(Rank::Front(place)),

@@ -79,7 +79,6 @@ impl Removal {
         for header in draft.entry.headers_mut() {
             header.extra.blocks.retain(|block| self.ids.binary_search(&block.id).is_err());
         }
-        keep_name_legible(draft);
     }
 }
 
@@ -106,14 +105,17 @@ fn alone_holds_link_or_device(block: &Block, side: Side, draft: &Draft) -> bool 
         }
 }
 
+/// For an entry whose central header had an extra field before the passes.
+///
 /// Debian's unzip heeds bit 11 in a header from DOS or Windows only beside an extra field. In one from Unix, it takes
 /// the name as it is, and so also takes a backslash for part of it.
-fn keep_name_legible(draft: &mut Draft) {
+#[inline]
+pub(crate) fn keep_name_legible(draft: &mut Draft) {
     let central = &draft.entry.central;
     let Fields { flags, host, external_attributes, .. } = central.fields;
-    if !host.is_unix_like()
+    if central.extra.is_empty()
+        && !host.is_unix_like()
         && flags.has(Flags::UTF8)
-        && central.extra.is_empty()
         && !central.name.is_ascii()
         && !central.name.contains(&b'\\')
     {

@@ -80,6 +80,7 @@ fn sorting_keeps_the_order_that_a_kind_relies_on() {
             "[Content_Types].xml _rels/.rels word/document.xml docProps/a",
         ),
         ("a.apk", "META-INF/MANIFEST.MF AndroidManifest.xml A", "AndroidManifest.xml META-INF/MANIFEST.MF A"),
+        ("a.jar", "META-INF/MANIFEST.MF b META-INF/ a", "META-INF/MANIFEST.MF META-INF/ a b"),
         ("a.kmz", "z.png map.kml a.kml", "map.kml a.kml z.png"),
         ("a.usdz", "room.usda z.png a.usda", "room.usda a.usda z.png"),
         ("a.npz", "y.npy x.npy", "y.npy x.npy"),
@@ -153,9 +154,11 @@ fn a_rewrite_that_would_make_a_block_map_untrue_is_refused() {
 
 #[test]
 fn a_name_that_loses_its_last_block_stays_legible_to_unzip() {
-    let from_go = stamped(file(REAL).utf8().made_on_windows());
-    let out = rewritten("a.zip", archive([from_go]), "--strip times");
-    assert_eq!(out[find(&out, b"PK\x01\x02") + 5], 3, "the host is Unix");
+    let entry = || file(REAL).utf8().made_on_windows();
+    for (entry, flags) in [(stamped(entry()), "--strip times"), (entry().extras("", block(1, 5u64)), "")] {
+        let out = rewritten("a.zip", archive([entry]), flags);
+        assert_eq!(out[find(&out, b"PK\x01\x02") + 5], 3, "the host is Unix");
+    }
 }
 
 #[test]

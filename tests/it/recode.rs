@@ -110,7 +110,9 @@ fn an_inner_archive_that_cannot_be_rewritten_is_left_whole_and_promised_no_cure(
     ];
     for (entry, why) in cases {
         let sandbox = Sandbox::with("in.zip", archive([entry.clone()]));
-        assert!(!sandbox.run("check --nested in.zip").exits(1).prints("take it out").out.contains("`zipfix fix --nested"));
+        assert!(
+            !sandbox.run("check --nested in.zip").exits(1).prints("take it out").out.contains("`zipfix fix --nested")
+        );
 
         sandbox.write("in.zip", archive([entry.clone(), holding("b.zip", faulty())]));
         for command in ["normalize in.zip", "fix in.zip -o"] {

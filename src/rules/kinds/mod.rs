@@ -71,6 +71,8 @@ pub(crate) struct Reliance {
     pub(crate) alignment: Option<Alignment>,
     /// An empty block that marks the first entry.
     pub(crate) marker: Option<BlockId>,
+    /// The entry that tells the kind where there is no marker. It stays first if it is.
+    pub(crate) opening: Option<Pattern>,
     pub(crate) newer: &'static [Newer],
     pub(crate) records: &'static [Record],
     /// The members that name other members.
