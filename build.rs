@@ -40,8 +40,10 @@ struct RuleFile {
 #[serde(deny_unknown_fields)]
 struct ProfileFile {
     summary: String,
-
-    /// The severity that it gives each.
+    /// Its readers inflate with zlib.
+    #[serde(default)]
+    zlib: bool,
+    /// The severity that it gives each rule, or each rule with a condition.
     rules: BTreeMap<String, String>,
 }
 
@@ -95,10 +97,15 @@ fn rule(id: &str, text: &str, out: &mut String) -> Result<()> {
 }
 
 fn profile(name: &str, text: &str, out: &mut String) -> Result<()> {
-    let ProfileFile { summary, rules } = toml::from_str(text)?;
-    write!(out, "Profile {{ name: {name:?}, summary: {summary:?}, demands: &[")?;
-    for (id, severity) in rules {
-        write!(out, "Demand {{ rule: Rule::{}, severity: Severity::{} }},", variant(&id), variant(&severity))?;
+    let ProfileFile { summary, zlib, rules } = toml::from_str(text)?;
+    write!(out, "Profile {{ name: {name:?}, summary: {summary:?}, asks_zlib: {zlib}, demands: &[")?;
+    for (text, severity) in rules {
+        write!(
+            out,
+            "Demand {{ condition: {}, severity: Severity::{} }},",
+            readers::condition(&text)?,
+            variant(&severity)
+        )?;
     }
     Ok(writeln!(out, "] }},")?)
 }

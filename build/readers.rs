@@ -6,15 +6,17 @@ use serde::Deserialize;
 
 use crate::{Result, variant};
 
+/// src/rules/readers.rs says what each member means.
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct ReaderFile {
     name: String,
     about: String,
-    #[serde(default)]
-    confirmed: Vec<String>,
+    confirmed: Option<String>,
     #[serde(default)]
     profiles: Vec<String>,
+    #[serde(default)]
+    stops_at: Vec<String>,
     #[serde(default, rename = "message")]
     messages: Vec<Message>,
 }
@@ -31,19 +33,25 @@ struct Message {
 }
 
 pub(crate) fn compile(text: &str, out: &mut String) -> Result<()> {
-    let ReaderFile { name, about, confirmed, profiles, messages } = toml::from_str(text)?;
-    write!(out, "Reader {{ about: {about:?}, confirmed: &{confirmed:?}, profiles: &{profiles:?}, messages: &[")?;
+    let ReaderFile { name, about, confirmed, profiles, stops_at, messages } = toml::from_str(text)?;
+    let stops_at = conditions(&stops_at)?;
+    write!(
+        out,
+        "Reader {{ about: {about:?}, confirmed: {confirmed:?}, profiles: &{profiles:?}, stops_at: {stops_at}, messages: &["
+    )?;
     for Message { words, speaker, of, sometimes } in messages {
-        let speaker = speaker.as_ref().unwrap_or(&name);
-        let of = of.iter().map(|text| condition(text)).collect::<Result<String>>()?;
-        let sometimes: String = sometimes.iter().map(|id| format!("Rule::{},", variant(id))).collect();
-        writeln!(out, "Message {{ speaker: {speaker:?}, words: {words:?}, of: &[{of}], sometimes: &[{sometimes}] }},")?;
+        let (speaker, of, sometimes) = (speaker.as_ref().unwrap_or(&name), conditions(&of)?, conditions(&sometimes)?);
+        writeln!(out, "Message {{ speaker: {speaker:?}, words: {words:?}, of: {of}, sometimes: {sometimes} }},")?;
     }
     Ok(writeln!(out, "] }},")?)
 }
 
+fn conditions(texts: &[String]) -> Result<String> {
+    Ok(format!("&[{}]", texts.iter().map(|text| condition(text)).collect::<Result<Vec<_>>>()?.join(",")))
+}
+
 /// `RULE`, or `RULE if CIRCUMSTANCE and not CIRCUMSTANCE` with any number of either.
-fn condition(text: &str) -> Result<String> {
+pub(crate) fn condition(text: &str) -> Result<String> {
     let (id, terms) = text.split_once(" if ").unwrap_or((text, ""));
     if id.contains(' ') {
         return Err(format!("expected `if` after the rule in `{text}`").into());
@@ -53,5 +61,5 @@ fn condition(text: &str) -> Result<String> {
         let (list, name) = term.strip_prefix("not ").map_or((&mut with, term), |name| (&mut without, name));
         write!(list, "Circumstance::{},", variant(name))?;
     }
-    Ok(format!("Condition {{ rule: Rule::{}, with: &[{with}], without: &[{without}] }},", variant(id)))
+    Ok(format!("Condition {{ rule: Rule::{}, with: &[{with}], without: &[{without}] }}", variant(id)))
 }

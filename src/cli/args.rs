@@ -80,10 +80,11 @@ pub(super) enum Command {
         #[arg(long, value_enum, default_value_t)]
         format: PlainFormat,
     },
-    /// Say what a rule finds, who writes it, which readers refuse it, and what its fix does
+    /// Say what a rule finds and what its fix does, or which rules lie behind a reader's error message
     Explain {
-        /// A rule's id, such as asi/tsize
-        rule: String,
+        /// A rule's id such as asi/tsize, a family, a block's id or name, or a message as a reader printed it
+        #[arg(required = true, allow_hyphen_values = true)]
+        words: Vec<String>,
     },
     /// Print a completion script for a shell
     Completions {
@@ -365,8 +366,8 @@ pub(super) struct GateArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Rules")]
 pub(super) struct RuleArgs {
-    /// Whose demands to add: pypi, java, android, epub, odf, office, iso21320, portable, reproducible; auto (by
-    /// extension, the default) or none
+    /// Whose demands to add: pypi, java, android, epub, odf, office, usdz, lambda, iso21320, portable, reproducible;
+    /// auto (by the kind of file, the default) or none
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub(super) profile: Vec<String>,
     /// Use only these rules, by id or as family/*; a rule named by its id is on and fixed, even if it is a note

@@ -34,9 +34,9 @@ use self::args::{Cli, Command, Global, PlainFormat};
 use self::outcome::{Exit, complain};
 use self::stdout::Stdout;
 use crate::error::{Error, ErrorKind, Result};
-use crate::report::catalogue;
 use crate::report::escape::printable;
-use crate::rules::Rule;
+use crate::report::{catalogue, explain};
+use crate::rules::lookup::Topic;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
@@ -78,9 +78,9 @@ fn run(command: Command, global: &Global, out: &mut Stdout) -> Result<Exit> {
         Command::Diff(args) => return diff::run(&args, out),
         Command::Rules { format: PlainFormat::Text } => out.emit(catalogue::write_list),
         Command::Rules { format: PlainFormat::Json } => out.emit(catalogue::write_json),
-        Command::Explain { rule } => {
-            let rule = Rule::with_id(&rule)?;
-            out.emit(|out| catalogue::write_explanation(out, rule));
+        Command::Explain { words } => {
+            let topic = Topic::find(&words)?;
+            out.emit(|out| explain::write(out, &topic));
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

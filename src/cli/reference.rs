@@ -45,6 +45,7 @@ fn profiles_page_is_current() {
     let mut page = format!("{GENERATED}\n# Profiles\n\nA profile turns rules on and raises severities. ");
     page += "It judges the ZIP container, not what its members mean.\n";
     page += "To go from a reader's message to the rule, see [errors.md](errors.md).\n";
+    page += "A reader that is *confirmed* takes part in the [trial](../conform/README.md).\n";
     for profile in PROFILES {
         write!(page, "\n## {}\n\n{}.", profile.name, profile.summary).unwrap();
         if !profile.extensions().is_empty() {
@@ -56,11 +57,14 @@ fn profiles_page_is_current() {
             writeln!(page, "- {}: {}.", reader.about, evidence(reader)).unwrap();
         }
         if readers.is_empty() {
-            page += "No reader has been put to it.\n";
+            page += "It rests on its definition alone, and stands for no one reader.\n";
+        }
+        if profile.asks_zlib {
+            page += "\nA deflate stream gets zlib's verdict.\n";
         }
         page += "\n| rule | severity |\n|---|---|\n";
         for demand in profile.demands {
-            writeln!(page, "| {} | {} |", link(demand.rule), demand.severity).unwrap();
+            writeln!(page, "| {} | {}{} |", link(demand.condition.rule), demand.severity, demand.condition).unwrap();
         }
     }
     assert_current("profiles.md", &page);
@@ -68,8 +72,8 @@ fn profiles_page_is_current() {
 
 fn evidence(reader: &Reader) -> String {
     match reader.confirmed {
-        [] => "from sources alone".to_owned(),
-        versions => format!("confirmed by {}", versions.join(", ")),
+        None => "from sources and reports alone".to_owned(),
+        Some(version) => format!("confirmed by {version}"),
     }
 }
 

@@ -27,7 +27,8 @@ pub(crate) fn check_resources(draft: &Draft, cx: &mut Context) {
 #[inline]
 pub(crate) fn check_alignment(draft: &mut Draft, cx: &mut Context) {
     let is_wanted = cx.wants(Rule::AndroidAlignment) || cx.wants(Rule::AndroidPageSize);
-    if is_wanted && draft.body.method == Method::STORED && !draft.is_directory() {
+    // Older versions of zipalign hold even a folder to it.
+    if is_wanted && draft.body.method == Method::STORED {
         align_stored_data(draft, cx);
     }
 }

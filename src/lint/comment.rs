@@ -10,6 +10,7 @@ use crate::plan::draft::Draft;
 use crate::plan::fix::{risky, safe};
 use crate::plan::frame::Frame;
 use crate::plan::location::Location;
+use crate::plan::setting::NEAR_END;
 use crate::plan::texts;
 use crate::read::archive::Archive;
 use crate::rules::Rule;
@@ -81,6 +82,18 @@ pub(crate) fn check_archive(archive: &Archive, frame: &mut Frame, cx: &mut Conte
             location,
             risky("drop the comment"),
             "the archive's comment holds byte {byte:#04x}"
+        )
+    {
+        frame.end.set_comment(Vec::new());
+    }
+    let len = frame.end.comment.len() as u64;
+    if len > NEAR_END
+        && found!(
+            cx,
+            Rule::CommentLong,
+            location,
+            risky("drop the comment"),
+            "the archive's comment has {len} bytes, expected at most {NEAR_END}"
         )
     {
         frame.end.set_comment(Vec::new());

@@ -14,6 +14,7 @@ use crate::plan::fix::by_proof;
 use crate::plan::location::Location;
 use crate::read::body::{Claim, Verdict};
 use crate::rules::Rule;
+use crate::rules::circumstance::Circumstance;
 
 #[inline]
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
@@ -93,7 +94,8 @@ fn check_width(draft: &mut Draft, cx: &mut Context) {
         _ => return,
     };
     let fix = by_proof(draft.body.proof, "use the width that the sizes need, in both");
-    if found!(cx, rule, Location::at(draft.body.slack.end), fix, "{message}") {
+    let fault = rule.noting(Circumstance::Wide, descriptor.form.wide);
+    if found!(cx, fault, Location::at(draft.body.slack.end), fix, "{message}") {
         if has_block {
             zip64::store_sums(&mut draft.entry.local, draft.body.sums, Slots::default());
         }

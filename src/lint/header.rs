@@ -17,6 +17,7 @@ use crate::plan::zip64_form;
 use crate::read::body::{Claim, Proof, Verdict};
 use crate::read::entry::Entry;
 use crate::rules::Rule;
+use crate::rules::circumstance::Circumstance;
 
 #[inline]
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
@@ -27,6 +28,9 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
     check_time(draft, cx);
     check_version(draft, cx);
     check_attributes(draft, cx);
+    if cx.wants(Rule::HeaderLongField) {
+        check_lengths(draft, cx);
+    }
 }
 
 /// What a finding says of the value that it takes for right.
@@ -56,11 +60,12 @@ fn check_flags(draft: &mut Draft, cx: &mut Context) {
     if draft.body.verdict == Verdict::Sound
         && let Some(side) = Side::BOTH.into_iter().find(|&side| draft.entry.header(side).fields.flags.has(ENCRYPTION))
     {
+        let is_strong = draft.entry.header(side).fields.flags.has(Flags::STRONG_ENCRYPTION);
         let (location, fix) =
             (Location::field(draft.entry.header(side), Field::Flags), by_proof(draft.body.proof, "clear the flag"));
         if found!(
             cx,
-            Rule::HeaderFalseEncryption,
+            Rule::HeaderFalseEncryption.noting(Circumstance::StrongEncryption, is_strong),
             location,
             fix,
             "the entry is flagged as encrypted, but its data is plain and matches its CRC"
@@ -102,6 +107,10 @@ fn check_flags(draft: &mut Draft, cx: &mut Context) {
             && found!(cx, rule, location, fix, "the flags are {local}, the central header has {central}")
         {
             draft.entry.local.fields.flags.0 ^= differing.0 & bits.0;
+            // Data that matches its CRC is no patch, and a header that says so is not copied from.
+            if draft.body.verdict == Verdict::Sound && differing.has(Flags::PATCH) && bits.has(Flags::PATCH) {
+                draft.set_flag(Flags::PATCH, false);
+            }
         }
     }
     let reserved = Flags((central.0 | local.0) & Flags::RESERVED.0);
@@ -116,7 +125,7 @@ fn check_flags(draft: &mut Draft, cx: &mut Context) {
     {
         draft.set_flag(Flags::RESERVED, false);
     }
-    if central.has(Flags::PATCH) {
+    if draft.entry.central.fields.flags.has(Flags::PATCH) {
         found!(
             cx,
             Rule::HeaderPatch,
@@ -150,11 +159,12 @@ fn check_sums(draft: &mut Draft, cx: &mut Context) {
             let Some(wrong) = claimed(claim).filter(|&stated| stated != right) else { continue };
             let header = draft.entry.header_mut(side);
             let (location, fix) = (Location::field(header, field), by_proof(draft.body.proof, "state that value"));
+            let size_fault = Rule::HeaderSize.noting(Circumstance::CompressedSize, field == Field::Compressed);
             if field == Field::Crc {
                 if found!(cx, Rule::HeaderCrc, location, fix, "the CRC is {wrong:#010x}, {witness} {right:#010x}") {
                     header.fields.crc = sums.crc;
                 }
-            } else if found!(cx, Rule::HeaderSize, location, fix, "the {name} is {wrong}, {witness} {right}") {
+            } else if found!(cx, size_fault, location, fix, "the {name} is {wrong}, {witness} {right}") {
                 let mut values = zip64::widened(header);
                 *(if field == Field::Compressed { &mut values.compressed } else { &mut values.uncompressed }) =
                     Some(right);
@@ -180,7 +190,8 @@ fn check_name(draft: &mut Draft, cx: &mut Context) {
     }
     let (location, fix) = (Location::field(local, Field::Name), by_proof(proof, "take the central name"));
     let (found, expected) = (text::unstated(&local.name), text::unstated(&central.name));
-    if found!(cx, Rule::HeaderName, location, fix, "the name is \"{found}\", the central header has \"{expected}\"") {
+    let fault = Rule::HeaderName.noting(Circumstance::NotUtf8, str::from_utf8(&local.name).is_err());
+    if found!(cx, fault, location, fix, "the name is \"{found}\", the central header has \"{expected}\"") {
         local.name = central.name.clone();
         local.fields.flags.set(Flags::UTF8, central.fields.flags.has(Flags::UTF8));
         local.extra.remove(unicode::PATH);
@@ -314,5 +325,16 @@ fn check_attributes(draft: &mut Draft, cx: &mut Context) {
     }
     if fields.dos_attributes() & dos_attribute::VOLUME_LABEL != 0 {
         found!(cx, Rule::HeaderVolumeLabel, location, None, "the entry is a DOS volume label, not a file");
+    }
+}
+
+fn check_lengths(draft: &Draft, cx: &mut Context) {
+    const MOST: usize = i16::MAX as usize;
+    let central = &draft.entry.central;
+    let lengths =
+        [("name", central.name.len()), ("extra area", central.extra.len()), ("comment", central.comment.len())];
+    if let Some((what, len)) = lengths.into_iter().find(|&(_, len)| len > MOST) {
+        let location = Location::in_header(Side::Central, central.at);
+        found!(cx, Rule::HeaderLongField, location, None, "the {what} has {len} bytes, expected at most {MOST}");
     }
 }

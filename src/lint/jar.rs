@@ -13,24 +13,25 @@ use crate::plan::order::{self, Rank};
 use crate::plan::recode;
 use crate::read::archive::{Archive, Shift};
 use crate::rules::Rule;
+use crate::rules::circumstance::Circumstance;
 
 pub(crate) fn check_order(archive: &Archive, order: &mut Option<Vec<EntryId>>, cx: &mut Context) {
     order::check_front(Rule::JarManifestOrder, Rank::MetaInf..=Rank::JarSignature, archive, order, cx);
 }
 
-/// Java takes an end record that does not end the file only if it leads straight to the directory and the first entry.
+/// Java's ZIP file system takes only an end record that ends the file.
 pub(crate) fn check_padding(frame: &mut Frame, cx: &mut Context) -> Result {
+    // The fixes so far may have changed this, and ZipFile minds padding only then.
     let is_indirect = frame.zip64.is_some() || !frame.prefix.is_empty() && frame.shift == Shift::NONE;
-    if is_indirect
-        && !frame.trailing.is_empty()
+    if !frame.trailing.is_empty()
         && cx.wants(Rule::JarPadding)
         && cx.view.is_zeros(frame.trailing)?
         && found!(
             cx,
-            Rule::JarPadding,
+            Rule::JarPadding.noting(Circumstance::IndirectEnd, is_indirect),
             Location::at(frame.trailing.start),
             safe("drop the padding"),
-            "NUL bytes follow an archive that has a prefix or Zip64 end records"
+            "NUL bytes follow the end record, expected the end of the file"
         )
     {
         frame.trailing = Span::default();

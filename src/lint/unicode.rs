@@ -1,7 +1,7 @@
 //! `unicode/*`: the Unicode Path and Comment blocks, and bit 11, against the header's own text.
 
 use super::name::encoding;
-use crate::format::area::BlockId;
+use crate::format::area::{Block, BlockId};
 use crate::format::blocks::unicode::{self, COMMENT, PATH};
 use crate::format::header::{Field, Header};
 use crate::format::position::Side;
@@ -15,9 +15,17 @@ use crate::plan::texts;
 use crate::read::entry::Entry;
 use crate::read::{naming, paths};
 use crate::rules::Rule;
+use crate::rules::circumstance::{Breach, Circumstance};
 
-/// The rule for a block of an unknown version. The pass that holds every block to its layout finds that.
-pub(crate) const UNKNOWN_VERSION: Rule = Rule::UnicodeVersion;
+/// The fault of a block of an unknown version, which the pass that holds every block to its layout finds. PyPI reads the
+/// text of a path whatever its version.
+pub(crate) fn unknown_version(block: &Block) -> Breach {
+    const VERSION_AND_CRC: usize = 5;
+    let text = block.body.get(VERSION_AND_CRC..).filter(|_| block.id == PATH).unwrap_or_default();
+    Rule::UnicodeVersion
+        .noting(Circumstance::ControlByteInBlock, text.iter().any(u8::is_ascii_control))
+        .noting(Circumstance::NotUtf8, str::from_utf8(text).is_err())
+}
 
 /// Bit 11 must be the same in both headers.
 #[inline]
@@ -96,7 +104,8 @@ fn check_text(header: &mut Header, id: BlockId, own: &[u8], cx: &mut Context) {
         } else {
             "holds bytes that are not UTF-8".to_owned()
         };
-        if found!(cx, Rule::UnicodeInvalidUtf8, location, safe("drop the block"), "the block {how}") {
+        let fault = Rule::UnicodeInvalidUtf8.noting(Circumstance::Marker, text.is_empty());
+        if found!(cx, fault, location, safe("drop the block"), "the block {how}") {
             header.extra.remove(id);
         }
         return;
@@ -271,7 +280,8 @@ fn check_use(draft: &mut Draft, cx: &mut Context) {
         } else {
             (Rule::UnicodeRedundant, "bit 11 is set")
         };
-        if found!(cx, rule, location, safe("drop the block"), "the block adds nothing, since {why}") {
+        let fault = rule.noting(Circumstance::Marker, is_marker);
+        if found!(cx, fault, location, safe("drop the block"), "the block adds nothing, since {why}") {
             draft.remove_block(PATH);
         }
         return;

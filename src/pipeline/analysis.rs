@@ -7,6 +7,7 @@ use super::fingerprint::Fingerprint;
 use super::input::Input;
 use super::job::{Job, Purpose};
 use super::passes;
+use crate::codec::Decoding;
 use crate::error::Result;
 use crate::format::position::{EntryId, Span};
 use crate::io::limits::Budget;
@@ -14,6 +15,7 @@ use crate::io::spool::Spool;
 use crate::io::view::View;
 use crate::lint::archive::unreadable;
 use crate::lint::name::collisions::Collisions;
+use crate::lint::odf;
 use crate::parallel;
 use crate::plan::additions::NewData;
 use crate::plan::context::{Context, Request};
@@ -25,6 +27,7 @@ use crate::plan::{Plan, alignment};
 use crate::read::body::Body;
 use crate::read::directory::Directory;
 use crate::read::overview::Overview;
+use crate::read::package::Manifest;
 use crate::read::signatures::DigitalSignature;
 use crate::rules::Rule;
 use crate::rules::kinds::Kind;
@@ -73,16 +76,19 @@ impl Analysis {
 pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpose) -> Result<Analysis> {
     let archive = &input.archive;
     let (encoding, spool) = (job.transforms.encoding, Spool::new(job.storage));
-    let overview = Overview::of(&archive.directory, encoding.and_then(Encoding::given));
+    let mut overview = Overview::of(&archive.directory, encoding.and_then(Encoding::given));
     let detection = Detection::of(archive, job.named, budget)?;
     let policy = job.choice.policy(detection, job.location);
 
+    if odf::wants_manifest(&policy) {
+        overview.manifest = Manifest::read(archive, budget)?;
+    }
     let upkeep = Upkeep::of(archive, &overview, detection.kind, &policy)?;
     let request = Request {
         policy: &policy,
         upkeep: &upkeep,
         kind: detection.kind,
-        decoding: archive.decoding(budget, job.password)?,
+        decoding: Decoding { asks_zlib: policy.asks_zlib(), ..archive.decoding(budget, job.password)? },
         keep: job.keep,
         rewrites: matches!(purpose, Purpose::Rewrite(_)),
         unsafe_fixes: job.unsafe_fixes,

@@ -42,7 +42,7 @@ pub(super) fn before_entries(
         lint::archive::whole::report_signed(signature, cx);
     }
     lint::archive::gaps::check_frame(archive, frame, signature, cx)?;
-    // After the prefix is settled, since Java refuses padding only where the offsets count it.
+    // After the prefix is settled, since ZipFile refuses padding only where the offsets count it.
     lint::jar::check_padding(frame, cx)?;
     lint::archive::end_record::check(archive, frame, cx);
     lint::zip64::end_records::check(archive, frame, cx)?;
@@ -56,7 +56,9 @@ pub(super) fn before_entries(
 
     plan.order = lint::reproducible::check_order(archive, cx);
     lint::archive::whole::check(archive, cx);
-    lint::office::check_archive(archive, cx);
+    lint::office::check_archive(archive, cx)?;
+    lint::odf::check_archive(archive, cx)?;
+    lint::epub::check_archive(archive, cx);
     // These two move entries to the front of the order as it stands, so they come after the sorting.
     lint::mimetype::check_archive(archive, &mut plan.order, cx);
     lint::jar::check_order(archive, &mut plan.order, cx);
@@ -142,6 +144,8 @@ impl EntryPasses<'_> {
         lint::mimetype::check_entry(draft, cx)?;
         lint::android::check_resources(draft, cx);
         lint::jar::check_library(draft, cx)?;
+        lint::office::check_entry(draft, cx);
+        lint::usdz::check_method(draft, cx)?;
 
         // The transforms work on an entry whose faults are fixed.
         transform::break_signature::remove_from_entry(self.signature_removal, draft, cx)?;
@@ -163,6 +167,7 @@ impl EntryPasses<'_> {
 
         // Last, since every edit can change the header's length and the method. A profile's alignment wins over a block's.
         lint::android::check_alignment(draft, cx);
+        lint::usdz::check_alignment(draft, cx);
         lint::extra::area::check_alignment(draft, cx);
         lint::extra::area::check_header_size(draft, cx);
         Ok(())

@@ -12,7 +12,7 @@ use crate::format::text;
 use crate::io::limits::Budget;
 use crate::io::view::View;
 use crate::read::archive::{self, Archive};
-use crate::rules::kinds::detect::content_of;
+use crate::read::package::content_of;
 use crate::rules::kinds::{Kind, Measure, Record};
 
 /// A block map has about a hundred bytes for each 64 KiB of the package.

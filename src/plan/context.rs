@@ -5,6 +5,7 @@ use std::fmt;
 use super::fix::{Fix, safe};
 use super::location::Location;
 use super::log::{Cause, Class, Keep, Log, Need};
+use super::setting;
 use super::upkeep::Upkeep;
 use crate::codec::Decoding;
 use crate::format::header::RawHeader;
@@ -16,7 +17,7 @@ use crate::io::view::View;
 use crate::read::archive::Archive;
 use crate::read::naming;
 use crate::read::overview::Overview;
-use crate::rules::circumstance::{Breach, Circumstance, Circumstances};
+use crate::rules::circumstance::{Breach, Circumstances};
 use crate::rules::kinds::Kind;
 use crate::rules::policy::Policy;
 use crate::rules::{FixSafety, Flag, Rule, Severity};
@@ -89,20 +90,27 @@ impl<'a> Context<'a> {
         fix: Option<Fix>,
         message: fmt::Arguments,
     ) -> bool {
-        let breach = breach.into().noting(Circumstance::Local, location.side == Some(Side::Local));
-        self.record(breach.noting(Circumstance::Central, location.side == Some(Side::Central)), location, fix, message)
+        self.record(breach.into(), location, fix, message)
     }
 
     fn record(&mut self, breach: Breach, location: Location, fix: Option<Fix>, message: fmt::Arguments) -> bool {
-        let Breach { rule, circumstances } = breach;
-        let policy = self.request.policy;
+        let (rule, policy) = (breach.rule, self.request.policy);
         debug_assert!(fix.is_none_or(|fix| rule.info().fix.admits(fix.safety)), "the file of {rule:?} denies this fix");
         debug_assert!(fix.is_some() || !rule.info().advice.is_empty(), "the file of {rule:?} lacks advice");
         if rule.info().damage {
             self.damage.get_or_insert(rule);
         }
+        if !policy.is_on(rule) {
+            return false;
+        }
+        // Only a profile and its readers go by the circumstances.
+        let breach = if policy.profiles.is_empty() {
+            breach
+        } else {
+            setting::note(breach, location, self.entry, self.archive, self.overview)
+        };
         let name = || self.entry.map(|id| self.name_of(id));
-        let Some(level) = policy.level(rule).filter(|level| level.forced || !policy.excepts(rule, name)) else {
+        let Some(level) = policy.level_of(breach).filter(|level| level.forced || !policy.excepts(rule, name)) else {
             return false;
         };
         let safety = fix.map(|fix| fix.safety);
@@ -114,7 +122,7 @@ impl<'a> Context<'a> {
             self.entry,
             self.in_file(location),
             fix,
-            circumstances,
+            breach.circumstances,
             message,
         );
         applied

@@ -12,7 +12,7 @@ use crate::read::directory::Directory;
 use crate::read::naming;
 use crate::rules::policy::Policy;
 use crate::rules::readers::Message;
-use crate::rules::{FixSafety, Rule, Severity};
+use crate::rules::{FixSafety, Severity};
 
 /// A fault or oddity in an archive, or a change that was made to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,7 +48,8 @@ enum Names {
 pub(crate) struct Findings {
     pub(crate) log: Log,
     names: Names,
-    quotes: Vec<(Rule, &'static Message)>,
+    /// The messages that are certain for this archive, if it has the fault that draws them.
+    quotes: Vec<&'static Message>,
 }
 
 impl Findings {
@@ -59,9 +60,8 @@ impl Findings {
             ..FEW => Names::Few(log.iter().filter_map(|logged| logged.entry).map(copy).collect()),
             _ => Names::Many(Arc::clone(directory)),
         };
-        let rules =
-            Rule::all().filter(|&rule| log.tallies().iter().any(|tally| tally.class.cause == Cause::Rule(rule)));
-        let quotes = rules.flat_map(|rule| policy.quotes(rule).map(move |quote| (rule, quote))).collect();
+        let faults = if policy.profiles.is_empty() { Vec::new() } else { log.breaches() };
+        let quotes = policy.readers().flat_map(|reader| reader.certain_messages(&faults)).collect();
         Self { log, names, quotes }
     }
 
@@ -93,10 +93,8 @@ impl Findings {
         }
         message.push_str(&detail.message);
         let cause = detail.class.cause;
-        for &(rule, quote) in &self.quotes {
-            if cause == Cause::Rule(rule) && quote.is_said_of(rule, detail.circumstances) {
-                let _ = write!(message, "; {quote}");
-            }
+        for quote in self.quotes.iter().filter(|quote| detail.breach().is_some_and(|fault| quote.is_said_of(fault))) {
+            let _ = write!(message, "; {quote}");
         }
         let advice = if let Cause::Rule(rule) = cause { rule.info().advice } else { "" };
         let name = |id| match &self.names {

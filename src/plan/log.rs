@@ -1,6 +1,7 @@
 //! Holds findings at 16 bytes each, however many entries share a fault.
 
 use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 
 use super::fix::{Fix, safe};
@@ -8,7 +9,7 @@ use super::location::Location;
 use crate::format::area::BlockId;
 use crate::format::position::{EntryId, Offset, Side};
 use crate::format::text::CodePage;
-use crate::rules::circumstance::Circumstances;
+use crate::rules::circumstance::{Breach, Circumstances};
 use crate::rules::{FixSafety, Flag, Rule, Severity};
 
 /// Why something is reported.
@@ -55,6 +56,15 @@ pub(crate) struct Detail {
     pub(crate) action: Option<&'static str>,
     pub(crate) circumstances: Circumstances,
     pub(crate) message: Box<str>,
+}
+
+impl Detail {
+    pub(crate) fn breach(&self) -> Option<Breach> {
+        match self.class.cause {
+            Cause::Rule(rule) => Some(Breach { rule, circumstances: self.circumstances }),
+            Cause::Flag(_) => None,
+        }
+    }
 }
 
 /// `u64::MAX` and `u32::MAX` stand for none.
@@ -235,6 +245,13 @@ impl Log {
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Logged<'_>> {
         (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// The distinct faults among the findings that were kept.
+    pub(crate) fn breaches(&self) -> Vec<Breach> {
+        let mut breaches = BTreeSet::new();
+        breaches.extend(self.details.iter().filter_map(Detail::breach));
+        breaches.into_iter().collect()
     }
 
     pub(crate) fn tallies(&self) -> &[Tally] {

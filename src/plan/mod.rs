@@ -26,6 +26,7 @@ pub(crate) mod patch;
 pub(crate) mod recode;
 pub(crate) mod removal;
 pub(crate) mod rename;
+pub(crate) mod setting;
 pub(crate) mod texts;
 pub(crate) mod upkeep;
 pub(crate) mod zip64_form;

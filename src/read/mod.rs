@@ -11,5 +11,6 @@ pub(crate) mod gaps;
 pub(crate) mod locals;
 pub(crate) mod naming;
 pub(crate) mod overview;
+pub(crate) mod package;
 pub(crate) mod paths;
 pub(crate) mod signatures;

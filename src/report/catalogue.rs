@@ -1,4 +1,4 @@
-//! `rules` and `explain`.
+//! `rules`: the catalogue as a list, and as JSON.
 
 use std::io::{self, Write};
 
@@ -6,7 +6,6 @@ use serde_json::json;
 
 use super::json::{Items, VERSION, write_member};
 use super::text::{BOLD, DIM, style};
-use crate::rules::readers::Message;
 use crate::rules::{FixRange, PROFILES, Rule};
 
 pub(crate) fn write_list(out: &mut dyn Write) -> io::Result<()> {
@@ -47,37 +46,4 @@ pub(crate) fn write_json(out: &mut dyn Write) -> io::Result<()> {
         .collect();
     write_member(out, "profiles", &profiles)?;
     writeln!(out, "}}")
-}
-
-/// The facts from the head of a rule's file, and from the profiles that name it.
-pub(crate) fn facts(rule: Rule) -> Vec<(&'static str, String)> {
-    let info = rule.info();
-    let fix = match info.fix {
-        FixRange::Unsafe => "unsafe (waits for --unsafe-fixes)",
-        FixRange::Depends => "safe where the archive shows what is right, else unsafe",
-        other => other.name(),
-    };
-    let severity =
-        format!("{}{}", info.severity, if info.opt_in { ", and off until a profile or --select asks" } else { "" });
-    let mut facts = vec![("Severity", severity), ("Fix", fix.to_owned()), ("Source", info.source.to_owned())];
-    for (profile, demand) in rule.demands() {
-        facts.push(("Profile", format!("{}: {}", profile.name, demand.severity)));
-    }
-    let messages = Message::all().filter(|message| message.rules().contains(&rule));
-    facts.extend(messages.map(|message| ("Message", format!("{}: {}", message.speaker, message.words))));
-    facts
-}
-
-pub(crate) fn write_explanation(out: &mut dyn Write, rule: Rule) -> io::Result<()> {
-    writeln!(out, "{BOLD}{}{BOLD:#}: {}\n", rule.id(), rule.info().summary)?;
-    for (name, value) in facts(rule) {
-        writeln!(out, "  {DIM}{name:9}{DIM:#}{value}")?;
-    }
-    for line in rule.info().explanation.lines().filter(|line| !line.is_empty()) {
-        match line.strip_prefix("## ") {
-            Some(heading) => writeln!(out, "\n{BOLD}{heading}{BOLD:#}")?,
-            None => writeln!(out, "  {line}")?,
-        }
-    }
-    Ok(())
 }

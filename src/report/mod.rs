@@ -4,6 +4,7 @@ pub(crate) mod advice;
 pub(crate) mod catalogue;
 pub(crate) mod diff;
 pub(crate) mod escape;
+pub(crate) mod explain;
 pub(crate) mod github;
 pub(crate) mod inspect_json;
 pub(crate) mod inspect_text;

@@ -2,11 +2,13 @@
 
 pub(crate) mod circumstance;
 pub(crate) mod kinds;
+pub(crate) mod lookup;
 pub(crate) mod policy;
 pub(crate) mod readers;
 
 use std::fmt;
 
+use self::circumstance::{Circumstance, Condition};
 use crate::error::{self, Result};
 
 include!(concat!(env!("OUT_DIR"), "/catalogue.rs"));
@@ -185,9 +187,8 @@ impl Rule {
 
     /// What each profile that names the rule asks of it.
     pub(crate) fn demands(self) -> impl Iterator<Item = (&'static Profile, &'static Demand)> {
-        PROFILES
-            .iter()
-            .filter_map(move |profile| Some((profile, profile.demands.iter().find(|demand| demand.rule == self)?)))
+        let demands = PROFILES.iter().flat_map(|profile| profile.demands.iter().map(move |demand| (profile, demand)));
+        demands.filter(move |(_, demand)| demand.condition.rule == self)
     }
 }
 
@@ -197,11 +198,13 @@ pub(crate) struct Profile {
     pub(crate) name: &'static str,
     pub(crate) summary: &'static str,
 
+    /// A deflate stream gets zlib's verdict, since that is what its readers inflate with.
+    pub(crate) asks_zlib: bool,
     pub(crate) demands: &'static [Demand],
 }
 
 #[derive(Debug)]
 pub(crate) struct Demand {
-    pub(crate) rule: Rule,
+    pub(crate) condition: Condition,
     pub(crate) severity: Severity,
 }

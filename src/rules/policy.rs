@@ -2,9 +2,10 @@
 
 use globset::{GlobBuilder, GlobMatcher};
 
+use super::circumstance::{Breach, Condition};
 use super::kinds::detect::Detection;
-use super::readers::{Message, READERS};
-use super::{PROFILES, Profile, Rule, Severity};
+use super::readers::{READERS, Reader};
+use super::{Demand, PROFILES, Profile, Rule, Severity};
 use crate::error::{self, Error, Result};
 
 /// A rule id, or `family/*`.
@@ -142,13 +143,23 @@ impl Choice {
         profiles.dedup_by_key(|profile| profile.name);
         let is_on = |rule: &Rule| !rule.info().opt_in && !detection.kind.ordinary.contains(rule);
         let mut levels: Vec<_> = Rule::all().map(|rule| is_on(&rule).then(|| rule.info().severity)).collect();
-        for demand in profiles.iter().flat_map(|profile| profile.demands) {
-            levels[demand.rule.index()] = levels[demand.rule.index()].max(Some(demand.severity));
+        let demands = profiles.iter().flat_map(|profile| profile.demands);
+        let (whole, partial): (Vec<_>, Vec<_>) = demands.partition(|demand| demand.condition.is_whole_rule());
+        for Demand { condition: Condition { rule, .. }, severity } in whole {
+            levels[rule.index()] = levels[rule.index()].max(Some(*severity));
         }
+        let raise = |Demand { condition, severity }: &'static Demand| {
+            Some((condition, self.level(condition.rule, levels[condition.rule.index()].max(Some(*severity)))?))
+        };
+        let raised: Vec<_> = partial.into_iter().filter_map(raise).collect();
         let applies = |exception: &&Exception| exception.archive.as_ref().is_none_or(|glob| glob.is_match(location));
         let exceptions = self.exceptions.iter().filter(applies).cloned().collect();
-        let levels = Rule::all().zip(levels).map(|(rule, severity)| self.level(rule, severity)).collect();
-        Policy { levels, profiles, exceptions }
+        let levels: Vec<_> = Rule::all().zip(levels).map(|(rule, severity)| self.level(rule, severity)).collect();
+        let mut highest = levels.clone();
+        for &(Condition { rule, .. }, level) in &raised {
+            highest[rule.index()] = highest[rule.index()].max(Some(level));
+        }
+        Policy { levels, raised, highest, profiles, exceptions }
     }
 
     fn level(&self, rule: Rule, by_profile: Option<Severity>) -> Option<Level> {
@@ -172,7 +183,7 @@ impl Choice {
 }
 
 /// How a rule that is on is treated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Level {
     pub(crate) severity: Severity,
     /// `normalize` applies its fixes.
@@ -185,14 +196,24 @@ pub(crate) struct Level {
 #[derive(Debug, Default)]
 pub(crate) struct Policy {
     levels: Vec<Option<Level>>,
+    /// What the profiles demand only in some circumstances.
+    raised: Vec<(&'static Condition, Level)>,
+    /// By rule, the most that the two come to.
+    highest: Vec<Option<Level>>,
     pub(crate) profiles: Vec<&'static Profile>,
     exceptions: Vec<Exception>,
 }
 
 impl Policy {
+    /// How the rule is treated in the gravest circumstances.
     #[inline]
     pub(crate) fn level(&self, rule: Rule) -> Option<Level> {
-        self.levels[rule.index()]
+        self.highest[rule.index()]
+    }
+
+    pub(crate) fn level_of(&self, breach: Breach) -> Option<Level> {
+        let raised = self.raised.iter().filter(|(condition, _)| condition.covers(breach));
+        raised.map(|&(_, level)| level).max().max(self.levels[breach.rule.index()])
     }
 
     #[inline]
@@ -214,10 +235,12 @@ impl Policy {
         })
     }
 
-    /// What the readers of the profiles in force may say when they meet this fault.
-    pub(crate) fn quotes(&self, rule: Rule) -> impl Iterator<Item = &'static Message> {
-        let readers = READERS.iter().filter(|reader| self.profiles.iter().any(|profile| reader.speaks_for(profile)));
-        let messages = readers.flat_map(|reader| reader.messages);
-        messages.filter(move |message| message.of.iter().any(|condition| condition.rule == rule))
+    pub(crate) fn asks_zlib(&self) -> bool {
+        self.profiles.iter().any(|profile| profile.asks_zlib)
+    }
+
+    /// The readers that the profiles in force stand for.
+    pub(crate) fn readers(&self) -> impl Iterator<Item = &'static Reader> {
+        READERS.iter().filter(|reader| self.profiles.iter().any(|profile| reader.speaks_for(profile)))
     }
 }

@@ -7,6 +7,7 @@ mod corpus;
 mod diff;
 mod engine;
 mod entries;
+mod explain;
 mod failed_calls;
 mod faults;
 mod file_system;

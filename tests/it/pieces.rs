@@ -121,3 +121,7 @@ pub(crate) fn noise(len: usize) -> Vec<u8> {
 pub(crate) fn faulty() -> Vec<u8> {
     among(subject().local(|head| head.crc = 1))
 }
+
+pub(crate) fn odf_manifest(rows: &str) -> Entry {
+    file("META-INF/manifest.xml").data(format!(r#"<m:manifest xmlns:m="urn:manifest">{rows}</m:manifest>"#))
+}

@@ -38,6 +38,8 @@ fn each_profile_fails_what_passes_without_it() {
         ("iso21320", "data/encrypted", among(locked())),
         ("portable", "name/windows-device", among(file("aux.c"))),
         ("reproducible", "reproducible/order", plain()),
+        ("lambda", "mode/private", among(subject().mode(0o100_600))),
+        ("usdz", "usdz/compressed", plain()),
     ];
     for (profile, rule, bytes) in cases {
         check(&bytes[..], "").exits(0);
@@ -56,4 +58,40 @@ fn what_a_profile_only_notes_is_left_alone() {
         assert_eq!(check(&bytes[..], &format!("--profile {profile}")).exits(0).rules(), rules);
         assert_same(&normalized(&bytes[..], &format!("--profile {profile}")), &bytes);
     }
+}
+
+#[test]
+fn a_demand_with_a_condition_spares_the_rest_of_its_rule() {
+    for (profile, refused, accepted) in [
+        ("java", among(file("a/./b")), among(file("a//b"))),
+        ("pypi", with_extras(vec![0; 3], ""), with_extras(vec![0; 4], "")),
+        ("portable", among(aes_entry()), among(locked())),
+    ] {
+        check(refused, &format!("--profile {profile}")).exits(1);
+        check(accepted, &format!("--profile {profile}")).exits(0);
+    }
+}
+
+#[test]
+fn only_an_encrypted_part_of_an_opendocument_may_be_stored_with_a_descriptor() {
+    let document = |locked_part: &str| {
+        let row = format!(r#"<m:file-entry m:full-path="{locked_part}"><m:encryption-data/></m:file-entry>"#);
+        archive([mimetype(), file("a&b.xml").stored().streamed(), odf_manifest(&row)])
+    };
+    check(document("a&amp;b.xml"), "--profile odf").exits(0);
+    check(document("other.xml"), "--profile odf").exits(1).prints("descriptor/stored");
+}
+
+#[test]
+fn a_reader_is_quoted_only_where_it_says_just_that() {
+    let overrun = || b"\x6b\x6a\x5a\0\0".to_vec();
+    let is_quoted = |bytes, profile, words| check(bytes, profile).exits(1).out.contains(words);
+    // ZipFile reads only the central header's blocks.
+    assert!(is_quoted(with_extras("", overrun()), "--profile java", "ZipFile says"));
+    assert!(!is_quoted(with_extras(overrun(), ""), "--profile java", "ZipFile says"));
+    // ZipInputStream never gets past a launcher.
+    let behind =
+        |prefix: &[u8]| framed(|zip| (zip.prefix, zip.entries[1]) = (prefix.to_vec(), subject().stored().streamed()));
+    assert!(is_quoted(behind(b""), "--profile java", "ZipInputStream says"));
+    assert!(!is_quoted(behind(LAUNCHER), "--profile java", "ZipInputStream says"));
 }

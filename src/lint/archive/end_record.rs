@@ -7,6 +7,7 @@ use crate::plan::frame::{Frame, MisstatedTotals, Misstatement};
 use crate::plan::location::Location;
 use crate::read::archive::Archive;
 use crate::rules::Rule;
+use crate::rules::circumstance::Circumstance;
 
 pub(crate) fn check(archive: &Archive, frame: &mut Frame, cx: &mut Context) {
     check_totals(archive, &mut frame.misstated, cx);
@@ -70,7 +71,7 @@ fn check_totals(archive: &Archive, misstated: &mut MisstatedTotals, cx: &mut Con
         let why = if count > 0xffff && count & 0xffff == wrong { ": the 16-bit count has wrapped" } else { "" };
         if found!(
             cx,
-            Rule::ArchiveEntryCount,
+            Rule::ArchiveEntryCount.noting(Circumstance::CountsDiffer, stated.entries != stated.entries_on_disk),
             location,
             safe("state the true count"),
             "the end record counts {wrong} entries, the directory holds {count}{why}"

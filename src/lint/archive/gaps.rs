@@ -15,6 +15,7 @@ use crate::read::body::{Proof, Verdict};
 use crate::read::gaps::GapContent;
 use crate::read::signatures::{self, DigitalSignature};
 use crate::rules::Rule;
+use crate::rules::circumstance::Circumstance;
 use crate::rules::kinds::Kind;
 
 pub(crate) fn check_frame(
@@ -168,9 +169,14 @@ fn report_gap(content: GapContent, span: Span, drop: Option<Fix>, cx: &mut Conte
             found!(cx, Rule::ArchiveSozipIndex, location, drop, "an unlisted SOZip index follows the entry")
         }
         GapContent::UnlistedEntry { at, name } => {
+            /// A longer directory is not searched, since there may be as many unlisted entries.
+            const MOST_SEARCHED: usize = 1024;
+            let directory = &cx.archive.directory;
+            let has_own_name =
+                directory.len() <= MOST_SEARCHED && directory.find(|listed| listed == name.as_bytes()).is_none();
             found!(
                 cx,
-                Rule::ArchiveUnlistedEntry,
+                Rule::ArchiveUnlistedEntry.noting(Circumstance::OwnName, has_own_name),
                 Location::at(at),
                 drop,
                 "the local entry \"{name}\" is not in the central directory"

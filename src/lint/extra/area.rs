@@ -19,6 +19,7 @@ use crate::plan::fix::{risky, safe};
 use crate::plan::location::Location;
 use crate::plan::log::{Cause, Log};
 use crate::rules::Rule;
+use crate::rules::circumstance::Circumstance;
 
 /// A message shows this many bytes of a tail. The JSON of a rewrite has all that it drops.
 const TAIL_SHOWN: usize = 64;
@@ -52,7 +53,9 @@ fn check_tail(header: &mut Header, cx: &mut Context) {
         _ if is_zeros && header.side == Side::Local => {
             found!(
                 cx,
-                Rule::ExtraPadding,
+                Rule::ExtraPadding
+                    .noting(Circumstance::Ragged, len % Block::HEAD != 0)
+                    .noting(Circumstance::SeveralBlocks, len >= 2 * Block::HEAD),
                 location,
                 safe("drop the padding"),
                 "zero bytes end the extra area, as alignment padding"

@@ -12,6 +12,7 @@ use crate::plan::draft::Draft;
 use crate::plan::fix::safe_if;
 use crate::plan::location::Location;
 use crate::rules::Rule;
+use crate::rules::circumstance::Breach;
 
 /// The roles of an entry's blocks, so that passes for other blocks can be skipped.
 #[derive(Clone, Copy, Default)]
@@ -38,12 +39,13 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Roles {
             if misplaced.is_none() && flaws.is_empty() && layout.twin == Twin::Free {
                 return true;
             }
-            let misplaced = misplaced.map(|message| (Rule::ExtraPlacement, 0, message.to_owned()));
+            let misplaced = misplaced.map(|message| (Rule::ExtraPlacement.into(), 0, message.to_owned()));
             let faults = flaws
                 .into_iter()
-                .filter_map(|flaw| Some((rule_for(layout, block, flaw.kind)?, Block::HEAD + flaw.at, flaw.message)));
+                .filter_map(|flaw| Some((fault_of(layout, block, flaw.kind)?, Block::HEAD + flaw.at, flaw.message)));
             let mut dropped = false;
-            for (rule, at, message) in faults.chain(misplaced) {
+            for (fault, at, message) in faults.chain(misplaced) {
+                let Breach { rule, .. } = fault;
                 if let Some((.., applied)) = reported.iter().find(|earlier| (earlier.0, earlier.1) == (block.id, rule))
                 {
                     dropped |= applied;
@@ -52,7 +54,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Roles {
                 let location = Location { offset: Some(block.at + at as u64), ..Location::block(side, block) };
                 let fix = safe_if(block.body.is_empty() && rule == Rule::ExtraSize, "drop the block")
                     .filter(|_| !layout.role.must_stay());
-                let applied = found!(cx, rule, location, fix, "{message}");
+                let applied = found!(cx, fault, location, fix, "{message}");
                 reported.push((block.id, rule, applied));
                 dropped |= applied;
             }
@@ -83,19 +85,22 @@ fn flaws(layout: &Layout, block: &Block, side: Side, is_device: bool) -> Vec<Fla
 }
 
 /// `None` where another pass judges the flaw.
-fn rule_for(layout: &Layout, block: &Block, kind: FlawKind) -> Option<Rule> {
-    Some(match (block.id, kind) {
+fn fault_of(layout: &Layout, block: &Block, kind: FlawKind) -> Option<Breach> {
+    let rule = match (block.id, kind) {
         _ if !layout.is_confirmed => Rule::ExtraUnverified,
         (unix::TIMESTAMP, FlawKind::Size) if !block.body.is_empty() => return None,
         (blocks::asi::ID, FlawKind::Checksum) => asi::WRONG_CRC,
-        (blocks::unicode::PATH | blocks::unicode::COMMENT, FlawKind::Version) => unicode::UNKNOWN_VERSION,
+        (blocks::unicode::PATH | blocks::unicode::COMMENT, FlawKind::Version) => {
+            return Some(unicode::unknown_version(block));
+        }
         (_, FlawKind::Size) => Rule::ExtraSize,
         (_, FlawKind::Checksum) => Rule::ExtraCrc,
         (_, FlawKind::Value) => Rule::ExtraValue,
         (_, FlawKind::Version) => Rule::ExtraVersion,
         (_, FlawKind::Reserved) => Rule::ExtraReserved,
         (_, FlawKind::Unverified) => Rule::ExtraUnverified,
-    })
+    };
+    Some(rule.into())
 }
 
 fn misplacement(layout: &Layout, side: Side, entry: EntryId) -> Option<&'static str> {

@@ -10,7 +10,7 @@ use crate::rules::policy::Policy;
 
 /// A rule, the characters that it bans, and why.
 type Ban = (Rule, fn(char) -> bool, &'static str);
-const BANS: [Ban; 4] = [
+const BANS: [Ban; 5] = [
     (
         Rule::NameUnprintable,
         |character| character.general_category_group() == GeneralCategoryGroup::Other,
@@ -18,6 +18,7 @@ const BANS: [Ban; 4] = [
     ),
     (Rule::NameWindowsCharacter, |character| "<>:\"|?*\r".contains(character), "Windows does not allow"),
     (Rule::NameEpubCharacter, is_banned_in_epub, "EPUB does not allow"),
+    (Rule::NameDocumentCharacter, is_banned_in_libreoffice, "LibreOffice does not allow"),
     (Rule::NameNonAscii, |character| !character.is_ascii(), "is not ASCII"),
 ];
 
@@ -30,8 +31,15 @@ const TESTS: [Test; 4] = [
     (Rule::NameTooLong, |segment| segment.len() > 255, "has more than 255 bytes"),
 ];
 
+/// MAX_PATH, less the closing NUL.
+const LONGEST_WINDOWS_PATH: usize = 259;
+
 pub(crate) fn is_wanted(policy: &Policy) -> bool {
-    BANS.iter().map(|ban| ban.0).chain(TESTS.iter().map(|test| test.0)).any(|rule| policy.is_on(rule))
+    BANS.iter()
+        .map(|ban| ban.0)
+        .chain(TESTS.iter().map(|test| test.0))
+        .chain([Rule::NamePathLength])
+        .any(|rule| policy.is_on(rule))
 }
 
 pub(crate) fn check(name: &str, location: Location, cx: &mut Context) {
@@ -56,6 +64,18 @@ pub(crate) fn check(name: &str, location: Location, cx: &mut Context) {
             found!(cx, rule, location, None, "the segment \"{segment}\" {why}");
         }
     }
+    if name.len() > LONGEST_WINDOWS_PATH
+        && let len = name.encode_utf16().count()
+        && len > LONGEST_WINDOWS_PATH
+    {
+        found!(
+            cx,
+            Rule::NamePathLength,
+            location,
+            None,
+            "the path has {len} characters, too long for Windows' MAX_PATH of 260"
+        );
+    }
 }
 
 fn is_banned_in_epub(character: char) -> bool {
@@ -64,6 +84,11 @@ fn is_banned_in_epub(character: char) -> bool {
         || character.is_control()
         || matches!(point, 0xe000..=0xf8ff | 0xfdd0..=0xfdef | 0xfff0..=0xffff | 0xf_0000..)
         || point & 0xfffe == 0xfffe
+}
+
+/// Version 7.4 takes either half of a UTF-16 surrogate pair for a broken character.
+fn is_banned_in_libreoffice(character: char) -> bool {
+    "\":<>?|".contains(character) || character < ' ' || character.len_utf16() > 1
 }
 
 fn is_windows_device(segment: &str) -> bool {

@@ -11,6 +11,7 @@ use crate::plan::location::Location;
 use crate::plan::zip64_form;
 use crate::read::body::{Proof, Verdict};
 use crate::rules::Rule;
+use crate::rules::circumstance::Circumstance;
 
 #[inline]
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
@@ -100,7 +101,7 @@ fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
             let calls = if needed == 0 { "no block".to_owned() } else { needed.to_string() };
             found!(
                 cx,
-                Rule::Zip64Unexpected,
+                Rule::Zip64Unexpected.noting(Circumstance::EmptyBlock, len == 0),
                 location,
                 fix,
                 "the block has {len} bytes, the header's sentinels call for {calls}"

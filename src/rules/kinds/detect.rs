@@ -4,14 +4,13 @@ use std::sync::LazyLock;
 
 use super::pattern::{Pattern, Patterns, Wildcard};
 use super::{KINDS, Kind, PLAIN, SIGNS};
-use crate::codec::Decoding;
 use crate::error::Result;
 use crate::format::position::EntryId;
 use crate::io::limits::Budget;
-use crate::io::view::View;
 use crate::parallel;
 use crate::read::archive::Archive;
 use crate::read::directory::Directory;
+use crate::read::package::content_of;
 use crate::rules::Profile;
 
 pub(crate) const MIMETYPE: &[u8] = b"mimetype";
@@ -124,15 +123,5 @@ impl Content {
         let is_there =
             |&sign: &usize| self.counts[sign] == 1 || self.counts[sign] > 1 && SIGNS[sign].wildcard == Wildcard::None;
         kind.signs.iter().filter(|signs| signs.iter().all(is_there)).map(|signs| Evidence::Entries(signs.len())).max()
-    }
-}
-
-/// An entry's content, if it is sound and has at most `most` bytes.
-pub(crate) fn content_of(archive: &Archive, id: EntryId, most: u64, budget: &Budget) -> Result<Option<Vec<u8>>> {
-    let view = View::of(&archive.source);
-    let Some(place) = archive.file_order.iter().position(|&other| other == id) else { return Ok(None) };
-    match archive.local_and_body(view, place, budget)? {
-        Some((_, body)) => body.content(view, Decoding::new(budget, None), most),
-        None => Ok(None),
     }
 }

@@ -70,3 +70,16 @@ fn utf8_flag() {
       safe fix: set bit 11
     "#);
 }
+
+#[test]
+fn long() {
+    let report = rule("comment/long")
+        .fires_on(commented("a".repeat(513)), Unsafe(plain()))
+        .spares(commented("a".repeat(512)))
+        .report();
+    assert_snapshot!(report, @"
+    warning comment/long
+      byte 411: the archive's comment has 513 bytes, expected at most 512
+      unsafe fix: drop the comment
+    ");
+}

@@ -382,3 +382,16 @@ fn volume_label() {
       help: make the archive again without the label, or leave the entry out with --remove
     "#);
 }
+
+#[test]
+fn long_field() {
+    let report = rule("header/long-field")
+        .fires_on(with_extra(block(0x6a6b, vec![0; 32_764])), NoFix)
+        .spares(with_extra(block(0x6a6b, vec![0; 32_763])))
+        .report();
+    assert_snapshot!(report, @r#"
+    warning header/long-field
+      "dir/subject", byte 33042: central header: the extra area has 32768 bytes, expected at most 32767
+      help: shorten the name or the comment, or drop the large block with `zipfix normalize --strip`
+    "#);
+}

@@ -25,12 +25,15 @@ fn manifest_order() {
 fn padding() {
     let report = rule("jar/padding")
         .fires_on(bytes![launched(), 0u32], Safe(launched()))
+        .fires_on(bytes![plain(), 0u8], Safe(plain()))
         .spares(launched())
-        .spares(bytes![plain(), 0u32])
         .report();
     assert_snapshot!(report, @"
     error jar/padding
-      byte 434: NUL bytes follow an archive that has a prefix or Zip64 end records
+      byte 434: NUL bytes follow the end record, expected the end of the file
+      safe fix: drop the padding
+    error jar/padding
+      byte 411: NUL bytes follow the end record, expected the end of the file
       safe fix: drop the padding
     ");
 }

@@ -3,7 +3,7 @@
 use super::prelude::*;
 
 fn office(main: &str) -> Vec<u8> {
-    archive([file("[Content_Types].xml"), file(main)])
+    archive(["[Content_Types].xml", "_rels/.rels", main].map(file))
 }
 
 #[test]

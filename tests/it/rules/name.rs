@@ -537,3 +537,34 @@ fn repeated_folder() {
       unsafe fix: keep the last (--unsafe-fixes --select name/repeated-folder)
     "#);
 }
+
+#[test]
+fn document_character() {
+    let report = rule("name/document-character")
+        .fires_on(among(file("a|b")), NoFix)
+        .fires_on(among(file("\u{1f600}.png").utf8()), NoFix)
+        .spares(among(file("a*\u{6587}").utf8()))
+        .report();
+    assert_snapshot!(report, @r#"
+    error name/document-character
+      "a|b", byte 312: central header: the name holds `|` (U+007C), which LibreOffice does not allow
+      help: rename the entry, and whatever in the document refers to it
+    error name/document-character
+      "😀.png", byte 317: central header: the name holds `😀` (U+1F600), which LibreOffice does not allow
+      help: rename the entry, and whatever in the document refers to it
+    "#);
+}
+
+#[test]
+fn path_length() {
+    let report = rule("name/path-length")
+        .fires_on(among(file("abcdefghi/".repeat(25) + "index.html")), NoFix)
+        // Windows counts UTF-16 units, not bytes.
+        .spares(among(file("abcdefghé/".repeat(25) + "index.htm").utf8()))
+        .report();
+    assert_snapshot!(report, @r#"
+    warning name/path-length
+      "abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/index.html", byte 569: central header: the path has 260 characters, too long for Windows' MAX_PATH of 260
+      help: shorten the path, or leave the entry out with `zipfix fix --remove`
+    "#);
+}

@@ -1,0 +1,69 @@
+//! The circumstances of a finding that follow from where it points: its header and block, its entry, and its archive.
+
+use super::location::Location;
+use crate::format::blocks::unicode;
+use crate::format::blocks::zip64::{self, Slots};
+use crate::format::end::EndRecord;
+use crate::format::position::{EntryId, Side};
+use crate::format::vocabulary::{Flags, Method};
+use crate::read::archive::{Archive, Shift};
+use crate::read::overview::Overview;
+use crate::rules::circumstance::{Breach, Circumstance};
+
+/// LibreOffice 7.4 looks for the end record with at most so many bytes after it.
+pub(crate) const NEAR_END: u64 = 512;
+
+pub(super) fn note(
+    breach: Breach,
+    location: Location,
+    entry: Option<EntryId>,
+    archive: &Archive,
+    overview: &Overview,
+) -> Breach {
+    let after_end = (archive.ends.at + EndRecord::FIXED_LEN).to(archive.source.whole().end).len();
+    let (is_prefixed, is_shifted) = (!archive.prefix.is_empty(), archive.shift != Shift::NONE);
+    let breach = breach
+        .noting(Circumstance::Local, location.side == Some(Side::Local))
+        .noting(Circumstance::Central, location.side == Some(Side::Central))
+        .noting(Circumstance::Zip64Block, location.block == Some(zip64::ID))
+        .noting(Circumstance::UnicodePathBlock, location.block == Some(unicode::PATH))
+        .noting(Circumstance::UnicodeCommentBlock, location.block == Some(unicode::COMMENT))
+        .noting(Circumstance::InOdf, overview.manifest.is_some())
+        .noting(Circumstance::Prefixed, is_prefixed)
+        .noting(Circumstance::Shifted, is_shifted)
+        .noting(Circumstance::SigningBlock, !archive.signing_block.is_empty())
+        .noting(Circumstance::SignedDirectory, !archive.directory_signature.is_empty())
+        .noting(Circumstance::IndirectEnd, archive.ends.zip64.is_some() || is_prefixed && !is_shifted)
+        .noting(Circumstance::FarEnd, after_end > NEAR_END)
+        .noting(Circumstance::BuriedEnd, after_end > u16::MAX.into());
+    entry.map_or(breach, |id| note_entry(breach, id, archive, overview))
+}
+
+fn note_entry(breach: Breach, id: EntryId, archive: &Archive, overview: &Overview) -> Breach {
+    let central = archive.directory.raw(id);
+    let (name, fields, deferred) = (central.name, central.fields, Slots::deferred(&central.fields));
+    let other = overview.collision(id).map(|(_, other)| archive.directory.raw(other));
+    let sizes = (fields.compressed, fields.uncompressed);
+    breach
+        .noting(Circumstance::OfEntry, true)
+        .noting(Circumstance::Folder, name.ends_with(b"/"))
+        .noting(Circumstance::Streamed, fields.flags.has(Flags::DESCRIPTOR))
+        .noting(Circumstance::StrongEncryption, fields.flags.has(Flags::STRONG_ENCRYPTION))
+        .noting(Circumstance::Stored, fields.method == Method::STORED)
+        .noting(Circumstance::Deflate64, fields.method == Method::DEFLATE64)
+        .noting(Circumstance::Zstandard, fields.method == Method::ZSTANDARD)
+        .noting(Circumstance::Aes, fields.method == Method::AES)
+        .noting(Circumstance::NoExtra, central.extra.is_empty())
+        .noting(Circumstance::Zip64Sentinel, deferred.any())
+        .noting(Circumstance::Zip64Disk, deferred.disk)
+        .noting(Circumstance::DotSegment, name.split(|&byte| byte == b'/').any(|part| matches!(part, b"." | b"..")))
+        .noting(Circumstance::Drive, matches!(name, [letter, b':', ..] if letter.is_ascii_alphabetic()))
+        .noting(Circumstance::ControlByte, name.iter().any(u8::is_ascii_control))
+        .noting(Circumstance::Nul, name.contains(&0))
+        .noting(Circumstance::SameName, other.is_some_and(|other| other.name == name))
+        .noting(
+            Circumstance::SameSizes,
+            other.is_some_and(|other| (other.fields.compressed, other.fields.uncompressed) == sizes),
+        )
+        .noting(Circumstance::EncryptedPart, overview.manifest.as_ref().is_some_and(|manifest| manifest.encrypts(name)))
+}

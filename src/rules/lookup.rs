@@ -1,0 +1,100 @@
+//! From what a user types after `explain` to what it means: a rule, a family, a block, or a reader's message.
+
+use super::Rule;
+use super::readers::{Message, Reader};
+use crate::error::{Error, Result};
+use crate::format::blocks::Layout;
+
+#[derive(Debug)]
+pub(crate) enum Topic {
+    Rule(Rule),
+    Family(&'static str),
+    Block(&'static Layout),
+    /// Those that fit equally well: several readers may share their words.
+    Messages(Vec<(&'static Reader, &'static Message)>),
+}
+
+/// Fewer letters than this could be any program's words, such as "Trailing data".
+const TELLING: usize = 22;
+/// Words by which a pasted text shows that it is about an archive.
+const ARCHIVE_WORDS: [&str; 12] =
+    ["zip", "archive", "jar", "wheel", "whl", "apk", "epub", "7z", "inflat", "deflat", "zlib", "pypi"];
+
+impl Topic {
+    pub(crate) fn find(words: &[String]) -> Result<Self> {
+        let text = words.join(" ").trim().to_lowercase();
+        let family = text.trim_end_matches(['/', '*']);
+        if let Some(family) = Rule::all().map(Rule::family).find(|&known| known == family) {
+            return Ok(Self::Family(family));
+        }
+        let id = u16::from_str_radix(text.trim_start_matches("0x"), 16).ok().filter(|_| text.len() >= 3);
+        if let Some(layout) = Layout::all().iter().find(|layout| layout.name == text || Some(layout.id.0) == id) {
+            return Ok(Self::Block(layout));
+        }
+        let (rule, messages) = (Rule::with_id(&text), messages_in(&text));
+        match rule {
+            Ok(rule) => Ok(Self::Rule(rule)),
+            Err(_) if !messages.is_empty() => Ok(Self::Messages(messages)),
+            Err(unknown) if !text.contains(' ') => Err(unknown),
+            Err(_) => Err(Error::option(format_args!(
+                "no known reader of ZIP archives says that; `zipfix check FILE` tells whether the archive is at fault"
+            ))),
+        }
+    }
+}
+
+/// The rules for this block alone: those of a family that it is named after, and those whose text gives its id.
+pub(crate) fn rules_of_block(layout: &Layout) -> impl Iterator<Item = Rule> {
+    let id = layout.id.to_string();
+    let family = layout.name.split('-').next().unwrap_or_default();
+    let is_namesake = move |rule: Rule| {
+        let rest = family.strip_prefix(rule.family());
+        rest.is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit())) && !layout.name.ends_with("-marker")
+    };
+    Rule::all().filter(move |&rule| {
+        is_namesake(rule) || rule.info().explanation.contains(&id) || rule.info().summary.contains(&id)
+    })
+}
+
+/// Lower-case words with a space on each side. Punctuation goes, since terminals, logs and dialogs all change it.
+fn plain(text: &str) -> String {
+    let text = text.to_lowercase();
+    let words: Vec<_> =
+        text.split(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    format!(" {} ", words.join(" "))
+}
+
+fn messages_in(text: &str) -> Vec<(&'static Reader, &'static Message)> {
+    let whole = plain(text);
+    // What stands between two colons is often a message without the class and the file that surround it.
+    let clauses: Vec<_> = text.split([':', '\n']).map(plain).chain([whole.clone()]).collect();
+    let is_about_archive = ARCHIVE_WORDS.iter().any(|word| whole.contains(word));
+    let fit = |message: &Message| {
+        let pieces: Vec<_> = message.words.split("...").map(|piece| plain(piece).trim().to_owned()).collect();
+        let len = pieces.iter().map(String::len).sum::<usize>();
+        let is_telling = len >= TELLING || is_about_archive || whole.trim().len() <= 2 * len;
+        if is_telling && holds_in_order(&whole, &pieces) {
+            return Some(len + 1);
+        }
+        let words = plain(message.words);
+        clauses
+            .iter()
+            .filter(|clause| is_piece_of(clause, &words, is_about_archive))
+            .map(|clause| clause.trim().len())
+            .max()
+    };
+    let fits: Vec<_> = Message::all().filter_map(|known| Some((fit(known.1)?, known))).collect();
+    let best = fits.iter().map(|&(len, _)| len).max().unwrap_or(0);
+    fits.into_iter().filter(|&(len, _)| len == best).map(|(_, known)| known).collect()
+}
+
+fn holds_in_order(text: &str, pieces: &[String]) -> bool {
+    pieces.iter().try_fold(text, |rest, piece| rest.split_once(piece.as_str()).map(|(_, rest)| rest)).is_some()
+}
+
+/// Whether `clause` is enough of a message's `words` to stand for them.
+fn is_piece_of(clause: &str, words: &str, is_about_archive: bool) -> bool {
+    let (len, count) = (clause.trim().len(), clause.split_whitespace().count());
+    let is_enough = if is_about_archive || words.starts_with(clause) { len >= 15 } else { len >= TELLING };
+    is_enough && count >= 3 && words.contains(clause)
+}

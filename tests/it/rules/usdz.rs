@@ -1,0 +1,35 @@
+//! The rules of rules/usdz/: what OpenUSD needs in order to map a package's entries into memory.
+
+use super::prelude::*;
+
+fn scene() -> Entry {
+    file("scene.usda").stored()
+}
+
+#[test]
+fn alignment() {
+    let report = rule("usdz/alignment")
+        .named("in.usdz")
+        .fires_on(archive([scene().aligned(44)]), Safe(archive([scene().aligned(64)])))
+        .spares(archive([scene().aligned(64), file("wood.png").stored().aligned(64)]))
+        .report();
+    assert_snapshot!(report, @r#"
+    error usdz/alignment
+      "scene.usda", byte 44: the data starts at 44, expected a multiple of 64; USD's validator says "in package ... has an invalid offset"
+      safe fix: align the data
+    "#);
+}
+
+#[test]
+fn compressed() {
+    let report = rule("usdz/compressed")
+        .named("in.usdz")
+        .fires_on(archive([file("scene.usda")]), Safe(archive([scene().aligned(64)])))
+        .spares(archive([scene().aligned(64)]))
+        .report();
+    assert_snapshot!(report, @r#"
+    error usdz/compressed
+      "scene.usda", byte 94: central header: the method is 8 (deflate), expected 0 (stored)
+      safe fix: store it
+    "#);
+}
