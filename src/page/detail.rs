@@ -68,12 +68,14 @@ impl Detail {
             let holds = |row: &&mut Row| {
                 row.offset.zip(finding.offset).is_some_and(|(start, at)| (start..start + row.size).contains(&at))
             };
-            if let Some(row) = rows.iter_mut().rfind(holds).filter(|_| record.is_some()) {
+            // A finding at the first byte is about the record as a whole.
+            let is_about_member = record.is_some() && finding.offset != Some(span.start.0);
+            if let Some(row) = rows.iter_mut().rfind(holds).filter(|_| is_about_member) {
                 row.is_faulty |= finding.severity >= Severity::Warning;
             }
             remarks.push(Remark::from(finding));
         }
-        remarks.extend(loss.map(|reason| Remark::new(Tone::Error, format!("cannot be saved: {reason}"))));
+        remarks.extend(loss.map(|reason| Remark::new(Tone::Error, format!("It cannot be saved: {reason}"))));
         Ok(Some(Self {
             region: map.label(index),
             remarks,

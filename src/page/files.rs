@@ -22,7 +22,8 @@ use crate::recover::salvage::LostEntry;
 #[derive(Debug, Serialize)]
 pub struct FileFate {
     name: String,
-    fate: &'static str,
+    /// `None` where there is no fixed copy.
+    fate: Option<&'static str>,
     tone: Tone,
     reason: Option<String>,
 }
@@ -57,14 +58,14 @@ impl Files {
     /// The lost ones come first.
     pub(super) fn page(&self, around: usize) -> Listing<FileFate> {
         const PAGE: usize = 12;
-        let (fate, tone) = if self.is_rewritten { ("saved", Tone::Good) } else { ("", Tone::Note) };
         Listing::around(around, PAGE, self.lost.len() + self.kept.len(), |index| match self.lost.get(index) {
             Some(LostEntry { name, reason, .. }) => {
-                FileFate { name: shown(name), fate: "lost", tone: Tone::Error, reason: Some(shown(reason)) }
+                FileFate { name: shown(name), fate: Some("lost"), tone: Tone::Error, reason: Some(shown(reason)) }
             }
             None => {
                 let header = self.kept.header(EntryId((index - self.lost.len()) as u32));
-                FileFate { name: shown(&naming::display_name(&header)), fate, tone, reason: None }
+                let (name, fate) = (shown(&naming::display_name(&header)), self.is_rewritten.then_some("saved"));
+                FileFate { name, fate, tone: Tone::Good, reason: None }
             }
         })
     }

@@ -6,6 +6,7 @@ use super::{Tone, shown};
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::Cause;
 use crate::report::outcome::capitalized;
+use crate::rules::FixSafety;
 
 #[derive(Debug, Serialize)]
 pub(super) struct FindingGroup {
@@ -13,7 +14,8 @@ pub(super) struct FindingGroup {
     tone: Tone,
     summary: &'static str,
     count: u64,
-    remedy: String,
+    /// `safe` or `unsafe`, if there is one.
+    fix: Option<&'static str>,
     examples: Vec<Remark>,
     explanation: Vec<Topic>,
 }
@@ -42,7 +44,12 @@ impl Remark {
 
 impl From<Finding> for Remark {
     fn from(Finding { severity, entry, offset, message, .. }: Finding) -> Self {
-        Self { tone: severity.into(), entry: entry.as_deref().map(shown), offset, message: shown(&message) }
+        Self {
+            tone: severity.into(),
+            entry: entry.as_deref().map(shown),
+            offset,
+            message: shown(&capitalized(&message)),
+        }
     }
 }
 
@@ -50,15 +57,13 @@ pub(super) fn groups(findings: &Findings) -> Vec<FindingGroup> {
     const EXAMPLES: usize = 5;
     let groups = findings.grouped().filter_map(|(class, count, examples)| {
         let Cause::Rule(rule) = class.cause else { return None };
-        let examples: Vec<_> = examples.take(EXAMPLES).collect();
-        let remedy = capitalized(examples.first()?.remedy);
         Some(FindingGroup {
             rule: rule.id(),
             tone: class.severity.into(),
             summary: rule.info().summary,
             count,
-            remedy: class.safety.map(|safety| format!("{remedy} ({} fix)", safety.name())).unwrap_or(remedy),
-            examples: examples.into_iter().map(Remark::from).collect(),
+            fix: class.safety.map(FixSafety::name),
+            examples: examples.take(EXAMPLES).map(Remark::from).collect(),
             explanation: topics(rule.info().explanation),
         })
     });

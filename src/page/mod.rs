@@ -132,8 +132,11 @@ impl Examination {
             Some(Ok(report)) => Verdict::of_fix(report, &files, options),
             Some(Err(failure)) => Verdict::of_failure(name, failure),
         };
+        // Of a file that cannot be read, only the name would tell the kind.
+        let best = fixed.iter().flatten().next().map_or(check, |report| &report.remaining);
         let changed = fixed.iter().flatten().filter(|report| report.changed());
         let report = Report {
+            kind: (best.entries > 0 || best.passes()).then(|| best.kind()),
             sections: changed.flat_map(sections).collect(),
             findings: findings::groups(&check.findings),
             ..Report::new(name, verdict)
@@ -176,10 +179,11 @@ fn stage<'a>(name: &'static str, size: u64, progress: Progress<'a>) -> impl Fn(u
 }
 
 fn sections(report: &RepairReport) -> Vec<Section> {
-    let section = |section: outcome::Section| Section {
-        title: section.title,
-        tone: section.severity.map_or(Tone::Good, Tone::from),
-        lines: section.lines.iter().map(|line| shown(line)).collect(),
+    const MOST_LINES: usize = 10;
+    let section = |outcome::Section { title, severity, lines }| {
+        let rest = (lines.len() > MOST_LINES).then(|| format!("and {} more", lines.len() - MOST_LINES));
+        let lines = lines.iter().take(MOST_LINES).map(|line| shown(line)).chain(rest).collect();
+        Section { title, tone: severity.map_or(Tone::Good, Tone::from), lines }
     };
     outcome::sections(report, false).into_iter().map(section).collect()
 }
