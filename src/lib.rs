@@ -81,7 +81,7 @@ pub use crate::ops::fix::{FixOptions, fix, fix_bytes};
 pub use crate::ops::normalize::{NormalizeOptions, NormalizeReport, normalize, normalize_bytes};
 pub use crate::ops::repair::{RepairOptions, RepairReport, repair, repair_bytes};
 pub use crate::plan::findings::Finding;
-pub use crate::recover::salvage::LostEntry;
+pub use crate::recover::salvage::report::{Caveat, LostEntry};
 pub use crate::rules::{FixSafety, Severity};
 
 /// The command line, for the binary. Not part of the library's interface.

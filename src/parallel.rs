@@ -48,6 +48,17 @@ pub(crate) fn map_chunks<T: Send, R: Send>(
     }
 }
 
+/// `work` on every item, with the results handed to `take` in the items' order. Only a few are held at a time.
+pub(crate) fn in_order<T: Sync, R: Send + Sync>(
+    items: &[T],
+    work: impl Fn(&T) -> Result<R> + Sync,
+    mut take: impl FnMut(R) -> Result,
+) -> Result {
+    const HELD_FOR_EACH_THREAD: usize = 8;
+    let mut groups = items.chunks(HELD_FOR_EACH_THREAD * threads());
+    groups.try_for_each(|group| map(group, |_| 0, &work).into_iter().try_for_each(|result| take(result?)))
+}
+
 /// `work` on every item and its index. Cores take the items in their order.
 pub(crate) fn each_mut<T: Send>(items: &mut [T], work: impl Fn(usize, &mut T) -> Result + Sync) -> Result {
     let items: Vec<_> = items.iter_mut().map(Mutex::new).enumerate().collect();

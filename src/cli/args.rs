@@ -205,6 +205,8 @@ pub(super) struct FixArgs {
     /// Replace the output if it exists
     #[arg(long)]
     pub(super) force: bool,
+    #[command(flatten)]
+    pub(super) salvage: SalvageArgs,
     /// The output format
     #[arg(long, value_enum, default_value_t)]
     pub(super) format: PlainFormat,
@@ -287,6 +289,10 @@ pub(super) struct RepairArgs {
     /// Repair a signed archive, and remove its signature
     #[arg(long)]
     pub(super) break_signature: bool,
+    #[command(flatten)]
+    pub(super) salvage: SalvageArgs,
+    #[command(flatten)]
+    pub(super) password: PasswordArgs,
     /// The output format
     #[arg(long, value_enum, default_value_t)]
     pub(super) format: PlainFormat,
@@ -294,6 +300,15 @@ pub(super) struct RepairArgs {
     pub(super) folding: Folding,
     #[command(flatten)]
     pub(super) limits: LimitArgs,
+    #[command(flatten)]
+    pub(super) nesting: NestingArgs,
+}
+
+#[derive(Clone, Copy, Debug, Args)]
+pub(super) struct SalvageArgs {
+    /// Save the start of an entry that is cut or holed, as NAME.partial
+    #[arg(long)]
+    pub(super) partial: bool,
 }
 
 #[derive(Debug, Args)]

@@ -13,6 +13,8 @@ use super::{text_file, wildcards};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::source::Source;
 use crate::parallel;
+use crate::recover::split;
+use crate::recover::split::names::{Scheme, SetName};
 use crate::rules::kinds::claim::Claim;
 
 pub(super) const STDIN: &str = "-";
@@ -59,10 +61,13 @@ pub(super) fn is_one_file(paths: &[PathBuf]) -> bool {
     matches!(paths, [path] if !path.is_dir())
 }
 
-/// For a command that writes: two names for one file must not be rewritten at once.
+/// For a command that writes: two names for one file, or two parts of one set, must not be rewritten at once.
 pub(super) fn find_each_once(paths: Vec<PathBuf>, gate: &GateArgs, scope: &Scope) -> Result<Vec<Found>> {
     let (mut found, mut seen) = (find(paths, gate, scope)?, HashSet::new());
-    found.retain(|file| seen.insert(file.path.canonicalize().unwrap_or_else(|_| file.path.clone())));
+    found.retain(|file| {
+        let real = file.path.canonicalize().unwrap_or_else(|_| file.path.clone());
+        seen.insert(split::set_of(&real).map_or(real, |set| set.whole))
+    });
     ensure_some(&found, gate).map(|()| found)
 }
 
@@ -101,6 +106,9 @@ fn search(folder: &Path, scope: &Scope, found: &mut Vec<Found>) {
                     }
                 }
             }
+            Ok(entry) if opens_sliced_archive(entry.path()) => {
+                found.push(Found::file(entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned()))
+            }
             Ok(_) => {}
             Err(error) => {
                 let path = error.path().unwrap_or(folder).to_owned();
@@ -117,6 +125,15 @@ fn search(folder: &Path, scope: &Scope, found: &mut Vec<Found>) {
 fn search_would_find(path: &Path, scope: &Scope) -> bool {
     let is_excluded = path.ancestors().any(|part| part.file_name().is_some() && scope.excludes(part));
     !is_excluded && Claim::of(&path.to_string_lossy()).is_some_and(|claim| !is_namesake(path, claim))
+}
+
+/// `a.zip.001`, which stands for its whole set. A set of segments needs no such test, since its last is `a.zip`.
+fn opens_sliced_archive(path: &Path) -> bool {
+    SetName::of_numbered(path).is_some_and(|(set, number)| {
+        set.scheme == Scheme::Slices
+            && number == 1
+            && Claim::of(&set.whole.to_string_lossy()).is_some_and(Claim::is_sure)
+    })
 }
 
 /// A file that cannot be read is left to fail when it is opened.

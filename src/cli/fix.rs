@@ -24,8 +24,11 @@ pub(super) fn run(args: FixArgs, global: &Global, out: &mut Stdout) -> Result<Ex
     let Settings { mut checker, fail_on, scope, rule_flags } =
         Settings::new(args.rules, &args.gate, args.nesting.with(args.limits), args.folding.keep(is_text, EXAMPLES))?;
     checker.choice.fixes_notes = fail_on == Some(Severity::Note);
-    let mut fixer = Fixer::new(&FixOptions { normalize: normalize::options(args.changes)? }, checker)?;
-    fixer.0.records_dropped = !is_text;
+    let mut fixer = Fixer::new(
+        &FixOptions { normalize: normalize::options(args.changes)?, partial: args.salvage.partial },
+        checker,
+    )?;
+    fixer.normalizer.records_dropped = !is_text;
 
     files::ensure_no_pipe("fix", args.paths.iter().chain(&args.output))?;
     let is_alone = files::is_one_file(&args.paths);
@@ -64,7 +67,7 @@ pub(super) fn run(args: FixArgs, global: &Global, out: &mut Stdout) -> Result<Ex
         out.flush();
     });
     out.emit(|out| run.finish(out));
-    normalize::warn_of_unmatched(&fixer.0, &run.summary);
+    normalize::warn_of_unmatched(&fixer.normalizer, &run.summary);
     Ok(run.exit)
 }
 

@@ -4,7 +4,7 @@ use super::args::{Global, PlainFormat, RepairArgs};
 use super::outcome::{EXAMPLES, Exit};
 use super::progress::ProgressBar;
 use super::stdout::Stdout;
-use super::{files, signals};
+use super::{files, password, signals};
 use crate::error::Result;
 use crate::io::scratch::Storage;
 use crate::ops::repair::{RepairOptions, Repairer};
@@ -14,8 +14,13 @@ use crate::report::outcome::Outcome;
 pub(super) fn run(args: &RepairArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
     let RepairArgs { input, output, format, .. } = args;
     files::ensure_no_pipe("repair", [input, output])?;
-    let options =
-        RepairOptions { break_signature: args.break_signature, overwrite: args.force, limits: args.limits.into() };
+    let options = RepairOptions {
+        break_signature: args.break_signature,
+        overwrite: args.force,
+        partial: args.salvage.partial,
+        password: password::read(&args.password)?,
+        limits: args.nesting.with(args.limits),
+    };
     let keep = args.folding.keep(*format == PlainFormat::Text, EXAMPLES);
     signals::clean_up_on_signals()?;
     let size = input.metadata().map_or(0, |metadata| metadata.len());

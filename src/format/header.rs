@@ -6,10 +6,11 @@ use super::area::{Area, BlockId};
 use super::cursor::{Cursor, Decoded, integer_at};
 use super::position::{Offset, Side};
 use super::signature;
-use super::text::Charset;
+use super::text::{self, Charset};
 use super::time::{Clock, DosTime};
 use super::value::Value;
 use super::vocabulary::{FileType, Flags, Host, Method, Mode, dos_attribute};
+use crate::error::{Error, Result};
 
 /// A header's fixed members, sentinels and all. Those that only a central header has are 0 in a local one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -269,6 +270,13 @@ impl Header<'_> {
     #[inline(always)]
     pub(crate) fn block<'b, T>(&'b self, id: BlockId, decode: impl FnOnce(&mut Cursor<'b>) -> Decoded<T>) -> Option<T> {
         self.extra.find(id)?.decode(self.side, decode)
+    }
+
+    /// As [`Self::close`], for a header that an edit may have made too long.
+    pub(crate) fn close_or_refuse<'b>(&'b self, extra: &'b mut Vec<u8>) -> Result<RawHeader<'b>> {
+        let too_long =
+            || Error::refused(format_args!("the header of \"{}\" would outgrow 64 KiB", text::unstated(&self.name)));
+        self.close(extra).ok_or_else(too_long)
     }
 
     /// The header with its extra area laid out in `extra`, or `None` if a part is too long for its length field.

@@ -4,6 +4,7 @@
 mod inherit;
 pub(crate) mod limits;
 pub(crate) mod scratch;
+pub(crate) mod search;
 pub(crate) mod sink;
 pub(crate) mod source;
 pub(crate) mod spool;

@@ -3,7 +3,7 @@
 
 use std::fs::{File, Metadata};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
@@ -17,7 +17,8 @@ pub(crate) struct Source(Arc<Backing>);
 
 #[derive(Debug)]
 enum Backing {
-    File(File, Stamp),
+    /// With the path that it was opened by, if it has one.
+    File(File, Stamp, Option<PathBuf>),
     Memory(Vec<u8>),
     Joined(Joined),
 }
@@ -47,12 +48,16 @@ impl Source {
             let what = if metadata.is_dir() { "it is a folder" } else { "it is a pipe or a device" };
             return Err(Error::new(ErrorKind::Io, format_args!("cannot read it as an archive: {what}")));
         }
-        Self::of_file(File::open(path).map_err(Error::io("read it"))?)
+        Self::of_file_at(File::open(path).map_err(Error::io("read it"))?, Some(path.to_owned()))
     }
 
     pub(crate) fn of_file(file: File) -> Result<Self> {
+        Self::of_file_at(file, None)
+    }
+
+    fn of_file_at(file: File, path: Option<PathBuf>) -> Result<Self> {
         let stamp = Stamp::of(&file.metadata().map_err(Error::io("read it"))?);
-        Ok(Self(Arc::new(Backing::File(file, stamp))))
+        Ok(Self(Arc::new(Backing::File(file, stamp, path))))
     }
 
     pub(crate) fn of_bytes(bytes: Vec<u8>) -> Self {
@@ -72,6 +77,11 @@ impl Source {
     /// A source of the bytes in `span` alone, whose offsets count from the span's start.
     pub(crate) fn slice(&self, span: Span) -> Self {
         if self.clip(span) == self.whole() { self.clone() } else { Self::join([self.stretch(span)]) }
+    }
+
+    /// Where the other parts of a split set would be found.
+    pub(crate) fn path(&self) -> Option<&Path> {
+        if let Backing::File(.., path) = &*self.0 { path.as_deref() } else { None }
     }
 
     /// Whether one is a clone of the other.
@@ -101,7 +111,7 @@ impl Source {
     /// The file that this is the whole of, so that the kernel can copy from it.
     pub(super) fn file(&self) -> Option<&File> {
         match &*self.0 {
-            Backing::File(file, _) => Some(file),
+            Backing::File(file, ..) => Some(file),
             Backing::Memory(_) | Backing::Joined(_) => None,
         }
     }
@@ -115,7 +125,7 @@ impl Source {
 
     pub(crate) fn whole(&self) -> Span {
         Offset::START.span(match &*self.0 {
-            Backing::File(_, stamp) => stamp.len,
+            Backing::File(_, stamp, _) => stamp.len,
             Backing::Memory(bytes) => bytes.len() as u64,
             Backing::Joined(joined) => joined.len(),
         })
@@ -129,7 +139,7 @@ impl Source {
 
     pub(crate) fn ensure_unchanged(&self) -> Result {
         match &*self.0 {
-            Backing::File(file, stamp) if Stamp::of(&file.metadata().map_err(Error::io("read it"))?) != *stamp => {
+            Backing::File(file, stamp, _) if Stamp::of(&file.metadata().map_err(Error::io("read it"))?) != *stamp => {
                 Err(changed())
             }
             Backing::Joined(joined) => joined.ensure_unchanged(),
@@ -140,7 +150,7 @@ impl Source {
     /// Fails unless `path` still names this file, as it was when it was opened.
     pub(crate) fn ensure_still_at(&self, path: &Path) -> Result {
         match &*self.0 {
-            Backing::File(_, stamp) if path.metadata().is_ok_and(|now| Stamp::of(&now) == *stamp) => {
+            Backing::File(_, stamp, _) if path.metadata().is_ok_and(|now| Stamp::of(&now) == *stamp) => {
                 self.ensure_unchanged()
             }
             _ => Err(changed()),
@@ -150,7 +160,7 @@ impl Source {
     /// Fills `buffer` from a span that lies in the source.
     pub(crate) fn read_into(&self, at: Offset, buffer: &mut [u8]) -> Result {
         match &*self.0 {
-            Backing::File(file, _) => read_exact_at(file, buffer, at.0).map_err(|error| match error.kind() {
+            Backing::File(file, ..) => read_exact_at(file, buffer, at.0).map_err(|error| match error.kind() {
                 io::ErrorKind::UnexpectedEof => changed(),
                 _ => Error::io("read it")(error),
             }),
@@ -185,6 +195,12 @@ impl Source {
     pub(crate) fn has_at(&self, at: Offset, expected: &[u8]) -> Result<bool> {
         Ok(self.read(at.span(expected.len() as u64))? == expected)
     }
+}
+
+/// The files in the folder of `path`, spelt as it is. None if the folder cannot be listed.
+pub(crate) fn files_beside(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    folder.read_dir().into_iter().flatten().flatten().map(|item| path.with_file_name(item.file_name()))
 }
 
 /// One of the things that a joined source is put together from.

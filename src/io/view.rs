@@ -2,6 +2,7 @@
 //! buffer behind it, and a [`SpanReader`] streams one span to a decoder.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use super::source::{self, Source};
 use crate::error::Result;
@@ -151,6 +152,17 @@ impl Window {
             None => View { source, loaded: &self.buffer[..self.span.len() as usize], loaded_at: self.span.start },
         }
     }
+}
+
+/// Runs `work` with `span` in memory, in a buffer that the thread keeps from one call to the next.
+pub(crate) fn with_loaded<T>(source: &Source, span: Span, work: impl FnOnce(View) -> Result<T>) -> Result<T> {
+    thread_local! {
+        static WINDOW: Cell<Window> = Cell::default();
+    }
+    let mut window = WINDOW.take();
+    let result = window.load(source, span).and_then(work);
+    WINDOW.set(window);
+    result
 }
 
 /// Reads one span in order, and counts what its user takes.

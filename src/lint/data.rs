@@ -189,19 +189,20 @@ pub(crate) fn check_encrypted_size(draft: &Draft, cx: &mut Context) {
     }
     let (central, sums) = (&draft.entry.central, draft.body.sums);
     let Some(cipher) = Cipher::of(central, sums.crc) else { return };
-    let (overhead, method) = (cipher.overhead(), cipher.method(draft.body.method));
-    let (len, location) = (sums.compressed, Location::field(central, Field::Compressed));
-    let stored_len = sums.uncompressed.saturating_add(overhead);
-    // Some writers flag empty entries and write nothing for them.
-    if (sums.uncompressed > 0 || len > 0) && len < overhead {
-        found!(cx, Rule::DataSize, location, None, "the encrypted data has {len} bytes, expected at least {overhead}");
-    } else if sums.uncompressed > 0 && method == Method::STORED && len != stored_len {
+    if !cipher.has_room(draft.body.method, sums) {
+        let (len, overhead) = (sums.compressed, cipher.overhead());
+        let expected = match len < overhead {
+            true => format!("at least {overhead}"),
+            false => format!("{} for a stored entry of this size", sums.uncompressed.saturating_add(overhead)),
+        };
+        let location = Location::field(central, Field::Compressed);
         found!(
             cx,
             Rule::DataSize,
             location,
             None,
-            "the encrypted data has {len} bytes, expected {stored_len} for a stored entry of this size"
+            "the encrypted data has {}, expected {expected}",
+            counted(len, "byte")
         );
     }
 }

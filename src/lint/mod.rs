@@ -10,6 +10,7 @@ pub(crate) mod data;
 pub(crate) mod descriptor;
 pub(crate) mod epub;
 pub(crate) mod extra;
+pub(crate) mod file;
 pub(crate) mod header;
 pub(crate) mod jar;
 pub(crate) mod kind;

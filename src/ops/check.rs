@@ -167,6 +167,8 @@ impl Checker {
             verify,
             unsafe_fixes: false,
             break_signature: false,
+            repairs: false,
+            saves_partial: false,
             records_dropped: false,
             is_later_round: false,
             nesting: None,
@@ -202,7 +204,9 @@ impl Checker {
         reports: &mut Vec<Nested>,
     ) -> Result {
         let job = self.job(&[location], location, progress);
-        let mut analysis = analysis::analyze(&Input::read(source, budget)?, &job, budget, Purpose::CheckNested)?;
+        let input = Input::read(source, budget)?;
+        let mut analysis = analysis::analyze(&input, &job, budget, Purpose::CheckNested)?;
+        let source = &input.into_source();
         let named = |(id, body)| (naming::display_name(&analysis.directory.header(id)), body);
         let inner: Vec<_> = std::mem::take(&mut analysis.nested).into_iter().map(named).collect();
         let has_digests = || analysis.directory.find(|name| analysis.kind.keep.digests.matches(name)).is_some();

@@ -12,7 +12,8 @@ use crate::io::source::Source;
 use crate::io::staged::TargetFile;
 use crate::io::target::{Staged, Target};
 use crate::parallel;
-use crate::pipeline::job::Progress;
+use crate::pipeline::job::{Job, Progress};
+use crate::recover::split::names::SetName;
 use crate::rules::{FixSafety, Flag, Rule};
 
 /// How to fix. The default is that of `zipfix fix`.
@@ -21,6 +22,8 @@ use crate::rules::{FixSafety, Flag, Rule};
 pub struct FixOptions {
     /// The rules, the changes to make, and whether the output may be replaced.
     pub normalize: NormalizeOptions,
+    /// Save the start of an entry that is cut or holed, as `NAME.partial`.
+    pub partial: bool,
 }
 
 /// Writes a sound copy of the archive at `input` to `output`, by [`normalize`](crate::normalize) or by
@@ -55,12 +58,7 @@ pub fn fix_bytes(name: &str, archive: impl Into<Vec<u8>>, options: &FixOptions) 
 
 /// `report.docx` gives `report.fixed.docx`. Any part of a split set gives the name of the whole.
 pub(crate) fn path_beside(input: &Path) -> PathBuf {
-    let is_number = |text: &str| text.len() >= 2 && text.bytes().all(|byte| byte.is_ascii_digit());
-    let whole = match input.extension().and_then(|extension| extension.to_str()) {
-        Some(number) if is_number(number) => input.with_extension(""),
-        Some(part) if part.strip_prefix(['z', 'Z']).is_some_and(is_number) => input.with_extension("zip"),
-        _ => input.to_owned(),
-    };
+    let whole = SetName::of_numbered(input).map_or_else(|| input.to_owned(), |(set, _)| set.whole);
     let mut extension = OsString::from("fixed");
     if let Some(old) = whole.extension() {
         extension.push(".");
@@ -85,12 +83,15 @@ pub(crate) enum When {
     Never,
 }
 
-pub(crate) struct Fixer(pub(crate) Normalizer);
+pub(crate) struct Fixer {
+    pub(crate) normalizer: Normalizer,
+    saves_partial: bool,
+}
 
 impl Fixer {
     /// `checker` stands in for `options.normalize.check`.
     pub(crate) fn new(options: &FixOptions, checker: Checker) -> Result<Self> {
-        Normalizer::new(&options.normalize, checker).map(Self)
+        Ok(Self { normalizer: Normalizer::new(&options.normalize, checker)?, saves_partial: options.partial })
     }
 
     /// `location` is the input's path as the globs of the settings see it.
@@ -112,6 +113,7 @@ impl Fixer {
             let output_name = output.path.to_string_lossy();
             let names = [&*output_name, location];
             let (staged, report) = self.rewrite(&source, &names, location, &staging, progress)?;
+            report.ensure_no_part_is(&staging)?;
             if staging.is(input) && !report.is_complete() {
                 let error = Error::new(
                     ErrorKind::Damaged,
@@ -143,6 +145,7 @@ impl Fixer {
         // Unlike `repair`, a fault that has an unsafe fix waits for the user's consent.
         let needs_salvage =
             |rule: Rule, safety: Option<FixSafety>| safety.is_none() && rule.info().cured_by == Some(Flag::Repair);
-        repair::mend(source, &self.0.job(names, location, progress), target, needs_salvage)
+        let job = self.normalizer.job(names, location, progress);
+        repair::mend(source, &Job { saves_partial: self.saves_partial, ..job }, target, needs_salvage)
     }
 }

@@ -12,7 +12,7 @@ use crate::io::limits::Budget;
 use crate::io::source::Source;
 use crate::io::view::{View, Window};
 use crate::pipeline::analysis;
-use crate::pipeline::input::Input;
+use crate::pipeline::input::{self, Input};
 use crate::pipeline::job::{Progress, Purpose};
 use crate::plan::findings::Finding;
 use crate::read::archive::{self, Archive};
@@ -20,7 +20,8 @@ use crate::read::end_records::EndRecords;
 use crate::read::entry::Local;
 use crate::read::gaps::GapContent;
 use crate::read::naming;
-use crate::recover::salvage::remains::{self, Remains};
+use crate::recover::salvage;
+use crate::recover::salvage::remains::Remains;
 
 /// The kind of a part that should hold records, and does not.
 pub(crate) const UNREADABLE: &str = "unreadable";
@@ -34,6 +35,7 @@ pub(crate) struct Part {
 }
 
 pub(crate) struct Inspection {
+    /// The archive's own bytes, once any wrapping is off.
     pub(crate) source: Source,
     budget: Budget,
     /// A damaged archive is shown as `repair` would see it.
@@ -51,11 +53,12 @@ impl Inspection {
         let report = CheckReport::new(analysis::analyze(&input, &job, &budget, Purpose::Check)?);
         let mut by_entry: Vec<_> = report.findings.log.iter().map(|logged| logged.entry).zip(0..).collect();
         by_entry.sort_unstable();
+        let source = input.archive.source.clone();
         let contents = match input.unreadable {
             None => Ok(input.archive),
-            Some(_) => Err(remains::find(source, None, &budget)?),
+            Some(_) => Err(salvage::find(&source, input::salvage_terms(&job, &budget))?),
         };
-        Ok(Self { source: source.clone(), budget, contents, report, by_entry })
+        Ok(Self { source, budget, contents, report, by_entry })
     }
 
     pub(crate) fn size(&self) -> u64 {
@@ -75,11 +78,14 @@ impl Inspection {
             Ok(archive) => self.summarize(archive, &mut summary)?,
             Err(remains) => {
                 let entries = remains.entries.iter().map(|entry| ("entries", entry.span()));
-                let record =
-                    |(id, &at): (EntryId, &Offset)| ("directory", at.span(remains.records.bytes_of(id).len() as u64));
+                let record = |(id, &at): (EntryId, &Offset)| {
+                    ("directory", at.span(remains.records.directory.bytes_of(id).len() as u64))
+                };
                 let end = self.ends()?.map(|ends| ("end records", ends.start().to(ends.end())));
-                let mut parts: Vec<_> =
-                    entries.chain(remains.records.ids().zip(&remains.record_offsets).map(record)).chain(end).collect();
+                let mut parts: Vec<_> = entries
+                    .chain(remains.records.directory.ids().zip(&remains.records.offsets).map(record))
+                    .chain(end)
+                    .collect();
                 parts.sort_by_key(|(_, span)| span.start);
                 for (kind, span) in parts
                     .into_iter()
@@ -160,16 +166,18 @@ impl Inspection {
             }
             Err(remains) => {
                 for entry in remains.entries.iter().skip(first) {
-                    let view = window.slide(&self.source, entry.header)?;
-                    let local = Local::read(view, entry.header)?;
-                    let name = remains.name_of(entry, local.as_ref());
-                    let central = entry.record.map(|id| (&*remains.records, id, remains.record_offsets[id.index()]));
-                    let loss = entry.outcome.as_ref().err().map(|loss| loss.reason());
+                    let view = window.slide(&self.source, entry.header())?;
+                    let local = Local::read(view, entry.header())?;
+                    let name = remains.name_of(entry)?;
+                    let central =
+                        entry.record.map(|id| (&remains.records.directory, id, remains.records.offsets[id.index()]));
+                    let loss = entry.loss().map(|loss| loss.reason());
                     if is_wanted(&name)
                         && !show(&EntryRecords {
                             name,
                             loss,
-                            ..record::of_entry(view, local, entry.outcome.as_ref().ok(), central)?
+                            data: entry.is_saved().then(|| entry.data()),
+                            ..record::of_entry(view, local, None, central)?
                         })
                     {
                         break;

@@ -1,9 +1,11 @@
 //! Builds a sound archive from what is left of a damaged one.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use super::check::{CheckOptions, CheckReport, Checker};
 use super::normalize::{NormalizeOptions, Normalizer};
+use crate::codec::cipher::Password;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::limits::Limits;
 use crate::io::scratch::Storage;
@@ -11,14 +13,15 @@ use crate::io::source::Source;
 use crate::io::staged::TargetFile;
 use crate::io::target::{Staged, Target};
 use crate::parallel;
-use crate::pipeline::input::{Input, Losses};
+use crate::pipeline::analysis::Analysis;
+use crate::pipeline::input::Input;
 use crate::pipeline::job::{Job, Progress};
 use crate::pipeline::rewrite::{self, Planned, Rewritten};
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::{Cause, Class, Keep};
 use crate::read::archive::{Archive, Unreadable};
-use crate::recover::salvage::LostEntry;
+use crate::recover::salvage::report::{Caveat, CaveatKind, Losses, LostEntry};
 use crate::rules::{FixSafety, Rule, Severity};
 
 /// How to repair. The default is that of `zipfix repair`.
@@ -29,6 +32,10 @@ pub struct RepairOptions {
     pub break_signature: bool,
     /// Replace the output if it exists. The input is never replaced.
     pub overwrite: bool,
+    /// Save the start of an entry that is cut or holed, as `NAME.partial`.
+    pub partial: bool,
+    /// With it, encrypted entries are verified too. They stay encrypted.
+    pub password: Option<Password>,
     /// Bounds on what the archive may cost.
     pub limits: Limits,
 }
@@ -39,6 +46,8 @@ pub struct RepairOptions {
 pub struct RepairReport {
     /// The entries that are not in the output.
     pub lost: Vec<LostEntry>,
+    /// The entries that are in the output, but not for certain as they were.
+    pub caveats: Vec<Caveat>,
     /// Whether a whole directory confirms the list of entries. If not, more may be lost than `lost` can name.
     pub confirmed: bool,
     /// The check of the output. Its entries are the ones saved.
@@ -47,12 +56,26 @@ pub struct RepairReport {
     pub(crate) damage: Findings,
     pub(crate) changes: Vec<Findings>,
     pub(crate) dropped: Vec<Dropped>,
+    /// The files of the input, if it is a split set.
+    parts: Vec<PathBuf>,
+    /// The entry that the kind cannot do without, if it is not in the output.
+    pub(crate) lost_main: Option<String>,
 }
 
 impl RepairReport {
     /// Whether everything was saved and a whole directory confirms it, so that `zipfix repair` would exit 0.
     pub fn is_complete(&self) -> bool {
-        self.confirmed && self.lost.is_empty()
+        self.confirmed && self.lost.is_empty() && self.caveats.is_empty()
+    }
+
+    /// The parts of a split set are all the input, whichever of them was named.
+    pub(super) fn ensure_no_part_is(&self, target: &Target) -> Result {
+        match self.parts.iter().any(|part| target.is(part)) {
+            true => Err(Error::refused(
+                "the output is one of the parts of the split archive, which are never changed; name another file",
+            )),
+            false => Ok(()),
+        }
     }
 
     /// Every change: the finding that it fixes, or `repair` for what salvage restored.
@@ -94,15 +117,24 @@ pub fn repair_bytes(
 }
 
 /// `repair` is `normalize` under the default rules, with another first step.
-pub(crate) struct Repairer(Normalizer);
+pub(crate) struct Repairer {
+    normalizer: Normalizer,
+    saves_partial: bool,
+}
 
 impl Repairer {
     pub(crate) fn new(options: &RepairOptions, keep: Keep, storage: Storage) -> Result<Self> {
-        let check =
-            CheckOptions { profiles: vec!["none".to_owned()], limits: options.limits, ..CheckOptions::default() };
+        let check = CheckOptions {
+            profiles: vec!["none".to_owned()],
+            limits: options.limits,
+            password: options.password.clone(),
+            ..CheckOptions::default()
+        };
         let checker = Checker { keep, storage, ..Checker::new(&check)? };
-        let options = NormalizeOptions { break_signature: options.break_signature, ..NormalizeOptions::default() };
-        Normalizer::new(&options, checker).map(Self)
+        let normalize = NormalizeOptions { break_signature: options.break_signature, ..NormalizeOptions::default() };
+        let mut normalizer = Normalizer::new(&normalize, checker)?;
+        normalizer.records_dropped = keep == Keep::ALL;
+        Ok(Self { normalizer, saves_partial: options.partial })
     }
 
     pub(crate) fn repair(
@@ -122,6 +154,7 @@ impl Repairer {
             }
             let target = Target::File(TargetFile::new(output, overwrite)?);
             let (staged, report) = self.rewrite(&source, &input.to_string_lossy(), &target, progress)?;
+            report.ensure_no_part_is(&target)?;
             target.deliver(source, input, staged)?;
             Ok(report)
         };
@@ -137,7 +170,8 @@ impl Repairer {
     ) -> Attempt<(Option<Staged>, RepairReport)> {
         // Asked to repair, the user wants a sound archive even where that means leaving stray bytes out.
         let needs_salvage = |rule: Rule, safety| rule.info().salvage && safety != Some(FixSafety::Safe);
-        mend(source, &self.0.job(&[name], name, progress), target, needs_salvage)
+        let job = self.normalizer.job(&[name], name, progress);
+        mend(source, &Job { saves_partial: self.saves_partial, ..job }, target, needs_salvage)
     }
 }
 
@@ -174,7 +208,9 @@ pub(super) fn mend(
     target: &Target,
     needs_salvage: fn(Rule, Option<FixSafety>) -> bool,
 ) -> Attempt<(Option<Staged>, RepairReport)> {
+    let job = &Job { repairs: true, ..*job };
     let mut planned = rewrite::plan(Input::read(source, &job.budget())?, job)?;
+    let parts = planned.input.history.set.as_ref().map(|set| set.parts.clone()).unwrap_or_default();
     let mut faults = planned.analysis.log.clone();
     faults.retain(|class| class.severity >= Severity::Warning);
     let is_grave = |class: Class| matches!(class.cause, Cause::Rule(rule) if needs_salvage(rule, class.safety));
@@ -191,7 +227,7 @@ pub(super) fn mend(
             let why = "its entries have no names outside the directory, so there is nothing to rebuild it from";
             return Err(hopeless(why, damage, Vec::new()));
         }
-        let (salvaged, lost) = input.salvage(&job.budget())?;
+        let (salvaged, lost) = input.salvage(job)?;
         let saves_nothing = salvaged.archive.directory.len() == 0;
         if saves_nothing && lost.entries.is_empty() && !is_damaged {
             // It is what it seems: an empty archive after a prefix.
@@ -204,12 +240,36 @@ pub(super) fn mend(
         }
     }
     let Rewritten { staged, changes, dropped, remaining } = rewrite::carry_out(planned, job, target)?;
-    let (lost, confirmed, remaining) = (losses.entries, losses.are_all_known, CheckReport::new(remaining));
-    Ok((staged, RepairReport { lost, confirmed, remaining, damage, changes, dropped }))
+    let Losses { entries: lost, mut caveats, are_all_known: confirmed } = losses;
+    let lost_main = (!lost.is_empty() || !confirmed).then(|| lost_main(&remaining, &lost)).flatten();
+    let remaining = CheckReport::new(remaining);
+    add_doubts(&remaining.findings, &mut caveats);
+    Ok((staged, RepairReport { lost, caveats, confirmed, remaining, damage, changes, dropped, parts, lost_main }))
+}
+
+/// Adds the entries of the output that have a finding which leaves their content in doubt.
+fn add_doubts(findings: &Findings, caveats: &mut Vec<Caveat>) {
+    let is_doubt = |class: Class| matches!(class.cause, Cause::Rule(rule) if rule.info().doubt);
+    let known: HashSet<_> = caveats.iter().map(|caveat| caveat.name.clone()).collect();
+    for logged in findings.log.iter().filter(|logged| is_doubt(logged.detail.class)) {
+        let Finding { entry, message, .. } = findings.spell_out(logged);
+        let name = entry.filter(|name| !known.contains(name));
+        caveats.extend(name.map(|name| Caveat { name, message, kind: CaveatKind::Unconfirmed }));
+    }
+}
+
+/// A document is of little use without its main part, however many of its other entries are saved.
+fn lost_main(output: &Analysis, lost: &[LostEntry]) -> Option<String> {
+    let main = output.kind.main.as_ref()?;
+    let is_saved = |id| main.matches(output.directory.raw(id).name);
+    let name = lost.iter().map(|entry| &*entry.name).find(|name| main.matches(name.as_bytes()));
+    (!output.directory.ids().any(is_saved)).then(|| name.map_or_else(|| main.to_string(), str::to_owned))
 }
 
 fn hopeless(why: &str, damage: Findings, lost: Vec<LostEntry>) -> Box<Failure> {
+    let hint =
+        if lost.iter().any(|entry| entry.has_unsaved_start) { "; --partial would save the start of one" } else { "" };
     let what = damage.iter().next().map(|finding| finding.message).unwrap_or_default();
-    let error = Error::new(ErrorKind::Damaged, format_args!("{what}; {why}"));
+    let error = Error::new(ErrorKind::Damaged, format_args!("{what}; {why}{hint}"));
     Box::new(Failure { error, damage: Some(damage), lost, has_something_to_save: false })
 }

@@ -16,7 +16,7 @@ use crate::ops::repair::{Attempt, RepairReport};
 use crate::read::archive::Archive;
 use crate::read::directory::Directory;
 use crate::read::naming;
-use crate::recover::salvage::LostEntry;
+use crate::recover::salvage::report::LostEntry;
 
 /// One line of the list.
 #[derive(Debug, Serialize)]

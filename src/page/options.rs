@@ -58,7 +58,7 @@ impl Options {
             encoding: Some(self.encoding.clone()).filter(|name| !name.is_empty()),
             ..NormalizeOptions::default()
         };
-        Fixer::new(&FixOptions { normalize }, Checker { keep: EXAMPLES, ..self.checker()? })
+        Fixer::new(&FixOptions { normalize, partial: self.partial }, Checker { keep: EXAMPLES, ..self.checker()? })
     }
 }
 

@@ -13,6 +13,7 @@ use crate::format::position::{EntryId, Span};
 use crate::io::limits::Budget;
 use crate::io::spool::Spool;
 use crate::io::view::View;
+use crate::lint;
 use crate::lint::archive::unreadable;
 use crate::lint::name::collisions::Collisions;
 use crate::lint::odf;
@@ -21,18 +22,20 @@ use crate::plan::additions::NewData;
 use crate::plan::context::{Context, Request};
 use crate::plan::dropped::{self, Dropped};
 use crate::plan::frame::Frame;
-use crate::plan::log::Log;
+use crate::plan::log::{Cause, Class, Log};
 use crate::plan::upkeep::Upkeep;
 use crate::plan::{Plan, alignment};
+use crate::read::archive::{Shift, Unreadable};
 use crate::read::body::Body;
 use crate::read::directory::Directory;
 use crate::read::overview::Overview;
 use crate::read::package::Manifest;
 use crate::read::signatures::DigitalSignature;
-use crate::rules::Rule;
+use crate::recover::history;
 use crate::rules::kinds::Kind;
 use crate::rules::kinds::detect::Detection;
 use crate::rules::policy::Policy;
+use crate::rules::{Rule, Severity};
 use crate::transform::encoding::Encoding;
 use crate::transform::{add_folders, repair};
 
@@ -63,6 +66,10 @@ pub(crate) struct Analysis {
 }
 
 impl Analysis {
+    /// Of a file whose entries are not looked at.
+    fn of_whole_file(cx: Context) -> Self {
+        Self { log: cx.log, kind: cx.kind, damage: cx.damage, ..Self::default() }
+    }
     /// An entry that the plan alters although a jar signature covers it.
     pub(crate) fn altered_signed(&self) -> Option<EntryId> {
         self.altered.filter(|_| self.is_signed_jar)
@@ -74,7 +81,7 @@ impl Analysis {
 }
 
 pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpose) -> Result<Analysis> {
-    let archive = &input.archive;
+    let Input { archive, history, .. } = input;
     let (encoding, spool) = (job.transforms.encoding, Spool::new(job.storage));
     let mut overview = Overview::of(&archive.directory, encoding.and_then(Encoding::given));
     let detection = Detection::of(archive, job.named, budget)?;
@@ -92,6 +99,7 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
         keep: job.keep,
         rewrites: matches!(purpose, Purpose::Rewrite(_)),
         unsafe_fixes: job.unsafe_fixes,
+        has_moved_bytes: history.has_moved_bytes(),
         encoding: encoding.and_then(|encoding| encoding.page_for(archive, &overview)),
         spool: &spool,
         time: job.transforms.time,
@@ -100,26 +108,62 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
         budget.spend(archive.decoded_size(budget))?;
     }
 
-    let mut cx = Context::new(&request, archive, &overview, View::of(&archive.source));
+    let new_context = || Context::new(&request, archive, &overview, View::of(&archive.source));
+    let mut cx = new_context();
+    let is_unwrapped = lint::file::check(history, job.repairs, &mut cx);
     let mut new_data = Vec::new();
-    let mut analysis = match &input.unreadable {
-        Some(reason) => {
-            unreadable::report(reason, &mut cx)?;
-            Analysis { log: cx.log, kind: cx.kind, damage: cx.damage, ..Analysis::default() }
+    let evident_mishap = history.evident_mishap().filter(|_| archive.salvaged.is_none());
+    let mut analysis = match (&evident_mishap, &input.unreadable) {
+        (Some(mishap), _) => {
+            lint::file::report_mishap(mishap, &mut cx);
+            Analysis::of_whole_file(cx)
         }
-        None => {
+        (None, Some(reason)) => {
+            unreadable::report(reason, &mut cx)?;
+            Analysis::of_whole_file(cx)
+        }
+        (None, None) => {
             repair::report(&input.restorations, &mut cx);
-            run_passes(
-                Shared { archive, overview: &overview, request: &request, job, purpose },
-                detection,
-                &mut new_data,
-                cx,
-            )?
+            let shared = Shared { archive, overview: &overview, request: &request, job, purpose };
+            run_passes(shared, detection, &mut new_data, cx)?
         }
     };
+    if evident_mishap.is_none()
+        && has_symptoms(input, &analysis)?
+        && let Some(mishap) = history::diagnose(&archive.source, input.unreadable != Some(Unreadable::NoEndRecord))?
+    {
+        // The cause is told in place of its symptoms, unless its rule is ignored.
+        let mut cx = new_context();
+        lint::file::check(history, job.repairs, &mut cx);
+        if lint::file::report_mishap(&mishap, &mut cx) {
+            analysis.log = cx.log;
+        }
+        analysis.damage = cx.damage;
+    }
+    if request.rewrites && (analysis.has_changes() || !is_unwrapped) {
+        analysis.damage = analysis.damage.or(lint::file::obstacle(history, is_unwrapped));
+    }
+    if job.records_dropped {
+        // The offsets of an inner layer mean nothing in the file, but its bytes are dropped all the same.
+        for layer in history.layers.iter().rev() {
+            analysis.dropped.splice(..0, dropped::read(View::of(&layer.outer), None, layer.cut.clone())?);
+        }
+    }
     analysis.plan.new_data = NewData::new(spool.into_source()?, new_data);
     archive.source.ensure_unchanged()?;
     Ok(Analysis { policy, ..analysis })
+}
+
+/// Whether the archive shows what a mishap to the whole file would leave. The search for one reads all of it again.
+fn has_symptoms(input: &Input, analysis: &Analysis) -> Result<bool> {
+    let archive = &input.archive;
+    let is_symptom =
+        |class: Class| matches!(class.cause, Cause::Rule(rule) if rule.info().salvage || rule.info().damage);
+    Ok(archive.salvaged.is_none()
+        && (input.unreadable.is_some()
+            || archive.shift != Shift::NONE
+            || analysis.log.count(|class| class.severity == Severity::Error && is_symptom(class)) > 0
+            || !View::of(&archive.source).is_zeros(archive.trailing)?))
 }
 
 /// `new_data` gets the spans of the spool, which can be read only once all passes have let go of it.

@@ -30,6 +30,10 @@ pub(crate) struct Job<'a> {
     pub(crate) verify: bool,
     pub(crate) unsafe_fixes: bool,
     pub(crate) break_signature: bool,
+    /// The rewrite may undo conversions and join a split set, as `repair` and `fix` do.
+    pub(crate) repairs: bool,
+    /// Salvage saves the start of an entry that is cut or holed.
+    pub(crate) saves_partial: bool,
     /// Keep the bytes that a rewrite drops, for the report.
     pub(crate) records_dropped: bool,
     /// The archive is the output of an earlier round, so its names are no longer those that the flags speak of.

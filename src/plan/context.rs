@@ -35,6 +35,8 @@ pub(crate) struct Request<'a> {
     /// The edits will be written, and not thrown away as by `check`.
     pub(crate) rewrites: bool,
     pub(crate) unsafe_fixes: bool,
+    /// The archive was unwrapped or joined, so its offsets are not those of the user's file.
+    pub(crate) has_moved_bytes: bool,
     /// The code page of `--encoding`.
     pub(crate) encoding: Option<CodePage>,
     /// The time that `--reproducible` gives every entry.
@@ -97,7 +99,7 @@ impl<'a> Context<'a> {
         let (rule, policy) = (breach.rule, self.request.policy);
         debug_assert!(fix.is_none_or(|fix| rule.info().fix.admits(fix.safety)), "the file of {rule:?} denies this fix");
         debug_assert!(fix.is_some() || !rule.info().advice.is_empty(), "the file of {rule:?} lacks advice");
-        if rule.info().damage {
+        if rule.info().damage && fix.is_none() {
             self.damage.get_or_insert(rule);
         }
         if !policy.is_on(rule) {
@@ -147,11 +149,11 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The directory of a salvaged archive is not in the file, so no offset can point into it.
+    /// The directory of a salvaged archive is not in the file, and no byte of an unwrapped one, so no offset can point at them.
     #[inline]
     fn in_file(&self, location: Location) -> Location {
         let is_remade = self.archive.salvaged.is_some() && location.side == Some(Side::Central);
-        Location { offset: location.offset.filter(|_| !is_remade), ..location }
+        Location { offset: location.offset.filter(|_| !is_remade && !self.request.has_moved_bytes), ..location }
     }
 
     pub(crate) fn name_of(&self, id: EntryId) -> String {

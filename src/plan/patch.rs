@@ -1,10 +1,9 @@
 //! The edits to each entry, packed: only the parts that changed, so that a million of them fit in memory.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::cursor::integer_at;
 use crate::format::header::{Fields, Header, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
-use crate::format::text;
 
 /// New values for some parts of a header.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,9 +18,7 @@ impl<'a> HeaderPatch<'a> {
     /// What turns `old` into `new`, whose extra area is laid out in `scratch`.
     #[inline]
     pub(crate) fn between(old: &RawHeader, new: &'a Header, scratch: &'a mut Vec<u8>) -> Result<Self> {
-        let too_long =
-            || Error::refused(format_args!("the header of \"{}\" would outgrow 64 KiB", text::unstated(&new.name)));
-        let new = new.close(scratch).ok_or_else(too_long)?;
+        let new = new.close_or_refuse(scratch)?;
         Ok(Self {
             fields: Some(new.fields).filter(|new| old.fields != *new),
             name: Some(new.name).filter(|new| old.name != *new),

@@ -45,9 +45,11 @@ impl Directory {
         EntryId(self.starts.len() as u32 - 1)
     }
 
-    pub(crate) fn truncate(&mut self, len: usize) {
-        self.end = self.starts.get(len).copied().unwrap_or(self.end);
-        self.starts.truncate(len);
+    /// Appends the headers of another directory that was put together in memory.
+    pub(crate) fn append(&mut self, later: &Self) {
+        self.starts.extend(later.starts.iter().map(|start| self.end + start));
+        self.bytes.extend_from_slice(&later.bytes);
+        self.end = self.bytes.len();
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -15,7 +15,7 @@ use crate::ops::normalize::NormalizeReport;
 use crate::ops::repair::{Failure, RepairReport};
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::{Finding, Findings};
-use crate::recover::salvage::LostEntry;
+use crate::recover::salvage::report::{Caveat, LostEntry};
 
 pub(super) const VERSION: u32 = 1;
 
@@ -244,14 +244,25 @@ fn lost(entries: &[LostEntry]) -> impl Serialize {
     lazy(entries.iter().map(|entry| Lost { entry: &entry.name, offset: entry.offset, reason: entry.reason }))
 }
 
+fn caveats(caveats: &[Caveat]) -> impl Serialize {
+    #[derive(Serialize)]
+    struct CaveatJson<'a> {
+        entry: &'a str,
+        kind: &'static str,
+        message: &'a str,
+    }
+    lazy(caveats.iter().map(|Caveat { name, message, kind }| CaveatJson { entry: name, kind: kind.name(), message }))
+}
+
 /// What `repair` and `fix` add to an archive's object.
 fn mended<'a>(output: Option<&Path>, report: &'a RepairReport) -> impl Serialize + use<'a> {
     #[derive(Serialize)]
-    struct Mended<L, F, C, D> {
+    struct Mended<L, V, F, C, D> {
         output: Option<String>,
         changed: bool,
         confirmed: bool,
         lost: L,
+        caveats: V,
         damage: F,
         changes: C,
         dropped: D,
@@ -261,6 +272,7 @@ fn mended<'a>(output: Option<&Path>, report: &'a RepairReport) -> impl Serialize
         changed: report.changed(),
         confirmed: report.confirmed,
         lost: lost(&report.lost),
+        caveats: caveats(&report.caveats),
         damage: findings([&report.damage]),
         changes: findings(&report.changes),
         dropped: lazy(report.dropped.iter().map(DroppedJson::from)),
@@ -299,7 +311,7 @@ pub(crate) fn write_not_repaired(out: &mut dyn Write, input: &Path, failure: &Fa
     let report = serde_json::json!({
     "version": VERSION, "path": input.display().to_string(), "failure": failure.error.message(),
     "entries": 0, "unverified_entries": 0, "output": null, "changed": false, "confirmed": false,
-    "lost": lost(&failure.lost), "damage": findings(&failure.damage), "changes": [], "dropped": [], "findings": [],
+    "lost": lost(&failure.lost), "caveats": [], "damage": findings(&failure.damage), "changes": [], "dropped": [], "findings": [],
     });
     write_line(out, &report)
 }

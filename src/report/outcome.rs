@@ -12,6 +12,7 @@ use crate::ops::repair::RepairReport;
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::{Cause, Class};
 use crate::rules::{FixSafety, Flag, Severity};
+use crate::recover::salvage::report::{CaveatKind, LostEntry};
 
 pub(crate) struct Outcome<'a> {
     pub(crate) input: &'a Path,
@@ -42,7 +43,7 @@ impl Outcome<'_> {
         };
         let (verb, output) = (if self.is_dry_run { "Would write" } else { "Wrote" }, output.to_string_lossy());
         writeln!(out, "  {verb} {BOLD}{}{BOLD:#} with {}.", printable(&output), tally(report))?;
-        caveats(report).iter().try_for_each(|line| writeln!(out, "  {line}"))
+        caveats(report).iter().try_for_each(|line| writeln!(out, "  {}", printable(line)))
     }
 }
 
@@ -66,9 +67,26 @@ pub(crate) fn sections(report: &RepairReport, is_dry_run: bool) -> Vec<Section> 
     }
     let lost = report.lost.iter().map(|entry| format!("\"{}\": {}", entry.name, entry.reason));
     add("Lost", Some(Severity::Error), lost.collect());
+    for kind in CaveatKind::ALL {
+        let caveats = report.caveats.iter().filter(|caveat| caveat.kind == kind);
+        add(
+            caveat_title(kind),
+            Some(Severity::Warning),
+            caveats.map(|caveat| format!("\"{}\": {}", caveat.name, caveat.message)).collect(),
+        );
+    }
     let title = if report.changed() { "Still wrong" } else { "What is wrong" };
     add(title, Some(Severity::Error), faults(&report.remaining.findings));
     sections
+}
+
+fn caveat_title(kind: CaveatKind) -> &'static str {
+    match kind {
+        CaveatKind::Partial => "Saved in part",
+        CaveatKind::Corrected => "Corrected by their checksum",
+        CaveatKind::Unconfirmed => "Saved, but unconfirmed",
+        CaveatKind::DisputedName => "Saved under one of two names",
+    }
 }
 
 /// What the output has: `3 entries; 1 is lost`.
@@ -90,6 +108,16 @@ pub(crate) fn tally(report: &RepairReport) -> String {
 /// The sentences that follow the tally.
 pub(crate) fn caveats(report: &RepairReport) -> Vec<String> {
     let mut lines = Vec::new();
+    let kind = report.remaining.kind;
+    match &report.lost_main {
+        Some(name) => lines
+            .push(format!("The main part of this {}, \"{name}\", is lost, so it will not open as it did.", kind.title)),
+        None if kind.main.is_some() && !(report.lost.is_empty() && report.confirmed) => {
+            lines.push(format!("The main part of this {} is saved.", kind.title))
+        }
+        None => {}
+    }
+    lines.extend(partial_hint(&report.lost));
     if report.remaining.unverified_entries > 0 {
         lines.push(format!(
             "The content of {} was not verified.",
@@ -106,6 +134,11 @@ pub(crate) fn caveats(report: &RepairReport) -> Vec<String> {
         );
     }
     lines
+}
+
+fn partial_hint(lost: &[LostEntry]) -> Option<String> {
+    let count = lost.iter().filter(|entry| entry.has_unsaved_start).count() as u64;
+    (count > 0).then(|| format!("With --partial, the start of {} would be saved too.", counted(count, "lost entry")))
 }
 
 /// A line for each rule that fails. A fault of the whole file is told by its message, which names the cause; one of

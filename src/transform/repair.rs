@@ -25,6 +25,15 @@ pub(crate) fn report(restorations: &[Restoration], cx: &mut Context) {
                     "it is gone, or disagrees with the data or the other header".to_owned(),
                 )
             }
+            Restoration::Data(id, correction) => {
+                cx.entry = Some(id);
+                (Location::NOWHERE, "correct the data", correction.description().to_owned())
+            }
+            Restoration::OtherGeneration(span) => (
+                Location::at(span.start),
+                "leave out what remains of an older archive or an earlier attempt",
+                format!("the archive itself does not account for {}", counted(span.len(), "byte")),
+            ),
             Restoration::LeftOut(span) => (
                 Location::at(span.start),
                 "leave out bytes that belong to no saved entry",

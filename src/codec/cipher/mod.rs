@@ -8,6 +8,7 @@ use std::fmt;
 
 use crate::error::Result;
 use crate::format::blocks::winzip::{self, Aes};
+use crate::format::descriptor::Sums;
 use crate::format::header::Header;
 use crate::format::position::Span;
 use crate::format::vocabulary::{Flags, Method};
@@ -72,6 +73,15 @@ impl Cipher {
             Self::ZipCrypto { .. } => zipcrypto::HEADER_LEN,
             Self::Aes(aes) => aes.salt_len() + Aes::VERIFIER_LEN + Aes::AUTHENTICATION_CODE_LEN,
         }
+    }
+
+    /// Whether data of this length can hold what the cipher adds, and for a stored entry just its content besides. Some
+    /// writers flag an empty entry and write nothing for it.
+    pub(crate) fn has_room(self, stated: Method, sums: Sums) -> bool {
+        let is_stored = self.method(stated) == Method::STORED && sums.uncompressed > 0;
+        let payload = sums.compressed.checked_sub(self.overhead());
+        (sums.compressed, sums.uncompressed) == (0, 0)
+            || payload.is_some_and(|len| !is_stored || len == sums.uncompressed)
     }
 
     /// The decryptor and the bytes that it is for, if the password passes the check that `data` opens with.

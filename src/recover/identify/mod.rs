@@ -1,7 +1,9 @@
-//! Tells what a file is when it has no end record.
+//! Tells what a file is when it is not simply one archive. This module is for a file that has no end record.
 
 pub(crate) mod formats;
+pub(crate) mod lossy;
 pub(crate) mod prefix;
+pub(crate) mod several;
 
 use memchr::memmem;
 

@@ -2,98 +2,213 @@
 //! other and with its data. Records that are right stay as they are, and each that is not is listed as a
 //! [`Restoration`].
 
+use std::collections::HashMap;
+
 use memchr::memmem;
 
-use super::found::{FoundEntry, NameDamage};
+use super::found::{Found, State};
+use super::headers::{self, Settled};
+use super::partial::Partial;
 use super::remains::Remains;
-use crate::error::{Error, Result};
-use crate::format::blocks::zip64::{self, Slots, Values};
-use crate::format::blocks::{self, Place, Role, Twin, unicode, unix};
+use crate::error::Result;
 use crate::format::end::EndRecord;
-use crate::format::header::{Fields, Header, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
-use crate::format::vocabulary::{Flags, Host, Mode};
-use crate::format::{signature, text};
-use crate::io::source::Source;
-use crate::io::view::Window;
-use crate::read::archive::{Archive, Salvaged};
-use crate::read::body::{Body, Claim, Verdict};
+use crate::format::signature;
+use crate::io::source::{Source, Stretch};
+use crate::io::view::{View, Window};
+use crate::parallel;
+use crate::read::archive::{Archive, Salvaged, Shift};
 use crate::read::directory::Directory;
-use crate::read::end_records::EndRecords;
-use crate::read::entry::{Entry, Local};
+use crate::read::entry::Local;
 use crate::read::signatures;
+use crate::recover::correct::Correction;
+use crate::recover::identify::prefix::Prefix;
 
 /// One way in which a salvaged archive differs from its file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Restoration {
     /// The directory and the end record are made anew. So many central headers had to be made from local ones.
-    Directory { made_up: u64 },
+    Directory {
+        made_up: u64,
+    },
     /// The entry's header on this side was gone or wrong.
     Header(EntryId, Side),
+    Data(EntryId, Correction),
     /// No saved entry accounts for these bytes.
     LeftOut(Span),
+    /// These bytes are of an older archive or an earlier attempt at a download.
+    OtherGeneration(Span),
     /// The archive's comment, at this offset, would make the new archive ambiguous.
     CommentLeftOut(Offset),
 }
 
 pub(super) fn archive(
-    source: &Source,
-    remains: &Remains,
-    opened: Option<&Archive>,
+    mut remains: Remains,
+    partials: Vec<Partial>,
+    is_own_head: fn(&[u8]) -> bool,
 ) -> Result<(Archive, Vec<Restoration>)> {
-    let (mut restored, mut window) = (Restored::default(), Window::default());
-    for found in remains.in_directory_order() {
-        if let Ok(body) = &found.outcome {
-            let local = Local::read(window.slide(source, found.header)?, found.header)?;
-            restored.add(local.as_ref(), found.record.map(|id| remains.records.header(id)), body)?;
+    let (prefix, shift) = prefix(&remains, is_own_head)?;
+    let (signing_block, comment, left_out) = frame(&remains, prefix)?;
+    let is_confirmed = remains.is_confirmed();
+    let mut entries = std::mem::take(&mut remains.entries);
+    entries.retain(Found::is_saved);
+    if is_confirmed && !entries.is_sorted_by_key(|entry| entry.record) {
+        entries.sort_by_key(|entry| entry.record);
+    }
+
+    // Data that is not in the file is put behind it, so that the archive has one source.
+    let mut extended =
+        Extended { stretches: vec![remains.source.stretch(remains.source.whole())], end: remains.source.whole().end };
+    let mut mended: Vec<_> = remains.mended.iter().collect();
+    mended.sort_by_key(|(at, _)| **at);
+    let moved: HashMap<_, _> =
+        mended.into_iter().map(|(&at, (correction, data))| (at, (*correction, extended.append(data)))).collect();
+
+    let mut all = Restored::default();
+
+    let batches: Vec<_> = entries.chunks(4096).collect();
+    parallel::in_order(
+        &batches,
+        |batch| restore_batch(&remains, batch, &moved),
+        |batch| {
+            all.append(batch);
+            Ok(())
+        },
+    )?;
+    drop(entries);
+    for Partial { of, suffix, sums, content } in partials {
+        let local = Local::read(View::of(&remains.source), of.header())?;
+        let settled = headers::of_partial(
+            local.as_ref(),
+            of.record.map(|id| remains.records.directory.header(id)),
+            &remains.name_bytes(&of)?,
+            &suffix,
+            sums,
+        );
+        if let Some(settled) = settled {
+            all.add(&settled, extended.append(&content).span(sums.compressed), true, &mut Vec::new())?;
         }
     }
-    let Restored { directory, local_offsets, salvaged, made_up, mut restorations } = restored;
+
+    let Restored { directory, local_offsets, salvaged, made_up, mut restorations } = all;
     restorations.insert(0, Restoration::Directory { made_up });
-    let mut archive = Archive::of_salvaged(source, directory, local_offsets, salvaged);
-    archive.prefix = launcher(source, remains)?;
-
-    let mut entries_end = remains.record_offsets.first().copied().unwrap_or(source.whole().end);
-    let signing_block = signatures::apk_signing_block(source, entries_end)?;
-    if !signing_block.is_empty() && signing_block.start >= archive.entries_end() {
-        (archive.signing_block, entries_end) = (signing_block, signing_block.start);
-    }
-    let ends = match opened {
-        Some(opened) => Some(opened.ends.clone()),
-        None => remains.end_at.map(|at| EndRecords::read(source, at)).transpose()?.flatten(),
-    };
-    if let Some(ends) = ends {
-        if memmem::find(&ends.record.comment, signature::END).is_some() {
-            restorations.push(Restoration::CommentLeftOut(ends.at + EndRecord::FIXED_LEN));
-        } else {
-            archive.ends.record.set_comment(ends.record.comment.clone());
-        }
-        restorations.extend(left_out(ends.end().to(source.whole().end)));
-    }
-
-    let mut saved: Vec<Span> =
-        remains.entries.iter().filter(|found| found.outcome.is_ok()).map(FoundEntry::span).collect();
-    saved.sort_by_key(|span| span.start);
-    let mut end = archive.prefix.end;
-    for span in saved.into_iter().chain([entries_end.span(0)]) {
-        restorations.extend(left_out(end.to(span.start)));
-        end = end.max(span.end);
-    }
+    restorations.extend(left_out);
+    let source = if extended.stretches.len() == 1 { remains.source } else { Source::join(extended.stretches) };
+    let mut archive = Archive::of_salvaged(&source, directory, local_offsets, salvaged);
+    (archive.prefix, archive.shift) = (prefix, shift);
+    archive.ends.record.totals = archive.true_totals();
+    archive.ends.record.set_comment(comment);
+    archive.signing_block = if signing_block.is_empty() { archive.signing_block } else { signing_block };
     Ok((archive, restorations))
 }
 
-fn left_out(span: Span) -> Option<Restoration> {
-    (!span.is_empty()).then_some(Restoration::LeftOut(span))
+/// The file, and what is put behind it.
+struct Extended {
+    stretches: Vec<Stretch>,
+    end: Offset,
 }
 
-/// The bytes before the first entry, if they are a prefix and not the remains of an entry.
-fn launcher(source: &Source, remains: &Remains) -> Result<Span> {
-    let first = remains.entries.iter().map(|entry| entry.header.start).min().unwrap_or_default();
-    let prefix = Offset::START.to(first.min(source.whole().end));
-    let opening = source.read(prefix.head(4))?;
-    let is_known = [&b"#!"[..], b"MZ", b"\x7fELF", b"<?ph", b"Cr24"].iter().any(|magic| opening.starts_with(magic));
-    let is_vouched_for = remains.is_whole && !opening.starts_with(b"PK");
-    Ok(if is_known || is_vouched_for { prefix } else { Span::default() })
+impl Extended {
+    fn append(&mut self, data: &Source) -> Offset {
+        let start = self.end;
+        self.stretches.push(data.stretch(data.whole()));
+        self.end = start + data.whole().len();
+        start
+    }
+}
+
+/// The bytes before the first entry if they are a prefix, and not what is left of an entry. A kind's own head is not
+/// counted in the offsets.
+fn prefix(remains: &Remains, is_own_head: fn(&[u8]) -> bool) -> Result<(Span, Shift)> {
+    let first = remains.entries.first();
+    let span = Offset::START.to(first.map_or(Offset::START, |entry| entry.at).min(remains.source.whole().end));
+    let opening = remains.source.read(span.head(16))?;
+    let listing = remains.listings.first().filter(|listing| listing.start() <= span.end);
+    let base = listing.and_then(|listing| listing.base);
+    if !span.is_empty() && is_own_head(&opening) {
+        return Ok((span, if base == Some(Shift::NONE) { Shift::NONE } else { Shift::between(0, span.end) }));
+    }
+    // A directory that puts its first entry there shows that the bytes before it have always been a prefix.
+    let is_vouched_for =
+        listing.is_some_and(|listing| listing.is_whole) && first.is_some_and(|entry| entry.header_len > 0);
+    let is_kept = match Prefix::identify(&remains.source, span)? {
+        _ if base.is_some_and(|base| base.0 < 0) => false,
+        Prefix::Launcher(_) => true,
+        Prefix::Unknown => is_vouched_for && !opening.starts_with(b"PK"),
+        Prefix::Stray(_) | Prefix::OtherFormat(_) => is_vouched_for && base == Some(Shift::NONE),
+    };
+    // Without its local header, the first entry starts at its data. Its central header tells where the prefix ended.
+    let stated_end = first
+        .filter(|entry| entry.header_len == 0)
+        .and_then(|entry| Some(base?.actual(remains.records.stated_offset(entry.record?))));
+    Ok((if is_kept { span.head(stated_end.unwrap_or(span.end).0) } else { Span::default() }, Shift::NONE))
+}
+
+/// The signing block and the comment of the last directory, and the stretches of the file that are left out.
+fn frame(remains: &Remains, prefix: Span) -> Result<(Span, Vec<u8>, Vec<Restoration>)> {
+    let (source, last) = (&remains.source, remains.listings.last());
+    let saved = || remains.entries.iter().filter(|entry| entry.is_saved());
+    let mut signing_block =
+        signatures::apk_signing_block(source, last.map_or(source.whole().end, |listing| listing.span.start))?;
+    if saved().next_back().is_some_and(|entry| entry.data().end > signing_block.start) {
+        signing_block = Span::default();
+    }
+    let (mut comment, mut left_out) = (Vec::new(), Vec::new());
+    match last.and_then(|listing| listing.ends.as_ref()) {
+        Some(ends) if memmem::find(&ends.record.comment, signature::END).is_some() => {
+            left_out.push(Restoration::CommentLeftOut(ends.at + EndRecord::FIXED_LEN));
+        }
+        Some(ends) => comment = ends.record.comment.clone(),
+        None => {}
+    }
+    let mut others = remains
+        .listings
+        .iter()
+        .map(|listing| listing.span.start.to(listing.end()))
+        .chain([signing_block])
+        .collect::<Vec<_>>();
+    others.sort_by_key(|span| span.start);
+    let (mut others, mut end) = (others.into_iter().peekable(), prefix.end);
+    let mut pass = |span: Span| {
+        left_out.extend((span.start > end).then_some(Restoration::LeftOut(end.to(span.start))));
+        end = end.max(span.end);
+    };
+    for span in saved().map(Found::span).chain([source.whole().end.span(0)]) {
+        std::iter::from_fn(|| others.next_if(|other| other.start < span.start)).for_each(&mut pass);
+        pass(span);
+    }
+    Ok((signing_block, comment, left_out))
+}
+
+/// `moved` has, by [`Found::at`], the corrected entries and where their data is now.
+fn restore_batch(
+    remains: &Remains,
+    entries: &[Found],
+    moved: &HashMap<Offset, (Correction, Offset)>,
+) -> Result<Restored> {
+    let (mut restored, mut window, mut extra) = (Restored::default(), Window::default(), Vec::new());
+    for entry in entries {
+        let local = Local::read(window.slide(&remains.source, entry.header())?, entry.header())?;
+        let record = entry.record.map(|id| (remains.records.directory.header(id), remains.records.is_broken_off(id)));
+        let moved = if moved.is_empty() { None } else { moved.get(&entry.at) };
+        let is_named_locally = remains.named_locally.binary_search(&entry.at).is_ok();
+        let Some(mut settled) = headers::settle(local.as_ref(), record, entry, is_named_locally) else { continue };
+        let id = EntryId(restored.directory.len() as u32);
+        let changed = [(Side::Central, settled.is_central_changed), (Side::Local, !settled.is_local_kept)];
+        restored
+            .restorations
+            .extend(changed.into_iter().filter(|(_, is)| *is).map(|(side, _)| Restoration::Header(id, side)));
+        restored.restorations.extend(moved.map(|&(correction, _)| Restoration::Data(id, correction)));
+        restored.made_up += u64::from(entry.record.is_none());
+        settled.is_local_kept &= moved.is_none();
+        let span = match moved {
+            Some(&(_, start)) => start.span(entry.sums.compressed),
+            None => (if settled.is_local_kept { entry.at } else { entry.data().start })
+                .to(if settled.keeps_descriptor { entry.end() } else { entry.data().end }),
+        };
+        restored.add(&settled, span, entry.state == State::Verified, &mut extra)?;
+    }
+    Ok(restored)
 }
 
 #[derive(Default)]
@@ -107,146 +222,35 @@ struct Restored {
 }
 
 impl Restored {
-    /// Adds an entry, of which at least one header survives.
-    fn add<'a>(&mut self, local: Option<&'a Local>, central: Option<Header<'a>>, body: &Body) -> Result {
-        let id = EntryId(self.directory.len() as u32);
-        let (old_local, old_central) = (local.map(Local::header), central);
-        let mut entry = match (old_local.clone(), old_central.clone()) {
-            (Some(local), Some(central)) => Entry { local, central },
-            (Some(local), None) => Entry { central: counterpart(&local), local },
-            (None, Some(central)) => Entry { local: counterpart(&central), central },
-            (None, None) => return Ok(()),
-        };
-        settle_central(&mut entry, body);
-        let keeps_descriptor = settle_local(&mut entry, body, old_local.is_some());
-        match old_central {
-            None => {
-                give_usual_mode(&mut entry);
-                self.made_up += 1;
-            }
-            Some(old) if old != entry.central => self.restorations.push(Restoration::Header(id, Side::Central)),
-            Some(_) => {}
-        }
-
-        let mut extra = Vec::new();
-        let sound_local =
-            local.filter(|local| local.bytes.starts_with(signature::LOCAL) && old_local.as_ref() == Some(&entry.local));
-        if sound_local.is_none() {
+    /// `span` is what the entry keeps of the source: its data, and any of its local header and descriptor.
+    fn add(&mut self, settled: &Settled, span: Span, is_verified: bool, extra: &mut Vec<u8>) -> Result {
+        let id = self.directory.push(&settled.entry.central.close_or_refuse(extra)?);
+        if !settled.is_local_kept {
             let mut bytes = Vec::new();
-            close(&entry.local, &mut extra)?.write(&mut bytes);
+            settled.entry.local.close_or_refuse(extra)?.write(&mut bytes);
             self.salvaged.local_headers.insert(id, bytes.into());
-            self.restorations.push(Restoration::Header(id, Side::Local));
         }
-        self.directory.push(&close(&entry.central, &mut extra)?);
-        self.local_offsets.push(sound_local.map_or(body.data.start, |local| local.at));
-        self.salvaged.ends.push(if keeps_descriptor { body.after.start } else { body.data.end });
-        self.salvaged.is_verified.push(body.verdict == Verdict::Sound);
+        self.local_offsets.push(span.start);
+        self.salvaged.ends.push(span.end);
+        self.salvaged.is_verified.push(is_verified);
         Ok(())
     }
-}
 
-fn close<'a>(header: &'a Header, extra: &'a mut Vec<u8>) -> Result<RawHeader<'a>> {
-    let too_long =
-        || Error::refused(format_args!("the header of \"{}\" would outgrow 64 KiB", text::unstated(&header.name)));
-    header.close(extra).ok_or_else(too_long)
-}
-
-/// The other header, as far as this one implies it.
-fn counterpart<'a>(header: &Header<'a>) -> Header<'a> {
-    let side = header.side.other();
-    let Fields { version_needed, flags, method, modified, .. } = header.fields;
-    let fields = Fields { version_needed, flags, method, modified, ..Fields::default() };
-    let mut other = Header { side, fields, comment: Default::default(), ..header.clone() };
-    other.extra.drop_tail();
-    other.extra.blocks.retain_mut(|block| {
-        let Some(layout) = block.layout() else { return block.id != blocks::alignment::ZEROS };
-        match (block.id, side) {
-            (unix::TIMESTAMP, _) => {
-                let Some(times) = block.decode(header.side, unix::timestamp) else { return false };
-                block.set_body(if side == Side::Local {
-                    unix::Timestamp::of(times.times).body(side)
-                } else {
-                    times.body(side)
-                });
-            }
-            (unix::UNIX1, Side::Central) => block.body.to_mut().truncate(unix::Unix1::TIMES_LEN),
-            (unix::UNIX2, Side::Central) => block.set_body(Vec::new()),
-            (unix::UNIX2 | unix::UNIX3, Side::Local) if block.body.is_empty() => return false,
-            _ => {}
-        }
-        let has_place = layout.place == Place::Either || layout.place == Place::Only(side);
-        has_place && !matches!(layout.twin, Twin::Summary(_)) && layout.role != Role::Alignment && block.id != zip64::ID
-    });
-    other
-}
-
-/// Makes the central header state what the data showed. In all else it wins over the local one, unless it is plainly
-/// the damaged one of the two.
-fn settle_central(Entry { local, central }: &mut Entry, body: &Body) {
-    central.fields.method = body.method;
-    if body.verdict == Verdict::Sound {
-        central.fields.flags.set(Flags(Flags::ENCRYPTED.0 | Flags::STRONG_ENCRYPTION.0), false);
-        // Data that verifies is a file, unless both headers call it a patch.
-        central.fields.flags.set(Flags((Flags::PATCH.0 | Flags::MASKED.0) & !local.fields.flags.0), false);
-    }
-    if NameDamage::of(&central.name) > NameDamage::of(&local.name) {
-        central.name = local.name.clone();
-    }
-    if !central.fields.modified.is_valid() && !central.fields.password_depends_on_time() {
-        central.fields.modified = local.fields.modified;
-    }
-    let (stated, sums) = (zip64::widened(central), body.sums);
-    let values = Values {
-        uncompressed: Some(sums.uncompressed),
-        compressed: Some(sums.compressed),
-        offset: stated.offset.or(Some(0)),
-        disk: Some(0),
-    };
-    central.fields.crc = sums.crc;
-    if stated != values {
-        zip64::store(central, values, Slots::default());
-    }
-}
-
-/// Makes the local header agree with the central one. Returns whether the descriptor that follows the data stays.
-///
-/// A descriptor stays if it is right and its local header survives. Otherwise the values move into the header, except
-/// under ZipCrypto, whose password check depends on bit 3: there the bit stays, and `descriptor/missing` writes one.
-fn settle_local(Entry { local, central }: &mut Entry, body: &Body, survives: bool) -> bool {
-    let is_flagged = [&*local, &*central].iter().all(|header| header.fields.flags.has(Flags::DESCRIPTOR));
-    let has_descriptor =
-        body.slack.is_empty() && body.descriptor.is_some_and(|descriptor| descriptor.sums == body.sums);
-    let keeps_descriptor = survives && is_flagged && has_descriptor;
-    let is_streamed = keeps_descriptor || central.fields.password_depends_on_time();
-    central.fields.flags.set(Flags::DESCRIPTOR, is_streamed);
-    if local.name != central.name {
-        local.name = central.name.clone();
-        local.extra.remove(unicode::PATH);
-    }
-    let Fields { flags, method, modified, .. } = central.fields;
-    local.fields = Fields { flags, method, modified, ..local.fields };
-    if local.fields.version() > central.fields.version().max(zip64::VERSION_NEEDED) {
-        local.fields.version_needed = central.fields.version_needed;
-    }
-    let claim = Claim::of(local);
-    if !claim.allows(body.sums) || !is_streamed && (claim.compressed.is_none() || claim.uncompressed.is_none()) {
-        let keep = if keeps_descriptor { Slots::deferred(&local.fields) } else { Slots::default() };
-        zip64::store_sums(local, body.sums, keep);
-    }
-    keeps_descriptor
-}
-
-/// For a central header that is made up. The host that wrote the entry is unknown, and under any but Unix, unzip would
-/// take a UTF-8 name for a DOS one. Only a name with backslashes stays a DOS name, in which they part folders.
-fn give_usual_mode(entry: &mut Entry) {
-    const VERSION_MADE_BY: u8 = 30;
-    let name = &entry.central.name;
-    let usual =
-        if name.ends_with(b"/") { Mode::DIRECTORY.with_permissions(0o755) } else { Mode::FILE.with_permissions(0o644) };
-    let mode = entry.mode_in_blocks().or(Some(usual).filter(|_| !name.contains(&b'\\')));
-    let fields = &mut entry.central.fields;
-    fields.version_made_by = VERSION_MADE_BY;
-    if let Some(mode) = mode {
-        (fields.host, fields.external_attributes) = (Host::UNIX, u32::from(mode.0) << 16);
+    fn append(&mut self, mut later: Self) {
+        let first = self.directory.len() as u32;
+        let renumbered = |id: EntryId| EntryId(first + id.0);
+        self.directory.append(&later.directory);
+        self.local_offsets.append(&mut later.local_offsets);
+        self.salvaged.ends.append(&mut later.salvaged.ends);
+        self.salvaged.is_verified.append(&mut later.salvaged.is_verified);
+        self.salvaged
+            .local_headers
+            .extend(later.salvaged.local_headers.into_iter().map(|(id, bytes)| (renumbered(id), bytes)));
+        self.made_up += later.made_up;
+        self.restorations.extend(later.restorations.into_iter().map(|restoration| match restoration {
+            Restoration::Header(id, side) => Restoration::Header(renumbered(id), side),
+            Restoration::Data(id, correction) => Restoration::Data(renumbered(id), correction),
+            other => other,
+        }));
     }
 }

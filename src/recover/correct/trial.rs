@@ -1,0 +1,74 @@
+//! What the corrections share: the entry at hand, the test of a variant, and the bounds on chance and on time.
+
+use crate::codec::deflate;
+use crate::format::descriptor::Sums;
+use crate::format::position::Span;
+use crate::format::vocabulary::Method;
+use crate::parallel;
+
+/// With so many variants, the chance that a wrong one has the CRC is below 1 in 10,000.
+pub(super) const MOST_VARIANTS: u64 = (1 << 32) / 10_000;
+
+/// A stored or deflated entry whose data does not have its sums.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Damaged {
+    pub(crate) method: Method,
+    /// The bytes that it has.
+    pub(crate) data: Span,
+    pub(crate) sums: Sums,
+}
+
+pub(super) fn has_sums(bytes: &[u8], entry: Damaged) -> bool {
+    match entry.method {
+        Method::STORED => bytes.len() as u64 == entry.sums.uncompressed && crc32fast::hash(bytes) == entry.sums.crc,
+        _ => deflate::has_sums(bytes, entry.sums),
+    }
+}
+
+/// How many more bytes may be decoded in the search for corrections. It is counted and not timed, so that the result is
+/// the same on every machine.
+#[derive(Debug)]
+pub(crate) struct Effort(u64);
+
+impl Effort {
+    /// A few seconds' worth, and less for a tiny file, which the usual errors do not need it for.
+    pub(crate) fn for_file(len: u64) -> Self {
+        Self(len.saturating_mul(1 << 16).min(3 << 30))
+    }
+
+    /// The first of `count` variants that has the entry's sums. `make` turns a copy of `bytes` into the variant with
+    /// this number. Nothing is tried if there are too many, or the effort would not last.
+    pub(super) fn search(
+        &mut self,
+        bytes: &[u8],
+        entry: Damaged,
+        count: u64,
+        make: impl Fn(u64, &mut Vec<u8>) + Sync,
+    ) -> Option<Vec<u8>> {
+        /// Setting up the codes of a deflate block takes as long as decoding so many bytes.
+        const COST_OF_START: u64 = 4096;
+        /// A CRC is so many times faster than inflating.
+        const STORED_SPEED: u64 = 8;
+        const SHARE: u64 = 64;
+        let each = match entry.method {
+            Method::STORED => entry.sums.compressed / STORED_SPEED + 1,
+            _ => entry.sums.uncompressed.saturating_add(entry.sums.compressed).saturating_add(COST_OF_START),
+        };
+        if count > MOST_VARIANTS || count.saturating_mul(each) > self.0 {
+            return None;
+        }
+        let try_share = |&first: &u64| {
+            let mut variant = Vec::new();
+            (first..count.min(first + SHARE)).find_map(|number| {
+                bytes.clone_into(&mut variant);
+                make(number, &mut variant);
+                has_sums(&variant, entry).then(|| variant.clone())
+            })
+        };
+        let firsts: Vec<u64> = (0..count).step_by(SHARE as usize).collect();
+        firsts.chunks(32).find_map(|round| {
+            self.0 = self.0.saturating_sub(each * count.min(SHARE * round.len() as u64));
+            parallel::map(round, |_| 0, try_share).into_iter().flatten().next()
+        })
+    }
+}

@@ -1,0 +1,196 @@
+//! Gives a saved entry two headers that agree with each other and with its data, from those that survive.
+
+use super::found::{Found, State};
+use crate::format::blocks::zip64::{self, Slots, Values};
+use crate::format::blocks::{self, Place, Role, Twin, unicode, unix};
+use crate::format::descriptor::Sums;
+use crate::format::header::{Fields, Header};
+use crate::format::position::Side;
+use crate::format::signature;
+use crate::format::vocabulary::{Flags, Host, Method, Mode};
+use crate::read::body::Claim;
+use crate::read::entry::{Entry, Local};
+
+pub(super) struct Settled<'a> {
+    pub(super) entry: Entry<'a>,
+    /// The local header in the file is right as it is.
+    pub(super) is_local_kept: bool,
+    /// A central header survives, and had to be changed.
+    pub(super) is_central_changed: bool,
+    /// The descriptor after the data stays.
+    pub(super) keeps_descriptor: bool,
+}
+
+/// `record` is the central header, and whether it is broken off. `None` if there is neither header.
+#[inline]
+pub(super) fn settle<'a>(
+    local: Option<&'a Local>,
+    record: Option<(Header<'a>, bool)>,
+    found: &Found,
+    is_named_locally: bool,
+) -> Option<Settled<'a>> {
+    let old_central = record.as_ref().map(|(header, _)| header.clone());
+    let mut entry = both(local, record)?;
+    if is_named_locally {
+        entry.central.name = entry.local.name.clone();
+    }
+    settle_central(&mut entry, found);
+    let old_local = (entry.local.fields, entry.local.name == entry.central.name);
+    let (keeps_descriptor, is_restated) = settle_local(&mut entry, found);
+    let is_local_kept = old_local == (entry.local.fields, true)
+        && !is_restated
+        && local.is_some_and(|local| local.bytes.starts_with(signature::LOCAL));
+    let is_central_changed = old_central.is_some_and(|old| old != entry.central);
+    Some(Settled { entry, is_local_kept, is_central_changed, keeps_descriptor })
+}
+
+/// The headers for the start of a lost entry: a plain stored file, with the entry's time and mode.
+pub(super) fn of_partial<'a>(
+    local: Option<&'a Local>,
+    central: Option<Header<'a>>,
+    name: &[u8],
+    suffix: &str,
+    sums: Sums,
+) -> Option<Settled<'a>> {
+    let mut entry = both(local, central.map(|header| (header, false)))?;
+    let old = entry.central.fields;
+    let permissions = old.mode().map_or(0o644, |mode| mode.permissions() & 0o666);
+    let name = [name.strip_suffix(b"/").unwrap_or(name), suffix.as_bytes()].concat();
+    for header in entry.headers_mut() {
+        let flags = Flags(old.flags.0 & Flags::UTF8.0);
+        header.fields =
+            Fields { version_needed: 20, flags, method: Method::STORED, modified: old.modified, ..Fields::default() };
+        (header.name, header.extra, header.comment) = (name.clone().into(), Default::default(), Default::default());
+        zip64::store_sums(header, sums, Slots::default());
+    }
+    set_mode(&mut entry.central.fields, Mode::FILE.with_permissions(permissions));
+    Some(Settled { entry, is_local_kept: false, is_central_changed: false, keeps_descriptor: false })
+}
+
+/// The two headers, with one made from the other where it is gone.
+#[inline]
+fn both<'a>(local: Option<&'a Local>, record: Option<(Header<'a>, bool)>) -> Option<Entry<'a>> {
+    Some(match (local.map(Local::header), record) {
+        (Some(local), Some((central, false))) => Entry { local, central },
+        (Some(local), Some((central, true))) => {
+            Entry { central: Header { extra: counterpart(&local).extra, ..central }, local }
+        }
+        (Some(local), None) => {
+            let mut entry = Entry { central: counterpart(&local), local };
+            give_usual_mode(&mut entry);
+            entry
+        }
+        (None, Some((central, _))) => Entry { local: counterpart(&central), central },
+        (None, None) => return None,
+    })
+}
+
+/// The other header, as far as this one implies it.
+#[inline]
+fn counterpart<'a>(header: &Header<'a>) -> Header<'a> {
+    let side = header.side.other();
+    let Fields { version_needed, flags, method, modified, .. } = header.fields;
+    let fields = Fields { version_needed, flags, method, modified, ..Fields::default() };
+    let mut other = Header { side, fields, comment: Default::default(), ..header.clone() };
+    other.extra.drop_tail();
+    other.extra.blocks.retain_mut(|block| {
+        let Some(layout) = block.layout() else { return block.id != blocks::alignment::ZEROS };
+        match (block.id, side) {
+            (unix::TIMESTAMP, _) => {
+                let Some(times) = block.decode(header.side, unix::timestamp) else { return false };
+                block.set_body(if side == Side::Local {
+                    unix::Timestamp::of(times.times).body(side)
+                } else {
+                    times.body(side)
+                });
+            }
+            (unix::UNIX1, Side::Central) if block.body.len() > unix::Unix1::TIMES_LEN => {
+                block.body.to_mut().truncate(unix::Unix1::TIMES_LEN);
+            }
+            (unix::UNIX2, Side::Central) => block.set_body(Vec::new()),
+            (unix::UNIX2 | unix::UNIX3, Side::Local) if block.body.is_empty() => return false,
+            _ => {}
+        }
+        let has_place = layout.place == Place::Either || layout.place == Place::Only(side);
+        has_place && !matches!(layout.twin, Twin::Summary(_)) && layout.role != Role::Alignment && block.id != zip64::ID
+    });
+    other
+}
+
+/// Makes the central header state what the data showed. In all else it wins over the local one, unless it is plainly
+/// the damaged one of the two.
+#[inline]
+fn settle_central(Entry { local, central }: &mut Entry, found: &Found) {
+    central.fields.method = found.method;
+    if found.state == State::Verified {
+        central.fields.flags.set(Flags(Flags::ENCRYPTED.0 | Flags::STRONG_ENCRYPTION.0), false);
+        // Data that verifies is a file, unless both headers call it a patch.
+        central.fields.flags.set(Flags((Flags::PATCH.0 | Flags::MASKED.0) & !local.fields.flags.0), false);
+    }
+    if !central.fields.modified.is_valid() && !central.fields.password_depends_on_time() {
+        central.fields.modified = local.fields.modified;
+    }
+    if central.fields.version() > 63 {
+        central.fields.version_needed = found.method.version_needed();
+    }
+    let (stated, sums) = (zip64::widened(central), found.sums);
+    let values = Values {
+        uncompressed: Some(sums.uncompressed),
+        compressed: Some(sums.compressed),
+        offset: stated.offset.or(Some(0)),
+        disk: Some(0),
+    };
+    central.fields.crc = sums.crc;
+    if stated != values {
+        zip64::store(central, values, Slots::default());
+    }
+}
+
+/// Makes the local header agree with the central one. Returns whether the descriptor that follows the data stays, and
+/// whether the header's sums had to be written.
+///
+/// A descriptor stays if it is right and its local header survives. Otherwise the values move into the header, except
+/// under ZipCrypto, whose password check depends on bit 3: there the bit stays, and `descriptor/missing` writes one.
+#[inline]
+fn settle_local(Entry { local, central }: &mut Entry, found: &Found) -> (bool, bool) {
+    let is_flagged = [&*local, &*central].iter().all(|header| header.fields.flags.has(Flags::DESCRIPTOR));
+    let keeps_descriptor = found.header_len > 0 && is_flagged && found.descriptor_len > 0;
+    let is_streamed = keeps_descriptor || central.fields.password_depends_on_time();
+    central.fields.flags.set(Flags::DESCRIPTOR, is_streamed);
+    if local.name != central.name {
+        local.name = central.name.clone();
+        local.extra.remove(unicode::PATH);
+    }
+    let Fields { flags, method, modified, .. } = central.fields;
+    local.fields = Fields { flags, method, modified, ..local.fields };
+    if local.fields.version() > central.fields.version().max(zip64::VERSION_NEEDED) {
+        local.fields.version_needed = central.fields.version_needed;
+    }
+    let claim = Claim::of(local);
+    let is_restated = !claim.allows(found.sums) || !is_streamed && claim.sums().is_none();
+    if is_restated {
+        let keep = if keeps_descriptor { Slots::deferred(&local.fields) } else { Slots::default() };
+        zip64::store_sums(local, found.sums, keep);
+    }
+    (keeps_descriptor, is_restated)
+}
+
+/// For a central header that is made up. The host that wrote the entry is unknown, and under any but Unix, unzip would
+/// take a UTF-8 name for a DOS one. Only a name with backslashes stays a DOS name, in which they part folders.
+#[inline]
+fn give_usual_mode(entry: &mut Entry) {
+    let name = &entry.central.name;
+    let usual =
+        if name.ends_with(b"/") { Mode::DIRECTORY.with_permissions(0o755) } else { Mode::FILE.with_permissions(0o644) };
+    match entry.mode_in_blocks().or(Some(usual).filter(|_| !name.contains(&b'\\'))) {
+        Some(mode) => set_mode(&mut entry.central.fields, mode),
+        None => entry.central.fields.version_made_by = VERSION_MADE_BY,
+    }
+}
+
+const VERSION_MADE_BY: u8 = 30;
+
+fn set_mode(fields: &mut Fields, mode: Mode) {
+    (fields.version_made_by, fields.host, fields.external_attributes) =
+        (VERSION_MADE_BY, Host::UNIX, u32::from(mode.0) << 16);
+}

@@ -1,0 +1,200 @@
+//! Gathers the central headers that lie outside the entries, into one listing for each directory that they come from.
+
+use std::ops::Range;
+
+use super::found::Found;
+use super::marks::{self, Marks};
+use crate::error::Result;
+use crate::format::cursor::integer_at;
+use crate::format::header::RawHeader;
+use crate::format::position::{EntryId, Offset, Side, Span};
+use crate::format::signature;
+use crate::io::limits::Budget;
+use crate::io::source::Source;
+use crate::io::view::Window;
+use crate::read::archive::{self, Shift};
+use crate::read::directory::Directory;
+use crate::read::end_records::EndRecords;
+
+/// The central headers that survive, of all directories.
+#[derive(Debug, Default)]
+pub(crate) struct Records {
+    pub(crate) directory: Directory,
+    /// Where each is in the file.
+    pub(crate) offsets: Vec<Offset>,
+    /// Sorted: those that no record follows, so that their last part may be overwritten. They are kept without their
+    /// extra field and comment.
+    broken_off: Vec<EntryId>,
+}
+
+impl Records {
+    pub(super) fn is_broken_off(&self, id: EntryId) -> bool {
+        self.broken_off.binary_search(&id).is_ok()
+    }
+
+    /// Where the header puts its entry.
+    pub(super) fn stated_offset(&self, id: EntryId) -> u64 {
+        archive::widened(&self.directory.raw(id)).offset.unwrap_or(u64::MAX)
+    }
+}
+
+/// What is left of one central directory.
+#[derive(Debug)]
+pub(super) struct Listing {
+    ids: Range<u32>,
+    /// From its first header to its last.
+    pub(super) span: Span,
+    pub(super) ends: Option<EndRecords>,
+    /// It has all its headers, so no entry is missing that it does not name.
+    pub(super) is_whole: bool,
+    /// What its offsets lack, going by its first entry that is found, or else by its end record.
+    pub(super) base: Option<Shift>,
+    is_unbroken: bool,
+}
+
+impl Listing {
+    pub(super) fn ids(&self) -> impl DoubleEndedIterator<Item = EntryId> + use<> {
+        self.ids.clone().map(EntryId)
+    }
+
+    /// Where its archive ends.
+    pub(super) fn end(&self) -> Offset {
+        self.ends.as_ref().map_or(self.span.end, EndRecords::end)
+    }
+
+    /// Where its archive starts, or 0 if that part is gone.
+    pub(super) fn start(&self) -> Offset {
+        self.base.map_or(self.span.start, |base| Offset(base.0.max(0) as u64))
+    }
+
+    /// What the offsets of the entries just before the directory lack.
+    pub(super) fn last_shift(&self) -> Option<Shift> {
+        let ends = self.ends.as_ref()?;
+        let stated_end = ends.totals().directory_offset.checked_add(ends.totals().directory_size)?;
+        Some(Shift::between(stated_end, ends.start()))
+    }
+}
+
+pub(super) fn gather(
+    source: &Source,
+    marks: &Marks,
+    entries: &[Found],
+    budget: &Budget,
+) -> Result<(Records, Vec<Listing>)> {
+    let (mut records, mut listings, mut window) = (Records::default(), Vec::<Listing>::new(), Window::default());
+    let (mut entries_before, mut last_stated) = (0, 0);
+    for (index, &at) in marks.centrals.iter().enumerate() {
+        let passed = entries[entries_before..].iter().take_while(|entry| entry.at < at).count();
+        entries_before += passed;
+        let before = entries[..entries_before].last();
+        let is_inside_entry = before.is_some_and(|entry| (entry.is_saved() || entry.fits) && at < entry.end());
+        let last_end = listings.last().map(|listing| listing.span.end);
+        if is_inside_entry || last_end.is_some_and(|end| at < end) {
+            continue;
+        }
+        let next = marks.centrals.get(index + 1).copied();
+        let Some(span) = read_record(source, at, next, last_end == Some(at), &mut records, &mut window)? else {
+            continue;
+        };
+        budget.admit_directory(records.directory.span().len())?;
+
+        let id = EntryId(records.offsets.len() as u32 - 1);
+        let stated = records.stated_offset(id);
+        // After a hole, the same directory goes on with later entries, and with no entry or end record in between.
+        let is_after_hole = |end: Offset| {
+            let next_end_record = marks.ends.get(marks.ends.partition_point(|&other| other < end));
+            before.is_none_or(|entry| entry.at < end) && next_end_record.is_none_or(|&other| other > at) && stated > 0
+        };
+        match listings.last_mut() {
+            Some(listing) if listing.span.end == at || is_after_hole(listing.span.end) => {
+                // A stretch that was sent twice repeats headers, and loses none.
+                listing.is_unbroken &= listing.span.end == at || stated <= last_stated;
+                (listing.ids.end, listing.span.end) = (id.0 + 1, span.end);
+            }
+            _ => listings.push(Listing {
+                ids: id.0..id.0 + 1,
+                span,
+                ends: None,
+                is_whole: false,
+                base: None,
+                is_unbroken: true,
+            }),
+        }
+        last_stated = stated;
+    }
+    close_all(source, marks, entries, &mut listings)?;
+    Ok((records, listings))
+}
+
+/// Adds the central header at `at`, if it is one, and returns the bytes that it takes.
+fn read_record(
+    source: &Source,
+    at: Offset,
+    next_mark: Option<Offset>,
+    is_expected: bool,
+    records: &mut Records,
+    window: &mut Window,
+) -> Result<Option<Span>> {
+    let view = window.slide(source, at.span(marks::OPENING_LEN))?;
+    let opening = view.read(at.span(marks::OPENING_LEN))?;
+    let (Some(len), Some((fields, name_len))) =
+        (RawHeader::stated_len(&opening, Side::Central), RawHeader::parse_fixed(&opening, Side::Central))
+    else {
+        return Ok(None);
+    };
+    let span = at.span(len as u64);
+    let is_followed = span.end <= source.whole().end && b"PK".starts_with(&view.read(span.end.span(2))?);
+    let is_plausible = marks::is_plausible(&opening, Side::Central);
+    // One that is wiped in part is still known by its neighbours.
+    let span = if is_followed && (is_plausible || is_expected || next_mark == Some(span.end)) {
+        records
+            .directory
+            .push(&RawHeader::parse(&view.read(span)?, Side::Central).unwrap_or(RawHeader::empty(Side::Central)));
+        span
+    } else if let Some(name) = opening[Side::Central.fixed_len()..].get(..name_len).filter(|_| is_plausible) {
+        let id = records.directory.push(&RawHeader { fields, name, ..RawHeader::empty(Side::Central) });
+        records.broken_off.push(id);
+        // A length that has grown over the next header must not hide it.
+        at.span(Side::Central.fixed_len() as u64)
+    } else {
+        return Ok(None);
+    };
+    records.offsets.push(at);
+    Ok(Some(span))
+}
+
+/// Gives each listing the end records that follow it, and tells whether it is whole.
+fn close_all(source: &Source, marks: &Marks, entries: &[Found], listings: &mut [Listing]) -> Result {
+    /// Reading an end record may take 64 KiB, so only the last so many listings get one.
+    const MOST_CLOSED: usize = 4096;
+    let mut next_listing = source.whole().end;
+    for listing in listings.iter_mut().rev().take(MOST_CLOSED) {
+        let next_entry = entries.get(entries.partition_point(|entry| entry.at < listing.span.end));
+        let limit = next_entry.map_or(next_listing, |entry| entry.at.min(next_listing));
+        let end_at = marks.ends.get(marks.ends.partition_point(|&at| at < listing.span.end)).filter(|&&at| at < limit);
+        listing.ends = end_at.map(|&at| EndRecords::read(source, at)).transpose()?.flatten();
+
+        let closing = source.read(listing.span.end.span(12))?;
+        let is_closed = [signature::END, signature::ZIP64_END, signature::DIRECTORY_SIGNATURE]
+            .iter()
+            .any(|signature| closing.starts_with(*signature));
+        // The start of a directory has no mark, so only a count, or the last entry's end, shows that nothing is missing there.
+        let count = match &listing.ends {
+            Some(ends) => Some(ends.totals().entries),
+            None => integer_at::<u16>(&closing, 10).filter(|_| closing.starts_with(signature::END)).map(u64::from),
+        };
+        let before = entries[..entries.partition_point(|entry| entry.at < listing.span.start)].last();
+        let follows_entries = before.is_some_and(|entry| entry.end() == listing.span.start);
+        let len = listing.ids.len() as u64;
+        // A count that is too high shows headers that were cut out whole. One that has wrapped, or is damaged, does not.
+        let lacks_headers = listing.ends.as_ref().is_some_and(|ends| {
+            ends.totals().entries > len
+                && ends.totals().entries == ends.totals().entries_on_disk
+                && ends.totals().directory_size > listing.span.len()
+        });
+        listing.is_whole =
+            listing.is_unbroken && is_closed && (count == Some(len) || follows_entries && !lacks_headers);
+        next_listing = listing.span.start;
+    }
+    Ok(())
+}
