@@ -9,7 +9,7 @@ use toml::{Table, Value};
 use crate::{Result, variant};
 
 /// The members that a kind takes over from the one that it is `like`, besides those of `[keep]`.
-const INHERITED: [&str; 5] = ["locks-in-compound-file", "profile", "document", "main", "ordinary"];
+const INHERITED: [&str; 6] = ["locks-in-compound-file", "profile", "document", "main", "ordinary", "tolerated"];
 
 /// rules/kinds/NAME.toml.
 #[derive(Default, Deserialize)]
@@ -29,6 +29,7 @@ struct KindFile {
     signs: Vec<Vec<String>>,
     hints: Vec<Vec<String>>,
     ordinary: Vec<String>,
+    tolerated: Vec<String>,
     keep: Keep,
 }
 
@@ -140,13 +141,15 @@ impl Compiler<'_> {
         })?;
         let (main, mimetype) =
             (optional(&file.main, |text| pattern(text))?, optional(&file.mimetype, |text| pattern(text))?);
-        let ordinary = list(&file.ordinary, |id| Ok(format!("Rule::{}", variant(id))))?;
+        let rules = |ids| list(ids, |id: &String| Ok(format!("Rule::{}", variant(id))));
+        let (ordinary, tolerated) = (rules(&file.ordinary)?, rules(&file.tolerated)?);
         let (hints, keep) = (list(&file.hints, |hint| patterns(hint))?, reliance(&file.keep)?);
         Ok(format!(
             "Kind {{ name: {name:?}, title: {title:?}, like: {like:?}, extensions: &{extensions:?}, \
              shared_extensions: &{shared_extensions:?}, namesakes: {namesakes}, \
              locks_in_compound_file: {locks_in_compound_file}, profile: {profile:?}, is_document: {document}, main: {main}, \
-             heads: {heads}, mimetype: {mimetype}, signs: {signs}, hints: {hints}, ordinary: {ordinary}, keep: {keep} }},\n"
+             heads: {heads}, mimetype: {mimetype}, signs: {signs}, hints: {hints}, ordinary: {ordinary}, \
+             tolerated: {tolerated}, keep: {keep} }},\n"
         ))
     }
 

@@ -98,6 +98,13 @@ impl Clock {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct UnixTime(pub(crate) i32);
 
+impl UnixTime {
+    /// In UTC.
+    pub(crate) fn as_dos_time(self) -> Option<DosTime> {
+        DosTime::from_instant(Timestamp::from_second(self.0.into()).ok()?)
+    }
+}
+
 impl fmt::Display for UnixTime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&Clock::Unix.text(self.0.into()).unwrap_or_default())

@@ -1,7 +1,9 @@
 //! `asi/*`: the ASi block's size, and its mode and link target against the entry.
 
 use crate::error::Result;
+use crate::format::area::Block;
 use crate::format::blocks::asi::{self, ID};
+use crate::format::cursor::integer_at;
 use crate::format::text;
 use crate::format::vocabulary::FileType;
 use crate::plan::context::Context;
@@ -13,6 +15,11 @@ use crate::rules::Rule;
 
 /// The rule for a wrong CRC in the block. The pass that holds every block to its layout finds that.
 pub(crate) const WRONG_CRC: Rule = Rule::AsiCrc;
+
+/// PHP's Phar takes the CRC of the mode alone.
+pub(crate) fn has_crc_of_mode(block: &Block) -> bool {
+    block.body.get(4..6).map(crc32fast::hash) == integer_at(&block.body, 0)
+}
 
 pub(crate) fn check_size(draft: &mut Draft, cx: &mut Context) {
     for header in draft.entry.headers_mut() {

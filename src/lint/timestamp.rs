@@ -45,9 +45,12 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
             }
         }
         Some((_, Some(other))) if other != modified => {
+            // Some versions of strip-nondeterminism set the headers' times and the central block, and miss the local one.
+            let is_reset = local.fields.modified == central.fields.modified
+                && other.as_dos_time() == Some(central.fields.modified);
             if found!(
                 cx,
-                Rule::TimestampMismatch,
+                Rule::TimestampMismatch.harmless_if(is_reset),
                 location,
                 risky("take the central time"),
                 "the modification time is {other}, the local block has {modified}"

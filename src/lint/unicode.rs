@@ -84,9 +84,10 @@ fn check_text(header: &mut Header, id: BlockId, own: &[u8], cx: &mut Context) {
         let is_current = !bare.is_empty()
             && (bare == own || str::from_utf8(bare).is_ok_and(|bare| CodePage::that_reads(own, bare).is_some()));
         let fix = safe(if is_current { "correct the CRC" } else { "drop the stale block" });
+        // Java copies the block of an entry that it read from a stream, and so without its comment.
         edited = found!(
             cx,
-            crc_rule,
+            crc_rule.harmless_if(id != PATH && own.is_empty()),
             location,
             fix,
             "the block was made for a {what} with CRC {stated_crc:#010x}, the header's has {crc:#010x}"

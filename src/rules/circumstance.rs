@@ -56,6 +56,7 @@ circumstances! {
     BuriedEnd: "more than 65,535 bytes follow the end record",
 
     // These only the pass knows.
+    Harmless: "a known tool writes it so, and readers do not mind",
     CompressedSize: "it is the compressed size",
     CountsDiffer: "the end record's two counts differ",
     StrongEncryption: "bit 6 is set",
@@ -73,7 +74,7 @@ circumstances! {
 pub(crate) struct Circumstances(u64);
 
 impl Circumstances {
-    fn has(self, circumstance: Circumstance) -> bool {
+    pub(super) fn has(self, circumstance: Circumstance) -> bool {
         self.0 >> circumstance as u32 & 1 == 1
     }
 }
@@ -93,6 +94,12 @@ impl Breach {
 }
 
 impl Rule {
+    /// A harmless finding is a note, unless a profile or a setting gives its rule a severity.
+    #[inline]
+    pub(crate) fn harmless_if(self, holds: bool) -> Breach {
+        self.noting(Circumstance::Harmless, holds)
+    }
+
     #[inline]
     pub(crate) fn noting(self, circumstance: Circumstance, holds: bool) -> Breach {
         Breach::from(self).noting(circumstance, holds)

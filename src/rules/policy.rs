@@ -2,7 +2,7 @@
 
 use globset::{GlobBuilder, GlobMatcher};
 
-use super::circumstance::{Breach, Condition};
+use super::circumstance::{Breach, Circumstance, Condition};
 use super::kinds::detect::Detection;
 use super::readers::{READERS, Reader};
 use super::{Demand, PROFILES, Profile, Rule, Severity};
@@ -143,10 +143,13 @@ impl Choice {
         profiles.dedup_by_key(|profile| profile.name);
         let is_on = |rule: &Rule| !rule.info().opt_in && !detection.kind.ordinary.contains(rule);
         let mut levels: Vec<_> = Rule::all().map(|rule| is_on(&rule).then(|| rule.info().severity)).collect();
+        let mut harmless: Vec<_> = levels.iter().map(|level| level.and(Some(Severity::Note))).collect();
         let demands = profiles.iter().flat_map(|profile| profile.demands);
         let (whole, partial): (Vec<_>, Vec<_>) = demands.partition(|demand| demand.condition.is_whole_rule());
         for Demand { condition: Condition { rule, .. }, severity } in whole {
-            levels[rule.index()] = levels[rule.index()].max(Some(*severity));
+            for level in [&mut levels[rule.index()], &mut harmless[rule.index()]] {
+                *level = Some(*severity).max(*level);
+            }
         }
         let raise = |Demand { condition, severity }: &'static Demand| {
             Some((condition, self.level(condition.rule, levels[condition.rule.index()].max(Some(*severity)))?))
@@ -154,12 +157,13 @@ impl Choice {
         let raised: Vec<_> = partial.into_iter().filter_map(raise).collect();
         let applies = |exception: &&Exception| exception.archive.as_ref().is_none_or(|glob| glob.is_match(location));
         let exceptions = self.exceptions.iter().filter(applies).cloned().collect();
-        let levels: Vec<_> = Rule::all().zip(levels).map(|(rule, severity)| self.level(rule, severity)).collect();
+        let [levels, harmless]: [Vec<_>; 2] = [levels, harmless]
+            .map(|levels| Rule::all().zip(levels).map(|(rule, severity)| self.level(rule, severity)).collect());
         let mut highest = levels.clone();
         for &(Condition { rule, .. }, level) in &raised {
             highest[rule.index()] = highest[rule.index()].max(Some(level));
         }
-        Policy { levels, raised, highest, profiles, exceptions }
+        Policy { levels, harmless, raised, highest, profiles, exceptions }
     }
 
     fn level(&self, rule: Rule, by_profile: Option<Severity>) -> Option<Level> {
@@ -196,6 +200,8 @@ pub(crate) struct Level {
 #[derive(Debug, Default)]
 pub(crate) struct Policy {
     levels: Vec<Option<Level>>,
+    /// Those of harmless findings.
+    harmless: Vec<Option<Level>>,
     /// What the profiles demand only in some circumstances.
     raised: Vec<(&'static Condition, Level)>,
     /// By rule, the most that the two come to.
@@ -213,7 +219,8 @@ impl Policy {
 
     pub(crate) fn level_of(&self, breach: Breach) -> Option<Level> {
         let raised = self.raised.iter().filter(|(condition, _)| condition.covers(breach));
-        raised.map(|&(_, level)| level).max().max(self.levels[breach.rule.index()])
+        let levels = if breach.circumstances.has(Circumstance::Harmless) { &self.harmless } else { &self.levels };
+        raised.map(|&(_, level)| level).max().max(levels[breach.rule.index()])
     }
 
     #[inline]

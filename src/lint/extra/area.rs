@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use crate::format::area::{Area, Block, BlockId};
 use crate::format::blocks::zip64::{self, Slots};
-use crate::format::blocks::{Repeats, alignment, pkware_crypto, winzip};
+use crate::format::blocks::{Repeats, alignment, pkware, pkware_crypto, winzip};
 use crate::format::cursor::integer_at;
 use crate::format::header::Header;
 use crate::format::plural::counted;
@@ -135,11 +135,13 @@ fn check_repeats(header: &mut Header, cx: &mut Context) {
             () => rivals.push(index),
         }
     }
+    // Java writes a block of its own beside the one that it copies.
+    let are_from_java = copies.iter().all(|&index| blocks[index].id == pkware::NTFS);
     let mut going = if timestamp::report_appended(header, &appended, cx) { appended } else { Vec::new() };
     for (rule, indices, fix, how) in [
-        (Rule::ExtraDuplicate, copies, safe("drop the copy"), "with the same bytes"),
-        (Rule::ExtraDuplicate, rivals, risky("keep the first"), "with other bytes"),
-        (Rule::ExtraRepeatedId, namesakes, risky("keep the first"), "as its layout allows"),
+        (Rule::ExtraDuplicate.harmless_if(are_from_java), copies, safe("drop the copy"), "with the same bytes"),
+        (Rule::ExtraDuplicate.into(), rivals, risky("keep the first"), "with other bytes"),
+        (Rule::ExtraRepeatedId.into(), namesakes, risky("keep the first"), "as its layout allows"),
     ] {
         if let Some(&index) = indices.first()
             && found!(

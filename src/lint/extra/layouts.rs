@@ -13,6 +13,7 @@ use crate::plan::fix::safe_if;
 use crate::plan::location::Location;
 use crate::rules::Rule;
 use crate::rules::circumstance::Breach;
+use crate::rules::circumstance::Circumstance;
 
 /// The roles of an entry's blocks, so that passes for other blocks can be skipped.
 #[derive(Clone, Copy, Default)]
@@ -54,7 +55,8 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Roles {
                 let location = Location { offset: Some(block.at + at as u64), ..Location::block(side, block) };
                 let fix = safe_if(block.body.is_empty() && rule == Rule::ExtraSize, "drop the block")
                     .filter(|_| !layout.role.must_stay());
-                let applied = found!(cx, fault, location, fix, "{message}");
+                let is_from_php = rule == asi::WRONG_CRC && asi::has_crc_of_mode(block);
+                let applied = found!(cx, fault.noting(Circumstance::Harmless, is_from_php), location, fix, "{message}");
                 reported.push((block.id, rule, applied));
                 dropped |= applied;
             }

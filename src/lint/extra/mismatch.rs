@@ -101,7 +101,8 @@ pub(crate) fn agreed_owner(
         && let Some(block) = entry.central.extra.find(id)
         && found!(
             cx,
-            Rule::ExtraMismatch,
+            // Some versions of strip-nondeterminism reset the owner in the central block only.
+            Rule::ExtraMismatch.harmless_if(there == Owner::default()),
             Location::block(Side::Central, block),
             risky("take the central block"),
             "the owner is {there}, the local block has {here}"

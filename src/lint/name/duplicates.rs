@@ -38,7 +38,8 @@ pub(super) fn check_later(draft: &mut Draft, earlier: EntryId, cx: &mut Context)
     draft.dropped = match relation {
         Relation::Copy => {
             let fix = safe("drop the copy").filter(|_| !matches!(draft.body.verdict, Verdict::Faulty(_)));
-            found!(cx, rule, location, fix, "an earlier entry has the same name and the same content")
+            let breach = rule.harmless_if(cx.kind.tolerated.contains(&rule));
+            found!(cx, breach, location, fix, "an earlier entry has the same name and the same content")
         }
         Relation::Successor => false,
         Relation::Rival => {

@@ -148,9 +148,10 @@ fn check_reserved(header: &Header, draft: &Draft, cx: &mut Context) -> bool {
             "the block was reserved and not used, and does not repeat the header's sizes"
         )
     } else {
+        // Archive::Zip leaves the block as it was when it compresses the entry anew.
         found!(
             cx,
-            Rule::Zip64Unexpected,
+            Rule::Zip64Unexpected.harmless_if(held[0] == sums.uncompressed),
             location,
             fix,
             "the block holds the sizes {} and {}, which are not the header's",

@@ -46,6 +46,8 @@ pub(crate) struct Kind {
     hints: &'static [Patterns],
     /// The rules that its own tools break and its own readers do not mind.
     pub(crate) ordinary: &'static [Rule],
+    /// The rules whose mildest form its own readers do not mind. Each rule's file says which form that is.
+    pub(crate) tolerated: &'static [Rule],
     pub(crate) keep: Reliance,
 }
 

@@ -98,9 +98,9 @@ fn mismatch() {
     warning timestamp/mismatch
       "dir/subject", byte 347: central header, block 0x000d (PKWARE Unix): the modification time is 1970-01-01T00:00:02Z, the local block has 1970-01-01T00:00:01Z
       unsafe fix: take the central block
-    warning timestamp/mismatch
+    note timestamp/mismatch
       "dir/subject", byte 344: central header, block 0x5455 (extended timestamp, UT): the modification time is 2021-03-04T05:06:08Z, the local block has 1970-01-01T00:00:05Z
-      unsafe fix: take the central time
+      unsafe fix: take the central time (--unsafe-fixes --select timestamp/mismatch)
     "#);
 }
 
