@@ -2,6 +2,7 @@
 //! stay newer than their sources.
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use crate::error::Result;
 use crate::format::area::BlockId;
@@ -33,6 +34,8 @@ pub(crate) struct Upkeep {
     /// As in the [`Overview`], but of the entries that need not be newer than others.
     pub(crate) common_time: Option<DosTime>,
     pub(crate) first_time: Option<DosTime>,
+    /// Looked up only if asked for.
+    has_lists: OnceLock<bool>,
 }
 
 impl Upkeep {
@@ -50,7 +53,12 @@ impl Upkeep {
             common_time = first_time.filter(|&first| times.all(|time| time == first));
         }
         let marker = kind.keep.marker.map(|block| find_marker(archive, block)).transpose()?.flatten();
-        Ok(Self { marker, newer, common_time, first_time })
+        Ok(Self { marker, newer, common_time, first_time, has_lists: OnceLock::new() })
+    }
+
+    /// Whether some member names the others.
+    pub(crate) fn has_lists(&self, directory: &Directory, kind: &Kind) -> bool {
+        *self.has_lists.get_or_init(|| directory.find(|name| kind.keep.lists.matches(name)).is_some())
     }
 
     #[inline]

@@ -150,6 +150,8 @@ fn check_path(name: &str, draft: &Draft, location: Location, cx: &mut Context) -
         () if tidy.is_empty() => risky("drop the entry, which stands for the root").filter(|_| draft.holds_nothing()),
         // A file would become a folder, or the name would stay dangerous.
         () if name.ends_with("/.") && !draft.holds_nothing() || paths::has_traversal(name) => None,
+        // Without its drive it is another path, and the rewrite would be refused for the list's sake.
+        () if has_drive(name, central) && cx.request.upkeep.has_lists(&cx.archive.directory, cx.kind) => None,
         () => risky("make it a plain relative path")
             .filter(|_| tidy != name.as_bytes() && rename::obstacle(draft, cx).is_none()),
     };

@@ -21,6 +21,10 @@ fn absolute() {
         .fires_on(with_two_names(b"/dir/caf\x82", "/dir/café"), Unsafe(with_two_names(LEGACY, REAL)))
         .fires_on(among_all([subject(), file("/dir/subject").data("other")]), NoFix)
         .fires_on(among(file("/../x")), NoFix)
+        .fires_on(
+            archive([file("META-INF/MANIFEST.MF"), file("META-INF/INDEX.LIST").data("c:/x\n"), file("c:/x")]),
+            NoFix,
+        )
         .spares(among(file("etc/passwd")))
         .spares(among(file("dir/C:x")))
         .report();
@@ -42,6 +46,9 @@ fn absolute() {
       help: make the archive again with relative names
     error name/absolute
       "/../x", byte 314: central header: "/../x" starts at a root or a drive, expected a relative path
+      help: make the archive again with relative names
+    error name/absolute
+      "c:/x", byte 405: central header: "c:/x" starts at a root or a drive, expected a relative path
       help: make the archive again with relative names
     "#);
 }
