@@ -11,8 +11,8 @@ use crate::format::plural::counted;
 use crate::ops::repair::RepairReport;
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::{Cause, Class};
-use crate::rules::{FixSafety, Flag, Severity};
 use crate::recover::salvage::report::{CaveatKind, LostEntry};
+use crate::rules::{FixSafety, Flag, Severity};
 
 pub(crate) struct Outcome<'a> {
     pub(crate) input: &'a Path,

@@ -59,7 +59,10 @@ fn backslash() {
         .fires_on(among(file("dir\\subject").made_on_windows()), Safe(among(subject().made_on_windows())))
         .fires_on(among(file("dir\\subject")), Unsafe(plain()))
         .fires_on(with_two_names(b"dir\\caf\x82", "dir\\café"), Safe(with_two_names(LEGACY, REAL)))
-        .fires_on(with_two_names(b"a\\\x95\x5c", "a\\表"), Safe(among(file("a/表").made_on_windows().utf8())))
+        .fires_on(
+            with_two_names(b"a\\\x95\x5c", "a\\表"),
+            Safe(among(file("a/表").utf8().central(|head| head.attributes |= 0x20))),
+        )
         .fires_on(among_all([subject(), file("dir\\subject").made_on_windows()]), NoFix)
         // The second byte of this Shift-JIS character is 0x5C.
         .spares(with_two_names(b"a/\x95\x5c", "a/表"))
