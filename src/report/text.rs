@@ -144,10 +144,11 @@ pub(crate) struct Text {
 impl CheckFormat for Text {
     fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
         self.advice.consider(subject, report);
-        self.kind = report.kind;
+        // Without entries, only the name speaks for a kind, and the file may be a web page.
+        self.kind = if report.entries == 0 { Default::default() } else { report.kind };
         let least = if self.lists_notes { Severity::Note } else { Severity::Warning };
         if report.reaches(least) {
-            write_title(out, format_args!("{subject}{}", kind_in_brackets(report.kind)))?;
+            write_title(out, format_args!("{subject}{}", kind_in_brackets(self.kind)))?;
             write_findings(out, &report.findings, Mood::Found(least))?;
             writeln!(out)?;
         }

@@ -26,7 +26,7 @@ pub(crate) fn check_frame(
 ) -> Result {
     check_trailing(frame, signature, cx)?;
     // A kind's own head belongs there, and its tools decide whether the offsets count it.
-    if Kind::by_head(&archive.source)?.is_none_or(|(_, head)| head != archive.prefix) {
+    if archive.prefix.is_empty() || Kind::by_head(&archive.source)?.is_none_or(|(_, head)| head != archive.prefix) {
         check_prefix(archive, frame, cx)?;
     }
 

@@ -91,6 +91,7 @@ fn mismatch() {
     let report = rule("timestamp/mismatch")
         .fires_on(with_extras(pkware_unix(1, 0), pkware_unix(2, 0)), Unsafe(with_extra(pkware_unix(2, 0))))
         .fires_on(with_extras(ut(3, &[5, ACCESSED]), ut(3, &[MODIFIED])), Unsafe(among(stamped(subject()))))
+        .fires_on(with_extras(ut(1, &[MODIFIED]), ut(1, &[5])), Unsafe(with_extra(ut(1, &[5]))))
         // Only the access times differ.
         .spares(with_extras(ut(3, &[MODIFIED, ACCESSED]), ut(3, &[MODIFIED, 5])))
         .report();
@@ -101,6 +102,9 @@ fn mismatch() {
     note timestamp/mismatch
       "dir/subject", byte 344: central header, block 0x5455 (extended timestamp, UT): the modification time is 2021-03-04T05:06:08Z, the local block has 1970-01-01T00:00:05Z
       unsafe fix: take the central time (--unsafe-fixes --select timestamp/mismatch)
+    warning timestamp/mismatch
+      "dir/subject", byte 340: central header, block 0x5455 (extended timestamp, UT): the modification time is 1970-01-01T00:00:05Z, the local block has 2021-03-04T05:06:08Z
+      unsafe fix: take the central time
     "#);
 }
 
