@@ -7,7 +7,7 @@
 use std::fmt;
 use std::mem;
 
-use super::plural::counted;
+use super::plural::byte_count;
 use super::position::Side;
 use super::text::Charset;
 use super::time::{Clock, UnixTime};
@@ -25,7 +25,7 @@ pub(crate) struct Cut {
 
 impl fmt::Display for Cut {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}` needs {}, found {}", self.member, counted(self.needed, "byte"), self.left)
+        write!(f, "`{}` needs {}, found {}", self.member, byte_count(self.needed), self.left)
     }
 }
 
@@ -109,7 +109,7 @@ impl<'a> Cursor<'a> {
             Ok(()) if self.rest.is_empty() => return,
             Ok(()) => self.flaw(
                 FlawKind::Size,
-                format!("the last member is followed by {}, expected 0", counted(self.left() as u64, "byte")),
+                format!("the last member is followed by {}, expected 0", byte_count(self.left())),
             ),
         }
         if !self.rest.is_empty() {
@@ -311,7 +311,7 @@ impl<'a> Cursor<'a> {
         let used = usize::from(len).min(width.into());
         self.slice(name, width, |slot| Value::Text(charset.decode(&slot[..used])))?;
         if len > width.into() {
-            let message = format!("`{name}` is said to be {len} bytes long, expected at most {width}");
+            let message = format!("`{name}` is said to be {} long, expected at most {width}", byte_count(len));
             self.flaw_behind(width.into(), FlawKind::Value, message);
         }
         Ok(())

@@ -10,3 +10,8 @@ pub(crate) fn counted(count: u64, noun: &'static str) -> impl fmt::Display {
         (_, None, sibilant) => write!(f, "{count} {noun}{}", if sibilant { "es" } else { "s" }),
     })
 }
+
+/// `1 byte`, `2 bytes`, from a length of any width.
+pub(crate) fn byte_count(len: impl TryInto<u64>) -> impl fmt::Display {
+    counted(len.try_into().unwrap_or(u64::MAX), "byte")
+}

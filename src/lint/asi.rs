@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::format::area::Block;
 use crate::format::blocks::asi::{self, ID};
 use crate::format::cursor::integer_at;
+use crate::format::plural::byte_count;
 use crate::format::text;
 use crate::format::vocabulary::FileType;
 use crate::plan::context::Context;
@@ -30,7 +31,8 @@ pub(crate) fn check_size(draft: &mut Draft, cx: &mut Context) {
                 Rule::AsiTsize,
                 location,
                 safe("state the true size"),
-                "the block states {stated} bytes, which leaves out its CRC; expected {size}"
+                "the block states {}, which leaves out its CRC; expected {size}",
+                byte_count(stated)
             ) {
                 block.understated = false;
             }

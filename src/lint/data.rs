@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::format::blocks::digests::{self, Algorithm};
 use crate::format::descriptor::Sums;
 use crate::format::header::Field;
-use crate::format::plural::counted;
+use crate::format::plural::byte_count;
 use crate::format::position::Side;
 use crate::format::value::Hex;
 use crate::format::vocabulary::Method;
@@ -100,16 +100,23 @@ fn report_faulty(measured: &Measured, draft: &mut Draft, cx: &mut Context) {
     }
     match &measured.ending {
         Ending::Corrupt(reason) => {
-            found!(cx, Rule::DataCorrupt, stopped, None, "the stream is broken after {made} of {size} bytes: {reason}")
+            found!(
+                cx,
+                Rule::DataCorrupt,
+                stopped,
+                None,
+                "the stream is broken after {made} of {}: {reason}",
+                byte_count(size)
+            )
         }
         Ending::Cut => {
-            found!(cx, Rule::DataCorrupt, stopped, None, "the stream is cut off after {made} of {size} bytes")
+            found!(cx, Rule::DataCorrupt, stopped, None, "the stream is cut off after {made} of {}", byte_count(size))
         }
         Ending::TooLong => {
-            found!(cx, Rule::DataSize, start, None, "the data decodes to more than the stated {size} bytes")
+            found!(cx, Rule::DataSize, start, None, "the data decodes to more than the stated {}", byte_count(size))
         }
         Ending::Complete if made != size => {
-            found!(cx, Rule::DataSize, start, None, "the data decodes to {made} bytes, expected {size}")
+            found!(cx, Rule::DataSize, start, None, "the data decodes to {}, expected {size}", byte_count(made))
         }
         Ending::Complete => found!(
             cx,
@@ -145,8 +152,8 @@ fn check_stated_sizes(draft: &mut Draft, cx: &mut Context) {
             Rule::DataSize,
             Location::at(start),
             risky("state the size found"),
-            "the data decodes to {} bytes, expected {stated}",
-            sums.uncompressed
+            "the data decodes to {}, expected {stated}",
+            byte_count(sums.uncompressed)
         );
     }
     if let Some(stated) =
@@ -160,15 +167,15 @@ fn check_stated_sizes(draft: &mut Draft, cx: &mut Context) {
                 Location::at(end),
                 risky("drop the bytes"),
                 "the entry's data goes on for {} after the end of the stream",
-                counted(spare, "byte")
+                byte_count(spare)
             ),
             None => found!(
                 cx,
                 Rule::DataSize,
                 Location::at(start),
                 risky("state the size found"),
-                "the stream takes {} bytes, expected {stated}",
-                sums.compressed
+                "the stream takes {}, expected {stated}",
+                byte_count(sums.compressed)
             ),
         };
     }
@@ -202,7 +209,7 @@ pub(crate) fn check_encrypted_size(draft: &Draft, cx: &mut Context) {
             location,
             None,
             "the encrypted data has {}, expected {expected}",
-            counted(len, "byte")
+            byte_count(len)
         );
     }
 }

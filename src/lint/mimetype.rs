@@ -5,6 +5,7 @@ use super::name::wrapping;
 use crate::error::Result;
 use crate::format::blocks::zip64;
 use crate::format::header::Field;
+use crate::format::plural::byte_count;
 use crate::format::position::{EntryId, Side};
 use crate::format::text;
 use crate::format::vocabulary::Method;
@@ -70,8 +71,8 @@ fn check_mimetype(draft: &mut Draft, cx: &mut Context) -> Result {
             Rule::MimetypeExtra,
             Location::in_header(Side::Local, local.offset_of(Field::Name) + 8),
             fix,
-            "the entry has an extra field of {} bytes, expected none",
-            local.extra.len()
+            "the entry has an extra field of {}, expected none",
+            byte_count(local.extra.len())
         )
     {
         zip64_form::narrow_entry(draft);

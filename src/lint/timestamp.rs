@@ -4,6 +4,7 @@ use crate::format::area::Block;
 use crate::format::blocks::pkware;
 use crate::format::blocks::unix::{self, TIMESTAMP, Timestamp, Unix1};
 use crate::format::header::Header;
+use crate::format::plural::byte_count;
 use crate::format::position::Side;
 use crate::format::time::Clock;
 use crate::format::value::Value;
@@ -171,7 +172,8 @@ fn check_local(times: Timestamp, len: usize, local: &mut Header, central: &mut H
             Rule::TimestampSize,
             location,
             fix,
-            "the block has {len} bytes, its flags {flags:#04x} call for {expected}"
+            "the block has {}, its flags {flags:#04x} call for {expected}",
+            byte_count(len)
         )
     } else {
         has_reserved
@@ -221,7 +223,8 @@ fn check_central(
             Rule::TimestampSize,
             location,
             fix,
-            "the block has {len} bytes, its flags {flags:#04x} call for {expected}"
+            "the block has {}, its flags {flags:#04x} call for {expected}",
+            byte_count(len)
         )
         .then(|| kept.body(Side::Local))
     } else if times.times[1..] != [None; 2] {

@@ -54,7 +54,7 @@ fn note_entry(breach: Breach, id: EntryId, archive: &Archive, overview: &Overvie
         .noting(Circumstance::Zstandard, fields.method == Method::ZSTANDARD)
         .noting(Circumstance::Aes, fields.method == Method::AES)
         .noting(Circumstance::NoExtra, central.extra.is_empty())
-        .noting(Circumstance::Zip64Sentinel, deferred.any())
+        .noting(Circumstance::CentralSentinel, Slots { disk: false, ..deferred }.any())
         .noting(Circumstance::Zip64Disk, deferred.disk)
         .noting(Circumstance::DotSegment, name.split(|&byte| byte == b'/').any(|part| matches!(part, b"." | b"..")))
         .noting(Circumstance::Drive, matches!(name, [letter, b':', ..] if letter.is_ascii_alphabetic()))

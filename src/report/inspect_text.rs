@@ -8,7 +8,7 @@ use super::InspectFormat;
 use super::escape::printable;
 use super::text::{BOLD, DIM, style};
 use crate::format::area::Block;
-use crate::format::plural::counted;
+use crate::format::plural::byte_count;
 use crate::format::position::{Offset, Span};
 use crate::format::value::{Hex, Member};
 use crate::ops::inspect::Part;
@@ -48,11 +48,16 @@ impl InspectFormat for InspectText {
         parts: &[Part],
         findings: &[Finding],
     ) -> io::Result<()> {
-        writeln!(out, "{BOLD}{}{BOLD:#}: {size} bytes\n\n{BOLD}Layout{BOLD:#}", printable(&path.to_string_lossy()))?;
+        writeln!(
+            out,
+            "{BOLD}{}{BOLD:#}: {}\n\n{BOLD}Layout{BOLD:#}",
+            printable(&path.to_string_lossy()),
+            byte_count(size)
+        )?;
         let mut page = Page { hex: false, ..self.page(out, findings.iter()) };
         for Part { kind, span, detail } in parts {
             let detail = detail.as_ref().map(|detail| format!(" ({detail})")).unwrap_or_default();
-            page.line(Some(span.start), &[], 0, &format!("{kind}{detail}"), &counted(span.len(), "byte").to_string())?;
+            page.line(Some(span.start), &[], 0, &format!("{kind}{detail}"), &byte_count(span.len()).to_string())?;
             page.findings_before(span.end)?;
         }
         page.findings_before(Offset(u64::MAX))
@@ -63,7 +68,7 @@ impl InspectFormat for InspectText {
         let mut page = self.page(out, entry.findings.iter());
         entry.local.iter().try_for_each(|record| page.record(record))?;
         if let Some(data) = entry.data {
-            page.line(Some(data.start), &[], 0, "data", &counted(data.len(), "byte").to_string())?;
+            page.line(Some(data.start), &[], 0, "data", &byte_count(data.len()).to_string())?;
             page.findings_before(data.end)?;
         }
         entry.descriptor.iter().chain(&entry.central).try_for_each(|record| page.record(record))?;
@@ -96,11 +101,8 @@ impl Page<'_> {
         self.members(record, record.at, head, 1)?;
         for block in &record.blocks {
             let body = (block.at + Block::HEAD as u64).span(block.size as u64);
-            let title = format!(
-                "{}, {}",
-                block.layout.map_or("unknown", |layout| layout.title),
-                counted(block.size as u64, "byte")
-            );
+            let title =
+                format!("{}, {}", block.layout.map_or("unknown", |layout| layout.title), byte_count(block.size));
             self.line(
                 Some(block.at),
                 record.bytes_in(block.at.to(body.start)),

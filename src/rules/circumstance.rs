@@ -37,7 +37,7 @@ circumstances! {
     Zstandard: "the method is Zstandard",
     Aes: "the cipher is WinZip's AES",
     NoExtra: "the central header has no extra area",
-    Zip64Sentinel: "the central header has Zip64 values",
+    CentralSentinel: "the central header leaves a size or the offset to Zip64",
     Zip64Disk: "the disk number is left to Zip64",
     DotSegment: "a segment of the name is `.` or `..`",
     Drive: "the name starts with a drive",
@@ -58,6 +58,7 @@ circumstances! {
     // These only the pass knows.
     Harmless: "a known tool writes it so, and readers do not mind",
     CompressedSize: "it is the compressed size",
+    LocalSentinel: "the local header leaves a size to Zip64",
     CountsDiffer: "the end record's two counts differ",
     StrongEncryption: "bit 6 is set",
     Wide: "the descriptor has 64-bit sizes",

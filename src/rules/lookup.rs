@@ -98,3 +98,25 @@ fn is_piece_of(clause: &str, words: &str, is_about_archive: bool) -> bool {
     let is_enough = if is_about_archive || words.starts_with(clause) { len >= 15 } else { len >= TELLING };
     is_enough && count >= 3 && words.contains(clause)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::PROFILES;
+
+    #[test]
+    fn every_message_is_found_with_its_variable_parts_filled_in() {
+        for (_, message) in Message::all() {
+            let pasted = format!("a.zip: error: {}", message.words.replace("...", "17"));
+            let found = messages_in(&pasted.to_lowercase());
+            assert!(found.iter().any(|(_, found)| found.words == message.words), "{pasted}");
+        }
+    }
+
+    #[test]
+    fn a_reader_speaks_only_for_profiles_that_exist() {
+        for name in Message::all().flat_map(|(reader, _)| reader.profiles) {
+            assert!(PROFILES.iter().any(|profile| profile.name == *name), "{name}");
+        }
+    }
+}

@@ -3,6 +3,7 @@
 use super::{Layout, Place, Repeats, Role};
 use crate::format::area::{Block, BlockId};
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
+use crate::format::plural::byte_count;
 use crate::format::position::Side;
 use crate::format::text::Charset;
 use crate::format::vocabulary::Names;
@@ -86,7 +87,11 @@ fn minizip_hash<'a>(c: &mut Cursor<'a>) -> Decoded<Option<Digest<'a>>> {
     };
     let expected = algorithm.digest_len();
     if bytes.len() != expected {
-        c.flaw_behind(bytes.len() + 2, FlawKind::Size, format!("the digest has {len} bytes, expected {expected}"));
+        c.flaw_behind(
+            bytes.len() + 2,
+            FlawKind::Size,
+            format!("the digest has {}, expected {expected}", byte_count(len)),
+        );
     }
     Ok((bytes.len() == expected).then_some(Digest { algorithm, bytes }))
 }

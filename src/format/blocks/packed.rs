@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use flate2::{Decompress, FlushDecompress, Status};
 
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
-use crate::format::plural::counted;
+use crate::format::plural::byte_count;
 use crate::format::vocabulary::Method;
 
 /// The most that one block is inflated to. The systems that write these blocks keep attributes under 64 KiB.
@@ -61,18 +61,20 @@ pub(super) fn inflate(c: &mut Cursor, packed: &[u8], size: u32) -> Option<Vec<u8
                 c.flaw_behind(
                     spare,
                     FlawKind::Size,
-                    format!("the payload is followed by {}, expected 0", counted(spare as u64, "byte")),
+                    format!("the payload is followed by {}, expected 0", byte_count(spare)),
                 );
             }
             return has_size(c, data.len(), size, packed.len()).then_some(data);
         }
         Ok(_) if data.len() > size as usize => {
-            (FlawKind::Checksum, format!("the payload inflates to more than the stated {size} bytes"))
+            (FlawKind::Checksum, format!("the payload inflates to more than the stated {}", byte_count(size)))
         }
         Ok(_) if data.len() > MOST_INFLATED as usize => {
-            (FlawKind::Unverified, format!("the payload inflates to more than {MOST_INFLATED} bytes"))
+            (FlawKind::Unverified, format!("the payload inflates to more than {}", byte_count(MOST_INFLATED)))
         }
-        Ok(_) => (FlawKind::Checksum, format!("the payload ends after {} of the stated {size} bytes", data.len())),
+        Ok(_) => {
+            (FlawKind::Checksum, format!("the payload ends after {} of the stated {}", data.len(), byte_count(size)))
+        }
         Err(_) => (FlawKind::Checksum, "the payload is no valid deflate stream".to_owned()),
     };
     c.flaw_behind(packed.len(), kind, message);
@@ -85,7 +87,7 @@ fn has_size(c: &mut Cursor, found: usize, stated: u32, behind: usize) -> bool {
         c.flaw_behind(
             behind,
             FlawKind::Checksum,
-            format!("the payload holds {found} bytes, the block states {stated}"),
+            format!("the payload holds {}, the block states {stated}", byte_count(found)),
         );
     }
     fits

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{Layout, Repeats, Twin, opaque, packed, tagged_attributes};
 use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
-use crate::format::plural::counted;
+use crate::format::plural::byte_count;
 use crate::format::text::Charset;
 use crate::format::value::Value;
 use crate::format::vocabulary::Names;
@@ -84,13 +84,13 @@ fn expand_zeros(c: &mut Cursor, packed: &[u8], size: u16) -> Option<Vec<u8>> {
     };
     let data: Option<Vec<u8>> = (0..size).map(|_| next_byte()).collect();
     if data.is_none() {
-        c.flaw_behind(packed.len(), FlawKind::Checksum, format!("the payload ends before the stated {size} bytes"));
-    } else if let spare @ 2.. = bits.count() / 8 {
         c.flaw_behind(
-            spare,
-            FlawKind::Size,
-            format!("the payload is followed by {}, expected 0", counted(spare as u64, "byte")),
+            packed.len(),
+            FlawKind::Checksum,
+            format!("the payload ends before the stated {}", byte_count(size)),
         );
+    } else if let spare @ 2.. = bits.count() / 8 {
+        c.flaw_behind(spare, FlawKind::Size, format!("the payload is followed by {}, expected 0", byte_count(spare)));
     }
     data
 }

@@ -1,5 +1,6 @@
 //! `archive/*` for the end of central directory record: its totals against the directory, and its comment.
 
+use crate::format::plural::{byte_count, counted};
 use crate::format::position::Span;
 use crate::plan::context::Context;
 use crate::plan::fix::{risky, safe};
@@ -60,7 +61,8 @@ fn check_totals(archive: &Archive, misstated: &mut MisstatedTotals, cx: &mut Con
             Rule::ArchiveDirectorySize,
             location,
             safe("state the true size"),
-            "the end record gives the directory {wrong} bytes, found {size}"
+            "the end record gives the directory {}, found {size}",
+            byte_count(wrong)
         )
     {
         misstated.directory_size = Misstatement::NONE;
@@ -74,7 +76,8 @@ fn check_totals(archive: &Archive, misstated: &mut MisstatedTotals, cx: &mut Con
             Rule::ArchiveEntryCount.noting(Circumstance::CountsDiffer, stated.entries != stated.entries_on_disk),
             location,
             safe("state the true count"),
-            "the end record counts {wrong} entries, the directory holds {count}{why}"
+            "the end record counts {}, the directory holds {count}{why}",
+            counted(wrong, "entry")
         ) {
             (misstated.entries, misstated.entries_on_disk) = Default::default();
         }
@@ -91,7 +94,8 @@ fn check_comment(archive: &Archive, frame: &mut Frame, cx: &mut Context) {
             Rule::ArchiveCommentLength,
             Location::at(ends.at + 20),
             fix,
-            "the comment is said to have {stated} bytes, but the file ends after {held}"
+            "the comment is said to have {}, but the file ends after {held}",
+            byte_count(stated)
         )
     {
         frame.end.stated_comment_len = held as u16;

@@ -3,6 +3,7 @@
 
 use crate::format::blocks::zip64;
 use crate::format::header::Field;
+use crate::format::plural::byte_count;
 use crate::format::position::{EntryId, Side};
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
@@ -44,7 +45,8 @@ pub(crate) fn check_overlap(draft: &Draft, cx: &mut Context) {
             Rule::ArchiveOverlap,
             location,
             None,
-            "the data is said to take {len} bytes, but the next record starts after {room}"
+            "the data is said to take {}, but the next record starts after {room}",
+            byte_count(len)
         );
     }
 }

@@ -8,7 +8,7 @@ use crate::format::blocks::zip64::{self, Slots};
 use crate::format::blocks::{Repeats, alignment, pkware, pkware_crypto, winzip};
 use crate::format::cursor::integer_at;
 use crate::format::header::Header;
-use crate::format::plural::counted;
+use crate::format::plural::{byte_count, counted};
 use crate::format::position::Side;
 use crate::format::value::Hex;
 use crate::format::vocabulary::Method;
@@ -69,7 +69,8 @@ fn check_tail(header: &mut Header, cx: &mut Context) {
                 Rule::ExtraOverrun,
                 location,
                 fix,
-                "the block states {size} bytes, but {left} are left in the extra area (bytes: {bytes})"
+                "the block states {}, but the extra area has {left} left (bytes: {bytes})",
+                byte_count(size)
             )
         }
         _ => found!(

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::format::end::{Locator, Totals, Zip64EndRecord};
+use crate::format::plural::byte_count;
 use crate::format::position::{Offset, Span};
 use crate::format::signature;
 use crate::plan::context::Context;
@@ -141,7 +142,8 @@ fn check_size(zip64: Zip64End, planned: &mut Zip64Frame, cx: &mut Context) {
                 Rule::Zip64ExtensibleData,
                 location,
                 risky("drop the data"),
-                "the Zip64 end record has {extensible} bytes of extensible data"
+                "the Zip64 end record has {} of extensible data",
+                byte_count(extensible)
             )
     };
     if drops_extensible {

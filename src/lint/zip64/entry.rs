@@ -2,6 +2,7 @@
 
 use crate::format::blocks::zip64::{self, ID, Slots, Values};
 use crate::format::header::Header;
+use crate::format::plural::byte_count;
 use crate::format::position::Side;
 use crate::format::vocabulary::Flags;
 use crate::plan::context::Context;
@@ -25,7 +26,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
         && let Some(location) = zip64_form::needless(draft)
         && found!(
             cx,
-            Rule::Zip64Needless,
+            Rule::Zip64Needless.noting(Circumstance::LocalSentinel, Slots::deferred(&draft.entry.local.fields).any()),
             location,
             safe("state the values in the header"),
             "Zip64 is used for values that fit without it"
@@ -72,11 +73,19 @@ fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
                 Rule::Zip64LocalSizes,
                 location,
                 fix,
-                "the block has {len} bytes for {sentinels} of the two sizes, expected {both_sizes} for both"
+                "the block has {} for {sentinels} of the two sizes, expected {both_sizes} for both",
+                byte_count(len)
             )
         }
         Some(len) if len < needed => {
-            found!(cx, Rule::Zip64Short, location, fix, "the block has {len} bytes, the sentinels call for {needed}")
+            found!(
+                cx,
+                Rule::Zip64Short,
+                location,
+                fix,
+                "the block has {}, the sentinels call for {needed}",
+                byte_count(len)
+            )
         }
         Some(len) if side == Side::Local && needed == 0 && len == both_sizes => check_reserved(header, draft, cx),
         Some(24)
@@ -104,7 +113,8 @@ fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
                 Rule::Zip64Unexpected.noting(Circumstance::EmptyBlock, len == 0),
                 location,
                 fix,
-                "the block has {len} bytes, the header's sentinels call for {calls}"
+                "the block has {}, the header's sentinels call for {calls}",
+                byte_count(len)
             )
         }
         Some(_) if swapped => {

@@ -17,6 +17,7 @@ use super::record;
 use crate::codec::{self, Decoding};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::header::{Fields, RawHeader};
+use crate::format::plural::byte_count;
 use crate::format::position::{EntryId, Span};
 use crate::format::text;
 use crate::format::value::Hex;
@@ -60,7 +61,7 @@ pub(crate) fn diff(paths: [&Path; 2], limits: Limits, keep: Keep) -> Result<Diff
     }
     compare_frames(&parties, &mut diff)?;
     if diff.is_identical() {
-        let sizes = [&a, &b].map(|source| Some(format!("in a file of {} bytes", source.whole().len())));
+        let sizes = [&a, &b].map(|source| Some(format!("in a file of {}", byte_count(source.whole().len()))));
         diff.push(Aspect::Layout, None, "offsets, end records or bytes that no layout names", sizes);
     }
     diff.differences.sort_by_key(|difference| difference.aspect);
@@ -220,13 +221,13 @@ fn compare_data(parties: &[Party; 2], halves: [(View, &Body); 2], name: &str, di
         })?;
         Ok(is_whole.then(|| hasher.finalize().to_vec()))
     };
-    let packed = halves.map(|(_, body)| Some(format!("method {}, {} bytes", body.method, body.sums.compressed)));
+    let packed = halves.map(|(_, body)| Some(format!("method {}, {}", body.method, byte_count(body.sums.compressed))));
     if sums[0] != sums[1] {
         diff.push(
             Aspect::Content,
             Some(name),
             "data",
-            sums.map(|(crc, size)| Some(format!("{size} bytes with CRC {crc:#010x}"))),
+            sums.map(|(crc, size)| Some(format!("{} with CRC {crc:#010x}", byte_count(size)))),
         );
     } else if halves.iter().any(|(_, body)| body.flags.has(Flags::ENCRYPTED)) {
         diff.push(Aspect::Encryption, Some(name), "data", packed);
@@ -290,5 +291,5 @@ fn compare_frames([a, b]: &[Party; 2], diff: &mut Diff) -> Result {
 fn opening(view: View, span: Span) -> Result<Option<String>> {
     let bytes = view.read(span.head(24))?;
     let more = if span.len() > bytes.len() as u64 { "..." } else { "" };
-    Ok((!span.is_empty()).then(|| format!("{} bytes, \"{}{more}\"", span.len(), bytes.escape_ascii())))
+    Ok((!span.is_empty()).then(|| format!("{}, \"{}{more}\"", byte_count(span.len()), bytes.escape_ascii())))
 }
