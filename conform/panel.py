@@ -31,6 +31,7 @@ ENVIRONMENT = {
     "CONFORM_CACHE": str(CACHE),
     "LC_ALL": "C.UTF-8",
     "NODE_PATH": str(CACHE / "node_modules"),
+    "PYTHONPATH": str(CACHE / "usd"),
     "UV_HTTP_RETRIES": "0",
 }
 PATIENCE = 180  # seconds for one answer
@@ -183,6 +184,7 @@ POI = jars("poi-ooxml commons-compress commons-collections4 xmlbeans")
 ODFDOM = jars("odfdom-java commons-compress commons-validator xercesImpl jena-core jena-iri java-rdfa")
 PYTHON_VERSION = f"{sys.version_info.major}.{sys.version_info.minor}"
 YAUZL: list[str | Path] = ["node", CACHE / "node_modules/yauzl"]
+OPENUSD = partial(driver, sys.executable, DRIVERS / "openusd.py", SENTENCE)
 READERS = [
     Reader("PyPI (model)", "pypi", "pypi", "", [], lambda: nullcontext(pypi.ask), is_slow=False),
     Reader("uv (file)", "pypi", "uv", "0.13", [UV], uv),
@@ -201,6 +203,7 @@ READERS = [
     on_java("POI (file)", "office", "poi", "4.0", "PoiFile", *POI),
     on_java("POI (stream)", "office", "poi", "4.0", "PoiStream", *POI),
     libreoffice("LibreOffice (docx)", "office"),
+    Reader("OpenUSD", "usdz", "openusd", "26.11", [CACHE / "usd/pxr/__init__.py"], OPENUSD),
     Reader("Python", "none", "python", PYTHON_VERSION, [], lambda: nullcontext(python), is_slow=False),
     built("Go", "none", "go", "1.27", "go-reader"),
     Reader("yauzl", "none", "yauzl", "3.4", YAUZL, partial(driver, "node", DRIVERS / "reader.js")),

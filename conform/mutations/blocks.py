@@ -31,7 +31,8 @@ def areas(b: Base) -> Mutations:
     yield faulty("blocks-central-overrun", extras(b, b"", overrun))
     yield faulty("blocks-overrun", extras(b, overrun, overrun))
     yield valid("blocks-of-40-kb", b.subject(extra=block(0x6A6B, bytes(40_000))))
-    yield faulty("blocks-fill-the-header", b.subject(extra=block(0x6A6B, bytes(65_500))))
+    if b.profile != "usdz":  # it would leave no room for the alignment
+        yield faulty("blocks-fill-the-header", b.subject(extra=block(0x6A6B, bytes(65_500))))
 
 
 def vendors(b: Base) -> Mutations:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from conform.bases import Base
 from conform.mutations.model import DOCUMENTS, WIDE, Mutations, faulty, folder, valid
-from zipkit import UT_CENTRAL, UT_LOCAL, Entry, Header, zip64
+from zipkit import UT_CENTRAL, UT_LOCAL, Entry, Header, deflate, zip64
 
 SIGNING_BLOCK = struct.pack("<QQI", 44, 12, 0x7109871A) + bytes(8) + struct.pack("<Q", 44) + b"APK Sig Block 42"
 
@@ -35,6 +35,9 @@ def markers(b: Base) -> Mutations:
         yield valid("folder-off-boundary", b.plus(folder(align=4099)))
         yield valid("library-off-page", b.plus(Entry(b"lib/x86/liba.so", method=0)))
         yield valid("resources-deflated", b.archive(b.changed(2, method=8)))
+    if b.profile == "usdz":
+        yield valid("stored-off-boundary", b.plus(Entry(b"a.png", align=4099)), "usdz")
+        yield valid("scene-deflated", b.marker(method=8, payload=deflate(marker.data)), "usdz")
     if b.profile in ("java", "none"):
         yield valid("no-entries", b.archive([]))
 

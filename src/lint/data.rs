@@ -203,14 +203,7 @@ pub(crate) fn check_encrypted_size(draft: &Draft, cx: &mut Context) {
             false => format!("{} for a stored entry of this size", sums.uncompressed.saturating_add(overhead)),
         };
         let location = Location::field(central, Field::Compressed);
-        found!(
-            cx,
-            Rule::DataSize,
-            location,
-            None,
-            "the encrypted data has {}, expected {expected}",
-            byte_count(len)
-        );
+        found!(cx, Rule::DataSize, location, None, "the encrypted data has {}, expected {expected}", byte_count(len));
     }
 }
 

@@ -9,7 +9,17 @@ use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
 use crate::plan::location::Location;
 use crate::plan::recode;
+use crate::read::archive::Archive;
 use crate::rules::Rule;
+
+pub(crate) fn check_archive(archive: &Archive, cx: &mut Context) {
+    let Some(&first) = archive.file_order.first().filter(|_| cx.wants(Rule::UsdzSceneOrder)) else { return };
+    let name = archive.directory.name(first).to_ascii_lowercase();
+    if ![".usd", ".usda", ".usdc"].iter().any(|extension| name.ends_with(extension.as_bytes())) {
+        let (location, first) = (Location::at(archive.local_offset(first)), cx.quoted(first));
+        found!(cx, Rule::UsdzSceneOrder, location, None, "the first entry is {first}, expected the scene");
+    }
+}
 
 #[inline]
 pub(crate) fn check_method(draft: &mut Draft, cx: &mut Context) -> Result {

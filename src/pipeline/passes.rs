@@ -59,6 +59,7 @@ pub(super) fn before_entries(
     lint::office::check_archive(archive, cx)?;
     lint::odf::check_archive(archive, cx)?;
     lint::epub::check_archive(archive, cx);
+    lint::usdz::check_archive(archive, cx);
     // These two move entries to the front of the order as it stands, so they come after the sorting.
     lint::mimetype::check_archive(archive, &mut plan.order, cx);
     lint::jar::check_order(archive, &mut plan.order, cx);

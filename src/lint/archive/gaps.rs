@@ -114,7 +114,8 @@ fn check_prefix(archive: &Archive, frame: &mut Frame, cx: &mut Context) -> Resul
             rule.harmless_if(is_mild && cx.kind.tolerated.contains(&rule)),
             location,
             fix,
-            "the offsets {how} {} {what}", counted(bytes, "byte")
+            "the offsets {how} {} {what}",
+            counted(bytes, "byte")
         ) {
             frame.shift = Shift::NONE;
             frame.trailing = if is_padding { Span::default() } else { frame.trailing };

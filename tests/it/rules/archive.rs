@@ -269,19 +269,19 @@ fn prefix_offsets() {
         .report();
     assert_snapshot!(report, @"
     warning archive/prefix-offsets
-      byte 0: the offsets leave out 23 bytes that stand before the first entry
+      byte 0: the offsets leave out 23 bytes before the first entry
       safe fix: count the offsets from the start of the file
     warning archive/prefix-offsets
-      byte 0: the offsets count in 23 bytes that are missing from the start of the file
+      byte 0: the offsets count in 23 bytes missing from the start of the file
       safe fix: count the offsets from the start of the file
     warning archive/prefix-offsets
-      byte 0: the offsets leave out 23 bytes that stand before the first entry
+      byte 0: the offsets leave out 23 bytes before the first entry
       unsafe fix: count the offsets from the start of the file
     warning archive/prefix-offsets
-      byte 0: the offsets leave out 23 bytes that stand before the first entry
+      byte 0: the offsets leave out 23 bytes before the first entry
       safe fix: count the offsets from the start of the file, and drop the NUL padding
     warning archive/prefix-offsets
-      byte 0: the offsets leave out 23 bytes that stand before the first entry
+      byte 0: the offsets leave out 23 bytes before the first entry
       unsafe fix: count the offsets from the start of the file
     ");
 }

@@ -140,16 +140,16 @@ fn overrun() {
         .report();
     assert_snapshot!(report, @r#"
     error extra/overrun (2 times)
-      "dir/subject", byte 124: local header, block 0x5023: the block states 31073 bytes, but 17 are left in the extra area (bytes: 235061796c6f61640a6e616d653d636f6e6669670a)
-      "dir/subject", byte 352: central header, block 0x5023: the block states 31073 bytes, but 17 are left in the extra area (bytes: 235061796c6f61640a6e616d653d636f6e6669670a)
+      "dir/subject", byte 124: local header, block 0x5023: the block states 31073 bytes, but the extra area has 17 left (bytes: 235061796c6f61640a6e616d653d636f6e6669670a)
+      "dir/subject", byte 352: central header, block 0x5023: the block states 31073 bytes, but the extra area has 17 left (bytes: 235061796c6f61640a6e616d653d636f6e6669670a)
       safe fix: wrap the text in a block
     error extra/overrun (2 times)
-      "dir/subject", byte 131: local header, block 0x1234: the block states 99 bytes, but 5 are left in the extra area (bytes: 3412630073686f7274)
-      "dir/subject", byte 354: central header, block 0x1234: the block states 99 bytes, but 5 are left in the extra area (bytes: 3412630073686f7274)
+      "dir/subject", byte 131: local header, block 0x1234: the block states 99 bytes, but the extra area has 5 left (bytes: 3412630073686f7274)
+      "dir/subject", byte 354: central header, block 0x1234: the block states 99 bytes, but the extra area has 5 left (bytes: 3412630073686f7274)
       safe fix: drop the bytes
     error extra/overrun (2 times)
-      "dir/subject", byte 124: local header, block 0x9901 (WinZip AES): the block states 90 bytes, but 7 are left in the extra area (bytes: 01995a0001004145030800)
-      "dir/subject", byte 358: central header, block 0x9901 (WinZip AES): the block states 90 bytes, but 7 are left in the extra area (bytes: 01995a0001004145030800)
+      "dir/subject", byte 124: local header, block 0x9901 (WinZip AES): the block states 90 bytes, but the extra area has 7 left (bytes: 01995a0001004145030800)
+      "dir/subject", byte 358: central header, block 0x9901 (WinZip AES): the block states 90 bytes, but the extra area has 7 left (bytes: 01995a0001004145030800)
       help: the bytes may hold a block that the entry needs; make the archive again
     "#);
 }

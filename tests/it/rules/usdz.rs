@@ -15,7 +15,7 @@ fn alignment() {
         .report();
     assert_snapshot!(report, @r#"
     error usdz/alignment
-      "scene.usda", byte 44: the data starts at 44, expected a multiple of 64; USD's validator says "in package ... has an invalid offset"
+      "scene.usda", byte 44: the data starts at 44, expected a multiple of 64; OpenUSD says "in package ... has an invalid offset"
       safe fix: align the data
     "#);
 }
@@ -31,5 +31,18 @@ fn compressed() {
     error usdz/compressed
       "scene.usda", byte 94: central header: the method is 8 (deflate), expected 0 (stored)
       safe fix: store it
+    "#);
+}
+
+#[test]
+fn scene_order() {
+    let report = rule("usdz/scene-order")
+        .fires_on(archive([file("wood.png"), scene()]), NoFix)
+        .spares(archive([scene(), file("wood.png")]))
+        .report();
+    assert_snapshot!(report, @r#"
+    error usdz/scene-order
+      byte 0: the first entry is "wood.png", expected the scene
+      help: pack the files again, with the root layer first
     "#);
 }
