@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::text::{BOLD, DIM};
 use crate::rules::lookup::{self, Topic};
 use crate::rules::readers::{Message, Reader};
-use crate::rules::{FixRange, Rule, Severity};
+use crate::rules::{FixRange, Flag, Rule, RuleInfo, Severity};
 
 pub(crate) fn write(out: &mut dyn Write, topic: &Topic) -> io::Result<()> {
     match topic {
@@ -43,9 +43,14 @@ fn write_message(out: &mut dyn Write, reader: &Reader, message: &Message) -> io:
     write_summaries(out, &rules)?;
     let flags = flags_for(reader, &rules);
     writeln!(out, "Run `zipfix check {flags}FILE` on your file. It names each fault, and ends with what cures it.")?;
-    let has_cure = |rule: &Rule| rule.info().fix != FixRange::None || rule.info().cured_by.is_some();
-    if rules.iter().any(has_cure) {
+    let is_plain_fix =
+        |info: &RuleInfo| matches!(info.fix, FixRange::Safe | FixRange::Depends) || info.cured_by == Some(Flag::Repair);
+    if rules.iter().map(|rule| rule.info()).any(is_plain_fix) {
         writeln!(out, "Most often that is `zipfix fix {flags}FILE`, which writes a fixed copy.")?;
+    } else if let Some(flag) = rules.iter().find_map(|rule| rule.info().cured_by) {
+        writeln!(out, "Most often that is `zipfix fix` with {}.", flag.name())?;
+    } else if rules.iter().any(|rule| rule.info().fix == FixRange::Unsafe) {
+        writeln!(out, "Most often that is `zipfix fix --unsafe-fixes {flags}FILE`, which writes a fixed copy.")?;
     }
     writeln!(out)
 }
