@@ -138,7 +138,7 @@ fn the_marker_of_a_jar_stays_on_its_first_entry() {
     assert_same(&rewritten("a.jar", jar, "--remove a"), &archive([marked(file("b"))]));
 
     let jar = archive([marked(file("a").stored()), file("b")]);
-    let sandbox = Sandbox::with("a.jar", patched(jar, 40, "?"));
+    let sandbox = Sandbox::with("a.jar", patched(jar, 40, "overwritten"));
     sandbox.run("repair a.jar out.jar").exits(1);
     assert_same(&sandbox.read("out.jar"), &archive([marked(file("b"))]));
 }
