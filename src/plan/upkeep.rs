@@ -76,7 +76,7 @@ impl Upkeep {
 fn find_marker(archive: &Archive, block: BlockId) -> Result<Option<Marker>> {
     let (view, start) = (View::of(&archive.source), archive.prefix.end);
     let first = Local::read(view, start.to(archive.source.whole().end))?;
-    let holder = archive.file_order.first().copied().filter(|&id| archive.local_offset(id) == start);
+    let holder = archive.file_order.first().copied().filter(|&id| archive.origin(id) == start);
     Ok(first.filter(|first| first.header().extra.has(block)).map(|_| Marker { block, holder }))
 }
 

@@ -56,6 +56,8 @@ pub(crate) struct Salvaged {
     pub(crate) is_verified: Vec<bool>,
     /// The local headers that were made anew. The local offset of such an entry is that of its data.
     pub(crate) local_headers: HashMap<EntryId, Box<[u8]>>,
+    /// Where the entries lay whose data was corrected. That data stands behind the file, but they keep their place.
+    pub(crate) origins: HashMap<EntryId, Offset>,
 }
 
 pub(crate) const NOWHERE: Offset = Offset(u64::MAX);
@@ -175,7 +177,7 @@ impl Archive {
             ..Totals::default()
         };
         let mut file_order: Vec<_> = directory.ids().collect();
-        file_order.sort_by_key(|id| local_offsets[id.index()]);
+        file_order.sort_by_key(|id| *salvaged.origins.get(id).unwrap_or(&local_offsets[id.index()]));
         let size_of = |id| widened(&directory.raw(id)).uncompressed.unwrap_or(0);
         Self {
             source: source.clone(),
@@ -249,6 +251,11 @@ impl Archive {
 
     pub(crate) fn local_offset(&self, id: EntryId) -> Offset {
         self.local_offsets[id.index()]
+    }
+
+    /// Where the entry lay in the user's file, which is what the file order goes by.
+    pub(crate) fn origin(&self, id: EntryId) -> Offset {
+        self.salvaged.as_ref().and_then(|salvaged| salvaged.origins.get(&id).copied()).unwrap_or(self.local_offset(id))
     }
 
     /// Where the entry at `place` in the file order starts; past the last, where the entries end.

@@ -82,7 +82,7 @@ impl Archive {
         budget: &Budget,
     ) -> Result<Option<(Local<'v>, Body)>> {
         // Of several entries with one offset, only the first has the header.
-        let place = self.file_order.partition_point(|&other| self.local_offset(other) < self.local_offset(id));
+        let place = self.file_order.partition_point(|&other| self.origin(other) < self.origin(id));
         if self.file_order.get(place) == Some(&id) { self.local_and_body(view, place, budget) } else { Ok(None) }
     }
 

@@ -144,6 +144,14 @@ fn the_marker_of_a_jar_stays_on_its_first_entry() {
 }
 
 #[test]
+fn an_entry_that_repair_corrects_keeps_its_place_and_its_alignment() {
+    let sound = archive([file("lib/a.so").stored().aligned(4096), file("b").stored().aligned(4), file("c")]);
+    let sandbox = Sandbox::with("a.apk", patched(sound.clone(), 4100, "?"));
+    sandbox.run("repair a.apk out.apk").exits(1);
+    assert_same(&sandbox.read("out.apk"), &sound);
+}
+
+#[test]
 fn only_a_class_that_was_newer_than_its_source_stays_newer() {
     const USUAL: u32 = 0x0041_0000;
     let jar = |[fresh, stale, source]: [u32; 3]| {

@@ -11,6 +11,7 @@ use super::headers::{self, Settled};
 use super::partial::Partial;
 use super::remains::Remains;
 use crate::error::Result;
+use crate::format::blocks::alignment::Alignment;
 use crate::format::end::EndRecord;
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::signature;
@@ -59,10 +60,13 @@ pub(super) fn archive(
     // Data that is not in the file is put behind it, so that the archive has one source.
     let mut extended =
         Extended { stretches: vec![remains.source.stretch(remains.source.whole())], end: remains.source.whole().end };
-    let mut mended: Vec<_> = remains.mended.iter().collect();
-    mended.sort_by_key(|(at, _)| **at);
-    let moved: HashMap<_, _> =
-        mended.into_iter().map(|(&at, (correction, data))| (at, (*correction, extended.append(data)))).collect();
+    let mut moved = HashMap::new();
+    for entry in entries.iter().filter(|_| !remains.mended.is_empty()) {
+        if let Some((correction, data)) = remains.mended.get(&entry.at) {
+            extended.align_like(entry.data().start);
+            moved.insert(entry.at, (*correction, extended.append(data)));
+        }
+    }
 
     let mut all = Restored::default();
 
@@ -109,6 +113,12 @@ struct Extended {
 }
 
 impl Extended {
+    /// What is appended next has the alignment of `original`, so that the rewrite can keep it.
+    fn align_like(&mut self, original: Offset) {
+        let len = original.0.wrapping_sub(self.end.0) % u64::from(Alignment::LARGE_PAGE.bytes());
+        self.stretches.push(Stretch::Zeros(len));
+        self.end = self.end + len;
+    }
     fn append(&mut self, data: &Source) -> Offset {
         let start = self.end;
         self.stretches.push(data.stretch(data.whole()));
@@ -206,6 +216,7 @@ fn restore_batch(
             None => (if settled.is_local_kept { entry.at } else { entry.data().start })
                 .to(if settled.keeps_descriptor { entry.end() } else { entry.data().end }),
         };
+        restored.salvaged.origins.extend(moved.map(|_| (id, entry.at)));
         restored.add(&settled, span, entry.state == State::Verified, &mut extra)?;
     }
     Ok(restored)
@@ -246,6 +257,7 @@ impl Restored {
         self.salvaged
             .local_headers
             .extend(later.salvaged.local_headers.into_iter().map(|(id, bytes)| (renumbered(id), bytes)));
+        self.salvaged.origins.extend(later.salvaged.origins.into_iter().map(|(id, at)| (renumbered(id), at)));
         self.made_up += later.made_up;
         self.restorations.extend(later.restorations.into_iter().map(|restoration| match restoration {
             Restoration::Header(id, side) => Restoration::Header(renumbered(id), side),
