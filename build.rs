@@ -32,6 +32,8 @@ struct RuleFile {
     #[serde(default)]
     salvage: bool,
     #[serde(default)]
+    outer: bool,
+    #[serde(default)]
     doubt: bool,
     asked_by: Option<String>,
     cured_by: Option<String>,
@@ -85,7 +87,7 @@ fn main() -> Result<()> {
 fn rule(id: &str, text: &str, out: &mut String) -> Result<()> {
     let parts = text.strip_prefix("+++\n").and_then(|rest| rest.split_once("+++\n"));
     let (head, explanation) = parts.ok_or("expected a head between +++ lines")?;
-    let RuleFile { summary, severity, fix, source, advice, opt_in, damage, salvage, doubt, asked_by, cured_by } =
+    let RuleFile { summary, severity, fix, source, advice, opt_in, damage, salvage, outer, doubt, asked_by, cured_by } =
         toml::from_str(head)?;
     let [asked_by, cured_by] = [asked_by, cured_by]
         .map(|flag| flag.map_or("None".to_owned(), |flag| format!("Some(Flag::{})", variant(&flag))));
@@ -94,7 +96,7 @@ fn rule(id: &str, text: &str, out: &mut String) -> Result<()> {
         out,
         "RuleInfo {{ rule: Rule::{rule}, id: {id:?}, summary: {summary:?}, severity: Severity::{severity}, \
          fix: FixRange::{fix}, source: {source:?}, advice: {advice:?}, opt_in: {opt_in}, damage: {damage}, \
-         salvage: {salvage}, doubt: {doubt}, asked_by: {asked_by}, cured_by: {cured_by}, explanation: {explanation:?} }},"
+         salvage: {salvage}, outer: {outer}, doubt: {doubt}, asked_by: {asked_by}, cured_by: {cured_by}, explanation: {explanation:?} }},"
     )?)
 }
 

@@ -150,6 +150,8 @@ pub(crate) struct RuleInfo {
     pub(crate) damage: bool,
     /// Where it has no safe fix, `repair` stops trusting the directory and salvages the entries.
     pub(crate) salvage: bool,
+    /// A fault of the file around the archive. Other findings are about what lies inside, which readers do not get to.
+    pub(crate) outer: bool,
     /// `repair` saves the entry, but cannot say that it is as it was.
     pub(crate) doubt: bool,
     /// The flag that applies its fixes, whatever their severity.

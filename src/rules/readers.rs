@@ -33,7 +33,7 @@ impl Reader {
         let meets = |conditions: &[Condition]| {
             conditions.iter().any(|condition| unforetold.iter().any(|&&fault| condition.covers(fault)))
         };
-        if meets(self.stops_at) {
+        if meets(self.stops_at) || faults.iter().any(|fault| fault.rule.info().outer) {
             return &[];
         }
         let doubt = self.messages.iter().position(|message| meets(message.sometimes));

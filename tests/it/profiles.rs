@@ -94,4 +94,6 @@ fn a_reader_is_quoted_only_where_it_says_just_that() {
         |prefix: &[u8]| framed(|zip| (zip.prefix, zip.entries[1]) = (prefix.to_vec(), subject().stored().streamed()));
     assert!(is_quoted(behind(b""), "--profile java", "ZipInputStream says"));
     assert!(!is_quoted(behind(LAUNCHER), "--profile java", "ZipInputStream says"));
+    // Nor does any reader see the archive inside a wrapper.
+    assert!(!is_quoted([&b"\xef\xbb\xbf"[..], &behind(b"")].concat(), "--profile java", " says "));
 }
