@@ -47,6 +47,7 @@ pub(super) fn run(args: FixArgs, global: &Global, out: &mut Stdout) -> Result<Ex
     let advice = |files| Advice::new(rule_flags.clone(), fail_on, files);
     let mut run = Run {
         placing: &placing,
+        rule_flags: &rule_flags,
         fail_on,
         json: (!is_text).then(Json::default),
         shows_sound: is_alone,
@@ -100,6 +101,7 @@ impl Placing {
 /// What the run has come to so far.
 struct Run<'a> {
     placing: &'a Placing,
+    rule_flags: &'a str,
     fail_on: Option<Severity>,
     /// `None` for text.
     json: Option<Json>,
@@ -138,7 +140,9 @@ impl Run<'_> {
         (self.summary.failures, self.exit) = (self.summary.failures + 1, Exit::Failure);
         complain(&failure.error);
         if failure.has_something_to_save {
-            complain(&format_args!("to save what can be saved in a copy, run `zipfix fix {}`", shell::word(input)));
+            let force = if fix::path_beside(input).exists() { "--force " } else { "" };
+            let (flags, file) = (self.rule_flags, shell::word(input));
+            complain(&format_args!("to save what can be saved in a copy, run `zipfix fix {flags}{force}{file}`"));
         }
         if let Some(json) = &mut self.json {
             json.not_fixed(input, failure);

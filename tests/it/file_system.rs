@@ -123,3 +123,11 @@ fn advice_works_when_pasted_whatever_the_file_is_called() {
         }
     }
 }
+
+#[test]
+fn the_advice_after_a_refusal_has_the_flags_that_it_needs() {
+    let sandbox = Sandbox::with("a.zip", &plain()[..plain().len() - 30]);
+    let advice = "fix --profile java --force a.zip";
+    sandbox.write("a.fixed.zip", "earlier").run("fix --profile java --in-place a.zip").refuses(advice);
+    sandbox.run(advice).exits(1).prints("Wrote a.fixed.zip");
+}
