@@ -17,7 +17,7 @@ use crate::rules::Severity;
 const HEX_LINE: usize = 8;
 /// How many bytes of one member, and of a region without a record, are shown.
 const MOST_OF_MEMBER: usize = 8 * HEX_LINE;
-const MOST_OF_REGION: u64 = 24 * HEX_LINE as u64;
+const MOST_OF_REGION: u64 = 16 * HEX_LINE as u64;
 const MOST_REMARKS: usize = 20;
 
 /// What a click on the map shows.

@@ -1,5 +1,6 @@
 //! The files in the archive, and what becomes of each.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -16,7 +17,7 @@ use crate::ops::repair::{Attempt, RepairReport};
 use crate::read::archive::Archive;
 use crate::read::directory::Directory;
 use crate::read::naming;
-use crate::recover::salvage::report::LostEntry;
+use crate::recover::salvage::report::{Caveat, LostEntry};
 
 /// One line of the list.
 #[derive(Debug, Serialize)]
@@ -31,42 +32,54 @@ pub struct FileFate {
 #[derive(Debug, Default)]
 pub(super) struct Files {
     pub(super) lost: Vec<LostEntry>,
+    caveats: Vec<Caveat>,
     /// The directory of the output, or of an input that is left as it is.
     kept: Arc<Directory>,
+    /// Those of its entries that have no caveat.
+    plain: Vec<EntryId>,
     is_rewritten: bool,
 }
 
 impl Files {
     pub(super) fn new(input: &Source, output: Option<&Source>, fixed: Option<&Attempt<RepairReport>>) -> Result<Self> {
-        let lost = match fixed {
+        let (lost, caveats) = match fixed {
             Some(Err(failure)) => return Ok(Self { lost: failure.lost.clone(), ..Self::default() }),
-            Some(Ok(report)) => report.lost.clone(),
-            None => Vec::new(),
+            Some(Ok(report)) => (report.lost.clone(), report.caveats.clone()),
+            None => (Vec::new(), Vec::new()),
         };
         let archive = Archive::open(output.unwrap_or(input), &Budget::new(Limits::default(), Storage::Memory))?;
-        Ok(Self {
-            lost,
-            kept: archive.map(|archive| archive.directory).unwrap_or_default(),
-            is_rewritten: output.is_some(),
-        })
+        let kept = archive.map(|archive| archive.directory).unwrap_or_default();
+        let doubted: HashSet<_> = caveats.iter().map(|caveat| &caveat.name).collect();
+        let is_plain = |&id: &EntryId| doubted.is_empty() || !doubted.contains(&naming::display_name(&kept.header(id)));
+        let plain = kept.ids().filter(is_plain).collect();
+        Ok(Self { lost, caveats, kept, plain, is_rewritten: output.is_some() })
     }
 
     pub(super) fn has_encrypted(&self) -> bool {
         self.kept.ids().any(|id| self.kept.raw(id).fields.flags.has(Flags::ENCRYPTED))
     }
 
-    /// The lost ones come first.
+    /// The lost ones come first, and then those with a caveat.
     pub(super) fn page(&self, around: usize) -> Listing<FileFate> {
         const PAGE: usize = 12;
-        Listing::around(around, PAGE, self.lost.len() + self.kept.len(), |index| match self.lost.get(index) {
-            Some(LostEntry { name, reason, .. }) => {
-                FileFate { name: shown(name), fate: Some("lost"), tone: Tone::Error, reason: Some(shown(reason)) }
-            }
-            None => {
-                let header = self.kept.header(EntryId((index - self.lost.len()) as u32));
-                let (name, fate) = (shown(&naming::display_name(&header)), self.is_rewritten.then_some("saved"));
-                FileFate { name, fate, tone: Tone::Good, reason: None }
-            }
-        })
+        Listing::around(around, PAGE, self.lost.len() + self.caveats.len() + self.plain.len(), |index| self.fate(index))
+    }
+
+    fn fate(&self, index: usize) -> FileFate {
+        let told = |name, fate, tone, reason| FileFate {
+            name: shown(name),
+            fate: Some(fate),
+            tone,
+            reason: Some(shown(reason)),
+        };
+        if let Some(LostEntry { name, reason, .. }) = self.lost.get(index) {
+            return told(name, "lost", Tone::Error, reason);
+        }
+        let index = index - self.lost.len();
+        if let Some(Caveat { name, message, kind }) = self.caveats.get(index) {
+            return told(name, kind.name(), Tone::Warning, message);
+        }
+        let name = naming::display_name(&self.kept.header(self.plain[index - self.caveats.len()]));
+        FileFate { name: shown(&name), fate: self.is_rewritten.then_some("saved"), tone: Tone::Good, reason: None }
     }
 }

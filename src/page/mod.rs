@@ -24,12 +24,16 @@ use self::options::MAX_SIZE;
 pub use self::options::{Options, catalogue};
 use self::verdict::Verdict;
 use crate::error::Result;
+use crate::io::limits::{Budget, Limits};
+use crate::io::scratch::Storage;
 use crate::io::source::Source;
 use crate::io::target::Target;
 use crate::ops::fix;
 use crate::ops::inspect::Inspection;
 use crate::ops::repair::{Attempt, RepairReport};
 use crate::parallel;
+use crate::read::archive::{Archive, Unreadable};
+use crate::recover::identify::{self, Identity};
 use crate::report::escape::printable;
 use crate::report::outcome;
 use crate::rules::Severity;
@@ -70,6 +74,8 @@ pub struct Report {
     kind: Option<&'static str>,
     verdict: Verdict,
     output_name: String,
+    /// The map is not of the file itself, but of the archive inside a wrapping such as gzip.
+    is_unwrapped: bool,
     sections: Vec<Section>,
     findings: Vec<FindingGroup>,
 }
@@ -85,7 +91,7 @@ struct Section {
 impl Report {
     fn new(name: &str, verdict: Verdict) -> Self {
         let output_name = fix::path_beside(Path::new(name)).to_string_lossy().into_owned();
-        Self { kind: None, verdict, output_name, sections: Vec::new(), findings: Vec::new() }
+        Self { kind: None, verdict, output_name, is_unwrapped: false, sections: Vec::new(), findings: Vec::new() }
     }
 }
 
@@ -129,7 +135,8 @@ impl Examination {
         let files = Files::new(source, output.as_ref(), fixed.as_ref())?;
         let verdict = match &fixed {
             None => Verdict::of_sound(check, &files),
-            Some(Ok(report)) => Verdict::of_fix(report, &files, options),
+            Some(Ok(report)) => Verdict::of_fix(name, report, &files, options),
+            Some(Err(_)) if is_segment(source)? => Verdict::of_segment(name),
             Some(Err(failure)) => Verdict::of_failure(name, failure),
         };
         // Of a file that cannot be read, only the name would tell the kind.
@@ -137,6 +144,7 @@ impl Examination {
         let changed = fixed.iter().flatten().filter(|report| report.changed());
         let report = Report {
             kind: (best.entries > 0 || best.passes()).then(|| best.kind()),
+            is_unwrapped: !inspection.source.is(source),
             sections: changed.flat_map(sections).collect(),
             findings: findings::groups(&check.findings),
             ..Report::new(name, verdict)
@@ -169,6 +177,15 @@ impl Examination {
     pub fn detail(&self, region: usize) -> Result<Option<Detail>> {
         self.inspection.as_ref().map_or(Ok(None), |inspection| Detail::new(inspection, &self.map, region))
     }
+}
+
+/// Whether the file is one part of a split archive. The command would look for the others beside it.
+fn is_segment(source: &Source) -> Result<bool> {
+    Ok(match Archive::open(source, &Budget::new(Limits::default(), Storage::Memory))? {
+        Err(Unreadable::Split { .. }) => true,
+        Err(Unreadable::NoEndRecord) => matches!(identify::without_end_record(source)?, Identity::FirstSegment),
+        _ => false,
+    })
 }
 
 /// Starts a stage, and returns what the engine tells of each run of bytes that it is done with.

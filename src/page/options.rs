@@ -39,6 +39,11 @@ impl Options {
         !self.encoding.is_empty()
     }
 
+    /// The flags that choose the rules, each with a space after it.
+    pub(super) fn rule_flags(&self) -> String {
+        if self.profile == "auto" { String::new() } else { format!("--profile {} ", self.profile) }
+    }
+
     /// Keeps every finding, since each has its place on the map.
     pub(super) fn checker(&self) -> Result<Checker> {
         let options = CheckOptions {

@@ -1,5 +1,7 @@
 //! The first thing that the visitor reads: how the file stands, and what can be done about it.
 
+use std::path::Path;
+
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -9,9 +11,13 @@ use super::{Tone, shown};
 use crate::error::{Error, ErrorKind};
 use crate::format::plural::counted;
 use crate::ops::check::CheckReport;
+use crate::ops::fix;
 use crate::ops::repair::{Failure, RepairReport};
 use crate::plan::findings::Findings;
-use crate::plan::log::{Cause, Class};
+use crate::plan::log::{Cause, Class, Need};
+use crate::recover::salvage::report::LostEntry;
+use crate::report::Subject;
+use crate::report::advice::{self, Advice};
 use crate::report::outcome::{self, capitalized};
 use crate::report::shell;
 use crate::rules::{FixSafety, Flag, Severity};
@@ -50,10 +56,21 @@ impl Verdict {
         self
     }
 
+    fn point_to_command(self, name: &str) -> Self {
+        Self { command: Some(format!("zipfix fix {}", shell::word(name))), ..self }
+    }
+
     pub(super) fn past_limits(name: &str) -> Self {
-        let verdict = Self::new(Tone::Warning, "This file is too large for the page")
-            .say([options::limits(), "The zipfix command goes much further. Install it, and run:".to_owned()]);
-        Self { command: Some(format!("zipfix fix {}", shell::word(name))), ..verdict }
+        Self::new(Tone::Warning, "This file is too large for the page")
+            .say([options::limits(), "The zipfix command goes much further. Install it, and run:".to_owned()])
+            .point_to_command(name)
+    }
+
+    pub(super) fn of_segment(name: &str) -> Self {
+        let line = "The page sees only this part. Put all parts in one folder, and the zipfix command joins them:";
+        Self::new(Tone::Warning, "This file is one part of a split archive")
+            .say([line.to_owned()])
+            .point_to_command(name)
     }
 
     pub(super) fn of_error(name: &str, error: &Error) -> Self {
@@ -75,7 +92,7 @@ impl Verdict {
     pub(super) fn of_failure(name: &str, failure: &Failure) -> Self {
         let verdict = Self::of_error(name, &failure.error);
         let another_copy = "Get another copy: from a backup, the sender, or a new download.";
-        verdict.say(failure.damage.is_some().then(|| another_copy.to_owned()))
+        verdict.say(failure.damage.is_some().then(|| another_copy.to_owned())).offer(partial(&failure.lost))
     }
 
     pub(super) fn of_sound(check: &CheckReport, files: &Files) -> Self {
@@ -89,19 +106,27 @@ impl Verdict {
         verdict.offer(password(check, files))
     }
 
-    pub(super) fn of_fix(report: &RepairReport, files: &Files, options: &Options) -> Self {
+    pub(super) fn of_fix(name: &str, report: &RepairReport, files: &Files, options: &Options) -> Self {
         let remaining = &report.remaining;
         let (fixes, password) = (further_fixes(&remaining.findings), password(remaining, files));
+        let file = if report.changed() { fix::path_beside(Path::new(name)) } else { name.into() };
+        let advice = advice(&file, remaining, options);
         let verdict = match report.changed() {
             true => Self::of_copy(report),
             false if remaining.passes() => return Self::of_sound(remaining, files),
             false if !fixes.is_empty() => Self::new(Tone::Warning, "This file can be fixed, if you agree"),
+            false if advice.is_some() => Self::new(Tone::Warning, "This file needs a fix that only the command has"),
             false if password.is_some() && options.has_password() => {
                 Self::new(Tone::Warning, "The password does not open every file")
             }
             false => Self::new(Tone::Error, "This file has faults that zipfix cannot fix"),
         };
-        verdict.say(faults_left(&remaining.findings)).offer(fixes).offer(password)
+        verdict
+            .say(faults_left(&remaining.findings))
+            .say(advice)
+            .offer(fixes)
+            .offer(partial(&report.lost))
+            .offer(password)
     }
 
     fn of_copy(report: &RepairReport) -> Self {
@@ -109,11 +134,14 @@ impl Verdict {
             (true, true) => Self::new(Tone::Good, "This file had faults, and all are fixed"),
             (true, false) => Self::new(Tone::Warning, "Some of this file's faults are fixed"),
             (false, _) => {
-                let saved = counted(report.remaining.entries, "entry");
-                Self::new(Tone::Warning, format!("This file is damaged, but {saved} can be saved"))
+                let tone = if report.lost_main.is_some() { Tone::Error } else { Tone::Warning };
+                Self::new(tone, "This file is damaged. What is left of it is saved")
             }
         };
-        verdict.say([format!("The fixed copy has {}.", outcome::tally(report))]).say(outcome::caveats(report))
+        // A button stands in for the line about the flag.
+        let hint = outcome::partial_hint(&report.lost);
+        let caveats = outcome::caveats(report).into_iter().filter(|line| Some(line) != hint.as_ref());
+        verdict.say([format!("The fixed copy has {}.", outcome::tally(report))]).say(caveats)
     }
 }
 
@@ -147,7 +175,7 @@ fn further_fixes(findings: &Findings) -> Vec<Offer> {
     }
     let needs_code_page =
         |class: Class| matches!(class.cause, Cause::Rule(rule) if rule.info().cured_by == Some(Flag::Encoding));
-    if let Some(code_page) = findings.log.flag_value(Flag::Encoding).filter(|_| count(&needs_code_page) > 0) {
+    if let Some(Need::Value(code_page)) = findings.log.need(Flag::Encoding).filter(|_| count(&needs_code_page) > 0) {
         let reason = "This is a guess. If the names look wrong afterwards, give another code page under Options.";
         offers.push(Offer {
             label: format!("Read the names as {code_page}"),
@@ -156,6 +184,28 @@ fn further_fixes(findings: &Findings) -> Vec<Offer> {
         });
     }
     offers
+}
+
+/// The command to run, if a fault is cured by a flag that the page lacks.
+fn advice(file: &Path, check: &CheckReport, options: &Options) -> Option<String> {
+    let is_lacking = |flag| !matches!(flag, Flag::Encoding | Flag::Repair);
+    let needs_command = |class: Class| {
+        class.severity >= Severity::Warning
+            && class.safety.is_none()
+            && matches!(class.cause, Cause::Rule(rule) if rule.info().cured_by.is_some_and(is_lacking))
+    };
+    if check.findings.log.count(needs_command) == 0 {
+        return None;
+    }
+    let (mut advice, mut text) = (Advice::new(options.rule_flags(), None, advice::Files::Originals), Vec::new());
+    advice.consider(Subject::file(file), check);
+    advice.write(&mut text, false).ok()?;
+    String::from_utf8_lossy(&text).lines().last().map(str::to_owned)
+}
+
+fn partial(lost: &[LostEntry]) -> Option<Offer> {
+    let (label, reason) = ("Keep the start of broken files".to_owned(), "Each is saved as NAME.partial.");
+    lost.iter().any(|entry| entry.has_unsaved_start).then(|| Offer { label, reason, sets: json!({"partial": true}) })
 }
 
 fn password(check: &CheckReport, files: &Files) -> Option<Offer> {

@@ -136,7 +136,7 @@ pub(crate) fn caveats(report: &RepairReport) -> Vec<String> {
     lines
 }
 
-fn partial_hint(lost: &[LostEntry]) -> Option<String> {
+pub(crate) fn partial_hint(lost: &[LostEntry]) -> Option<String> {
     let count = lost.iter().filter(|entry| entry.has_unsaved_start).count() as u64;
     (count > 0).then(|| format!("With --partial, the start of {} would be saved too.", counted(count, "lost entry")))
 }

@@ -108,7 +108,7 @@ async function examine(): Promise<void> {
 
 async function showDetails(engine: Engine, { report, output }: Result): Promise<void> {
   const files = await filesCard(engine, output ? "What is saved and lost" : "What is in it");
-  const map = await ByteMap.of(engine);
+  const map = await ByteMap.of(engine, report.isUnwrapped);
   fill(
     details,
     report.sections.length > 0 && accountCard(report.sections),

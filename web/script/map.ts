@@ -23,10 +23,10 @@ export class ByteMap {
   #selected = 0;
 
   /** `null` for a file that has no bytes to show. */
-  static async of(engine: Engine): Promise<ByteMap | null> {
+  static async of(engine: Engine, isUnwrapped: boolean): Promise<ByteMap | null> {
     const stripes = await engine.ask("stripes");
     if (stripes.length === 0) return null;
-    const map = new ByteMap(engine, stripes);
+    const map = new ByteMap(engine, stripes, isUnwrapped);
     await map.select(stripes.find(({ region }) => region.isFaulty || region.kind === "damaged")?.region.index ?? 0);
     return map;
   }
@@ -34,6 +34,7 @@ export class ByteMap {
   private constructor(
     private readonly engine: Engine,
     private readonly stripes: Stripe[],
+    isUnwrapped: boolean,
   ) {
     // The list does all that the bar does, so the keyboard and a screen reader need only that.
     this.#bar.ariaHidden = "true";
@@ -47,6 +48,7 @@ export class ByteMap {
     this.element = card(
       "map",
       "The file's bytes",
+      isUnwrapped && element("small", "", "This is the archive once its wrapping is off. Bytes count from its start."),
       this.#bar,
       element("ul", "row legend", ...keys, element("li", "", element("span", "mark"), "Fault")),
       element("div", "explorer", element("div", "stack", this.#list, this.#pager.element), this.#detail),
@@ -149,7 +151,7 @@ function showDetail(parent: HTMLElement, { region, remarks, isDecoded, rows, omi
     ...remarks.map(({ tone, message }) => element("p", `remark ${tone}`, message)),
     element(
       "table",
-      "bytes",
+      isDecoded ? "bytes decoded" : "bytes",
       element("thead", "", element("tr", "", ...headings.map((heading) => element("th", "", heading)))),
       element("tbody", "", ...rows.map(row)),
     ),

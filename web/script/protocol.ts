@@ -58,6 +58,7 @@ export interface Report {
   kind: string | null;
   verdict: Verdict;
   outputName: string;
+  isUnwrapped: boolean;
   sections: Section[];
   findings: FindingGroup[];
 }

@@ -17,7 +17,7 @@ export function showVerdict(parent: HTMLElement, verdict: Verdict, download: Dow
   fill(
     parent,
     Object.assign(element("h2", "", verdict.headline), { id: "headline" }),
-    ...verdict.lines.map((line) => element("p", "", line)),
+    ...verdict.lines.map((line) => element("p", "", ...prose(line))),
     verdict.command !== null && element("p", "", element("code", "", verdict.command)),
     download && downloadRow(download),
     ...verdict.offers.map((offer, index) => offerRow(offer, !download && index === 0 ? "primary" : "", retry)),
@@ -53,13 +53,13 @@ function offerRow({ label, reason, sets }: Offer, className: string, retry: Retr
 }
 
 export function accountCard(sections: Section[]): HTMLElement {
+  // The rule's id that ends a line matters less than the words before it.
+  const item = (line: string) => {
+    const [words = "", id] = line.split(/(?= \[[-\w/, ]+\]$)/);
+    return element("li", "", words, id !== undefined && element("small", "", id));
+  };
   const part = ({ title, tone, lines }: Section) =>
-    element(
-      "div",
-      `account ${tone}`,
-      element("h3", "", title),
-      element("ul", "", ...lines.map((line) => element("li", "", line))),
-    );
+    element("div", `account ${tone}`, element("h3", "", title), element("ul", "", ...lines.map(item)));
   return card("account", "What happened", ...sections.map(part));
 }
 
@@ -95,7 +95,7 @@ export function findingsCard(groups: FindingGroup[], showByte: (offset: number) 
   return card("findings", "Findings", element("div", "", ...groups.map(finding)));
 }
 
-/** The rules' own text, which has `code` in backticks. */
+/** The library's own text, which has `code` in backticks. */
 function prose(text: string): (Node | string)[] {
   return text.split("`").map((piece, index) => (index % 2 === 1 ? element("code", "", piece) : piece));
 }

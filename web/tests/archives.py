@@ -6,7 +6,7 @@ import struct
 import sys
 from pathlib import Path
 
-from zipkit import Entry, Header, build, deflate
+from zipkit import End, Entry, Header, build, deflate
 
 
 def signing_block() -> bytes:
@@ -33,6 +33,8 @@ def archives() -> dict[str, bytes]:
         "signed.zip": build([Entry(local=wrong_size)], before_directory=signing_block()),
         "bad-crc.zip": build([*three, Entry(b"d.txt", local=Header(crc=1), central=Header(crc=1))]),
         "wrapped.zip": base64.encodebytes(gzip.compress(build(three), mtime=0)),
+        "decomposed.zip": build([Entry("cafe\u0301.txt".encode(), flags=0x800)]),
+        "last-part.zip": build(three, end=End(disk=1, directory_disk=1))[20:],
         "page.zip": b"<!doctype html><html><title>404 Not Found</title></html>",
         "empty.zip": b"",
         "many.zip": build((Entry(b"%d.txt" % number, b"", method=0) for number in range(100_000)), zip64_disks=0),

@@ -41,6 +41,7 @@ test("a document is named, fixed and downloaded, by keyboard alone", () =>
     await (await opened).setFiles(example("letter.docx"));
     assert.equal(await headline(page), FIXED);
     assert.match(await text(page, "#chosen"), /Word document/);
+    assert.match(await text(page, "#map"), /once its wrapping is off/);
     await page.keyboard.press("Tab");
     const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
     assert.equal(download.suggestedFilename(), "letter.fixed.docx");
@@ -80,11 +81,14 @@ test("a dropped file is examined", () =>
 
 test("a cut download tells what is saved and lost, and keeps a start on request", () =>
   visit(async (page) => {
-    assert.match(await press(page, /weather\.zip/), /damaged, but \d entries can be saved/);
+    assert.match(await press(page, /weather\.zip/), /is damaged/);
     assert.match(await text(page, "#files"), /lost\s+weather\/may\.csv the file ends inside it/);
     assert.match(await text(page, "#files"), /saved\s+weather\/january\.csv/);
     assert.equal(await page.locator(".bar .damaged").count(), 1);
     await assertDownloadMatches(page, example("weather.zip"));
+    await press(page, "Keep the start of broken files");
+    assert.match(await text(page, "#files"), /partial\s+weather\/may\.csv\.partial/);
+    await assertDownloadMatches(page, example("weather.zip"), "--partial");
   }));
 
 test("what is no archive is named, and gets no copy", () =>
@@ -144,6 +148,20 @@ test("a profile changes the verdict and the copy, and a bad option is named", ()
     assert.equal(await press(page, "Check again"), "One of the options is not valid");
   }));
 
+test("a fix that the page lacks is left to the command", () =>
+  visit(async (page) => {
+    await page.getByText("Options", { exact: true }).click();
+    await page.getByLabel("Profile").selectOption("portable");
+    assert.match(await choose(page, archive("decomposed.zip")), /only the command/);
+    assert.equal(await text(page, "#verdict code"), "zipfix fix --profile portable --nfc decomposed.zip");
+  }));
+
+test("a part of a split archive is left to the command", () =>
+  visit(async (page) => {
+    assert.equal(await choose(page, archive("last-part.zip")), "This file is one part of a split archive");
+    assert.equal(await text(page, "#verdict code"), "zipfix fix last-part.zip");
+  }));
+
 test("a finding is explained, and leads to its bytes", () =>
   visit(async (page) => {
     await press(page, /onedrive\.zip/);
@@ -159,7 +177,7 @@ test("a finding is explained, and leads to its bytes", () =>
 
 test("the arrow keys walk the map, which gives every byte one place", () =>
   visit(async (page) => {
-    for (const path of ["letter.docx", "weather.zip"].map(example).concat(archive("trailing.zip"))) {
+    for (const path of ["onedrive.zip", "weather.zip"].map(example).concat(archive("trailing.zip"))) {
       await choose(page, path);
       const regions = page.locator(".regions button");
       await page.locator(".regions [aria-current=true]").press("Home");
