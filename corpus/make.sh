@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes corpus/sound again. Needs zip, 7z, bsdtar, jar, git and python3.
+# Makes corpus/sound and corpus/split again. Needs zip, 7z, bsdtar, jar, git and python3.
 set -euo pipefail
 export LC_ALL=C.UTF-8 TZ=UTC
 out=$(cd "$(dirname "$0")" && pwd)/sound
@@ -51,3 +51,9 @@ git init -q
 git add app
 git archive --format zip --output "$out/git.zip" "$(git write-tree)"
 chmod 644 "$out"/*
+
+# 64 KiB is the least that zip makes a segment.
+rm -rf "$out/../split"
+mkdir "$out/../split"
+seq 1 13000 > long.txt
+zip -q0 -s 64k "$out/../split/set.zip" long.txt app/__main__.py

@@ -3,22 +3,31 @@
 use std::io::Write;
 use std::path::Path;
 
+use crate::codec::deflate::shared::{Sharing, measure_with};
+use crate::io::limits::Budget;
+use crate::io::scratch::Storage;
 use crate::io::source::Source;
 use crate::ops::check::Checker;
-use crate::ops::diff::{self, difference::Aspect};
+use crate::ops::fix::{FixOutput, Fixer, When};
 use crate::ops::inspect::Inspection;
-use crate::plan::log::Keep;
+use crate::recover::identify::prefix::Prefix;
+use crate::recover::{history, identify, unwrap};
 use crate::report::InspectFormat;
 use crate::report::inspect_json::InspectJson;
 use crate::report::inspect_text::InspectText;
-use crate::{ErrorKind, Limits};
+use crate::rules::kinds::Kind;
+use crate::{Error, ErrorKind, FixOptions, Limits, RepairReport};
 
 /// Panics unless both formats of `inspect` are well-formed.
 pub fn inspect(input: &[u8], limits: Limits) {
     let source = Source::of_bytes(input.to_vec());
     let show = |format: &mut dyn InspectFormat, out: &mut dyn Write| {
-        let inspection =
-            Inspection::new(&source, "in", &Checker { verify: true, limits, ..Checker::default() }, &|_| ())?;
+        let inspection = Inspection::new(
+            &source,
+            "in",
+            &Checker { verify: true, limits, storage: Storage::Memory, ..Checker::default() },
+            &|_| (),
+        )?;
         format
             .head(out, Path::new("in"), inspection.size(), &inspection.layout()?, &inspection.findings(None))
             .unwrap();
@@ -37,11 +46,40 @@ pub fn inspect(input: &[u8], limits: Limits) {
     }
 }
 
-/// Whether `diff` finds every entry that kept its name to have kept its content.
-pub fn keeps_content(before: &Path, after: &Path, limits: Limits) -> bool {
-    diff::diff([before, after], limits, Keep::ALL).map_or(true, |diff| {
-        // Where names repeat or change, entries may be paired differently.
-        [Aspect::Added, Aspect::Removed].iter().any(|aspect| diff.counts.contains_key(aspect))
-            || !diff.counts.contains_key(&Aspect::Content)
-    })
+/// Asks every question of identification, also those that a command would not get to.
+pub fn identify(input: &[u8]) {
+    let source = Source::of_bytes(input.to_vec());
+    identify::without_end_record(&source).unwrap();
+    Prefix::identify(&source, source.whole()).unwrap();
+    Kind::by_head(&source).unwrap();
+    for has_end_record in [false, true] {
+        history::diagnose(&source, has_end_record).unwrap();
+    }
+}
+
+/// Panics unless what is under the wrappings can be read, and is the input if there are none.
+pub fn unwrap(input: &[u8], limits: Limits) {
+    match unwrap::unwrap(&Source::of_bytes(input.to_vec()), &Budget::new(limits, Storage::Memory)) {
+        Ok((inner, layers)) => assert_eq!(inner.into_bytes().unwrap() == input, layers.is_empty()),
+        Err(error) => assert_eq!(error.kind(), ErrorKind::Limit, "{error}"),
+    }
+}
+
+/// Panics unless several decoders make of a deflate stream just what one does.
+pub fn share_stream(stream: &[u8]) {
+    let sharing = Sharing { threads: 2 + stream.len() as u64 % 3, least_part: 64.max(stream.len() as u64 / 8) };
+    let [alone, shared] = [None, Some(sharing)].map(|sharing| format!("{:?}", measure_with(stream, None, sharing)));
+    assert_eq!(alone, shared);
+}
+
+/// The report of `zipfix fix --dry-run`, which takes only files.
+pub fn fix_dry_run(input: &[u8]) -> Result<RepairReport, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, options) = (folder.path().join("a"), FixOptions::default());
+    std::fs::write(&path, input).unwrap();
+    let output = FixOutput { path: &folder.path().join("b"), overwrite: false, when: When::Never };
+    let fixer = Fixer::new(&options, Checker::new(&options.normalize.check)?)?;
+    let report = fixer.fix(&path, "a", output, &|_| ()).map_err(|failure| failure.error);
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1, "a dry run has left a file");
+    report
 }

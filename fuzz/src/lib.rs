@@ -1,32 +1,6 @@
-//! What the fuzz targets share.
+//! What the fuzz targets share. All but `split` work in memory.
 
-use std::fs;
-use std::path::PathBuf;
-
-use zipfix::{CheckOptions, Error, ErrorKind, Limits};
-
-/// A folder that holds the input as `in`.
-pub struct Folder(tempfile::TempDir);
-
-impl Folder {
-    pub fn with(input: &[u8]) -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        fs::write(folder.path("in"), input).unwrap();
-        folder
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.path(name)).unwrap()
-    }
-
-    pub fn file_count(&self) -> usize {
-        fs::read_dir(self.0.path()).unwrap().count()
-    }
-}
+use zipfix::{CheckOptions, Error, ErrorKind, Limits, RepairOptions};
 
 /// Low, so that a run stays quick.
 pub fn limits() -> Limits {
@@ -37,8 +11,21 @@ pub fn limits() -> Limits {
 
 /// The options come from the input's length, so that every archive is a seed as it is.
 pub fn check_options(input: &[u8]) -> CheckOptions {
-    const PROFILES: [&str; 11] =
-        ["none", "none", "pypi", "java", "android", "epub", "odf", "office", "iso21320", "portable", "reproducible"];
+    const PROFILES: [&str; 13] = [
+        "none",
+        "auto",
+        "auto",
+        "pypi",
+        "java",
+        "android",
+        "epub",
+        "odf",
+        "office",
+        "iso21320",
+        "portable",
+        "reproducible",
+        "lambda",
+    ];
     let mut options = CheckOptions::default();
     options.profiles = vec![PROFILES[input.len() % PROFILES.len()].to_owned()];
     options.headers_only = input.len().is_multiple_of(7);
@@ -46,8 +33,28 @@ pub fn check_options(input: &[u8]) -> CheckOptions {
     options
 }
 
+pub fn repair_options(partial: bool) -> RepairOptions {
+    let mut options = RepairOptions::default();
+    (options.break_signature, options.partial, options.limits) = (true, partial, limits());
+    options
+}
+
 /// A rewrite may be refused for what the input is, but not because zipfix caught a mistake of its own.
 pub fn assert_fair_refusal(error: &Error) {
     let is_own_mistake = ["read back", "undo each other"].iter().any(|words| error.to_string().contains(words));
     assert!(!is_own_mistake && !matches!(error.kind(), ErrorKind::Io | ErrorKind::InvalidOption), "{error}");
+}
+
+pub fn assert_at_limit(error: &Error) {
+    assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+}
+
+/// Whatever `repair` has saved is whole, and needs no second repair.
+pub fn assert_needs_no_repair(output: &[u8], report: &zipfix::RepairReport) {
+    const DAMAGE: [&str; 6] =
+        ["data/crc", "data/corrupt", "header/crc", "header/size", "archive/gap", "archive/overlap"];
+    assert_eq!(report.remaining.findings().find(|finding| DAMAGE.contains(&finding.rule)), None);
+    if let Ok((_, again)) = zipfix::repair_bytes("a", output, &repair_options(false)).inspect_err(assert_fair_refusal) {
+        assert!(!again.changed() && again.lost.is_empty(), "{:?}", again.changes().next());
+    }
 }

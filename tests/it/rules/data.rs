@@ -90,6 +90,13 @@ fn encrypted() {
 }
 
 #[test]
+fn encrypted_hole() {
+    let with_zeros = |len| among(locked().payload(bytes![noise(600), vec![0u8; len], noise(600)]));
+    let report = rule("data/encrypted-hole").fires_on(with_zeros(512), NoFix).spares(with_zeros(4)).report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
 fn hash() {
     let report = rule("data/hash")
         .fires_on(with_extra(block(0x1a51, bytes![23u16, 32u16, vec![0; 32]])), Unsafe(plain()))
@@ -135,6 +142,19 @@ fn method() {
       "dir/subject", byte 336: central header: the method is 12 (bzip2); many readers know only stored and deflate
       help: if every reader must open the archive, --recompress deflate converts the data
     "#);
+}
+
+#[test]
+fn password() {
+    let protected = || include_bytes!("../../../corpus/sound/7z-password.zip").to_vec();
+    let report = rule("data/password")
+        .with_flags("--password-file password")
+        .beside("password", b"secret")
+        .spares(protected())
+        .beside("password", b"Secret")
+        .fires_on(protected(), NoFix)
+        .report();
+    assert_snapshot!(report, @"");
 }
 
 #[test]

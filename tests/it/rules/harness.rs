@@ -40,6 +40,12 @@ impl RuleTest {
         Self { file_name, ..self }
     }
 
+    /// Another file in the folder of the cases that follow.
+    pub(super) fn beside(self, name: &str, content: &[u8]) -> Self {
+        self.sandbox.write(name, content);
+        self
+    }
+
     /// Flags that both `check` and `normalize` get for the cases that follow.
     pub(super) fn with_flags(self, flags: &'static str) -> Self {
         Self { flags, ..self }
@@ -69,7 +75,7 @@ impl RuleTest {
     #[track_caller]
     fn follow_advice(&self) {
         const MOST_ROUNDS: usize = 3;
-        let (stem, extension) = self.file_name.rsplit_once('.').unwrap();
+        let (stem, extension) = self.file_name.trim_end_matches(".001").rsplit_once('.').unwrap();
         for _ in 0..=MOST_ROUNDS {
             let check = self.run("check", "");
             let last_line = check.out.lines().last().unwrap();

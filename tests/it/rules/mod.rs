@@ -35,6 +35,7 @@ mod data;
 mod descriptor;
 mod epub;
 mod extra;
+mod file;
 mod header;
 mod jar;
 mod kind;

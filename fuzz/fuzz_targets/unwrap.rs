@@ -1,0 +1,12 @@
+//! The unwrappers take any bytes, under any wrapping, and yield a source that can be read.
+#![no_main]
+
+#[allow(dead_code)]
+#[path = "../../tests/it/mishaps.rs"]
+mod mishaps;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    zipfix::fuzzing::unwrap(input, zipfix_fuzz::limits());
+    let wrap = mishaps::WRAPPINGS[input.len() % mishaps::WRAPPINGS.len()];
+    zipfix::fuzzing::unwrap(&wrap(input), zipfix_fuzz::limits());
+});

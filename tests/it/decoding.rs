@@ -1,0 +1,69 @@
+//! Data that needs a password, or a decoder from the days of PKZIP 1.
+
+use std::fs;
+use std::path::Path;
+
+use crate::builder::{TEXT, among, bytes, find, patched};
+use crate::pieces::subject;
+use crate::sandbox::{Sandbox, assert_same, check, strings};
+
+const PROTECTED: [&str; 3] = ["zip-password.zip", "zip-piped-password.zip", "7z-password.zip"];
+
+fn with_passwords(name: &str) -> Sandbox {
+    let sandbox = Sandbox::with(
+        "a.zip",
+        fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus/sound").join(name)).unwrap(),
+    );
+    sandbox.write("right", "secret\r\n").write("wrong", "guess-me\n");
+    sandbox
+}
+
+#[test]
+fn the_password_verifies_what_real_tools_encrypt() {
+    for name in PROTECTED {
+        let sandbox = with_passwords(name);
+        let report = sandbox.run("check --format json --password-file right a.zip").exits(0).json();
+        assert_eq!(report["summary"]["unverified_entries"], 0, "{name}");
+        let output = sandbox.command("check -vv a.zip").env("ZIPFIX_PASSWORD", "guess-me").output().unwrap();
+        let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(printed.contains("data/password") && !printed.contains("guess-me"), "{printed}");
+    }
+}
+
+#[test]
+fn a_wrong_password_costs_no_entry_and_the_right_one_finds_the_damaged_one() {
+    for name in PROTECTED {
+        let sandbox = with_passwords(name);
+        let sound = sandbox.read("a.zip");
+        sandbox.run("repair --password-file wrong a.zip b.zip").exits(1).prints("password");
+        assert_same(&sandbox.read("b.zip"), &sound);
+
+        let at = find(&sound, b"numbers.txt") + 200;
+        sandbox.write("hit.zip", patched(sound, at as isize, vec![0x55; 3]));
+        let report = sandbox.run("repair --format json --password-file right hit.zip c.zip").exits(1).json();
+        assert!(matches!(&strings(&report["lost"], "entry")[..], [lost] if lost.ends_with("numbers.txt")), "{name}");
+    }
+}
+
+/// Codes of 9 bits, the lowest bit first.
+fn packed(codes: impl Iterator<Item = u16>) -> Vec<u8> {
+    let bits: Vec<_> = codes.flat_map(|code| (0..9).map(move |bit| (code >> bit & 1) as u8)).collect();
+    bits.chunks(8).map(|byte| byte.iter().rfold(0, |sum, bit| sum << 1 | bit)).collect()
+}
+
+/// Each stream is the plainest that its method allows: literals only.
+#[test]
+fn shrink_reduce_and_implode_are_verified() {
+    let shrunk = packed(TEXT.iter().map(|&byte| byte.into()));
+    // 256 empty follower sets take 6 bits each.
+    let reduced = bytes![vec![0u8; 192], TEXT];
+    // Two trees of 64 codes with 6 bits each, and then a 1 before each literal.
+    let tree = b"\x03\xf5\xf5\xf5\xf5";
+    let imploded = bytes![tree, tree, packed(TEXT.iter().map(|&byte| u16::from(byte) << 1 | 1))];
+    for (method, stream) in [(1, shrunk), (2, reduced.clone()), (5, reduced), (6, imploded)] {
+        let entry = |stream: &[u8]| among(subject().method(method).payload(stream));
+        assert_eq!(check(entry(&stream), "").exits(0).json()["summary"]["unverified_entries"], 0, "{method}");
+        let hit = patched(stream.clone(), -20, stream[stream.len() - 20] ^ 2);
+        check(entry(&hit), "").exits(1);
+    }
+}

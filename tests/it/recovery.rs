@@ -1,0 +1,167 @@
+//! What `repair` does beyond salvage: wrappings, split sets, several archives, corrections and partial entries.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use zipfix::{ErrorKind, RepairOptions};
+
+use crate::builder::{Entry, Zip, among, archive, bytes, file, find, patched};
+use crate::mishaps::{self, Damage, WRAPPINGS};
+use crate::pieces::*;
+use crate::promises;
+use crate::sandbox::{Sandbox, assert_same, strings};
+
+/// Has line ends and bytes above 0x7f, so that every conversion changes it.
+fn sound() -> Vec<u8> {
+    among(subject().stored().data(bytes!["one\ntwo\r\n", noise(600)]))
+}
+
+#[track_caller]
+fn assert_undone(damaged: &[u8], expected: &[u8]) {
+    let (output, report) = zipfix::repair_bytes("a.zip", damaged, &RepairOptions::default()).unwrap();
+    assert_same(&output, expected);
+    assert!(report.is_complete() && report.changed(), "{report:?}");
+}
+
+#[test]
+fn wrappings_come_off_alone_and_in_pairs() {
+    for inner in WRAPPINGS {
+        assert_undone(&inner(&sound()), &sound());
+        for outer in [mishaps::gzipped, mishaps::in_base64, mishaps::chunked, mishaps::after_http_headers] {
+            assert_undone(&outer(&inner(&sound())), &sound());
+        }
+    }
+}
+
+#[test]
+fn a_wrapped_file_that_is_cut_goes_on_to_salvage() {
+    for wrap in WRAPPINGS {
+        let wrapped = wrap(&sound());
+        let cut = &wrapped[..wrapped.len() * 2 / 3];
+        let (output, report) = zipfix::repair_bytes("a.zip", cut, &RepairOptions::default()).unwrap();
+        assert_same(&output, &archive([file("first.txt")]));
+        assert_eq!((&*report.lost[0].name, report.confirmed), ("dir/subject", false));
+    }
+}
+
+#[test]
+fn wrappings_count_against_the_limits() {
+    let sandbox = Sandbox::with("a.zip", mishaps::gzipped(&mishaps::gzipped(&sound())));
+    sandbox.run("repair --max-depth 1 a.zip b.zip").refuses("--max-depth");
+    sandbox.run("repair --max-decoded 500 a.zip b.zip").refuses("--max-decoded");
+    assert_eq!(sandbox.listing(), ["a.zip"]);
+}
+
+#[test]
+fn a_doubled_range_and_a_restarted_download_are_undone() {
+    let (bytes, at) = (sound(), find(&sound(), b"two"));
+    assert_undone(&bytes![&bytes[..at + 300], &bytes[at..]], &bytes);
+    assert_undone(&bytes![&bytes[..at], &bytes[..]], &bytes);
+}
+
+#[test]
+fn slices_are_joined_from_any_part_and_never_replaced() {
+    let sandbox = Sandbox::new();
+    for (number, slice) in (1..).zip(sound().chunks(400)) {
+        sandbox.write(&format!("a.zip.00{number}"), slice);
+    }
+    assert_eq!(sandbox.run("check --format json .").exits(0).json()["summary"]["archives"], 1);
+    sandbox.run("fix --in-place a.zip.001").refuses("one of the parts");
+    sandbox.run("repair --force a.zip.001 a.zip.002").refuses("one of the parts");
+    sandbox.run("fix a.zip.002").exits(0);
+    assert_same(&sandbox.read("a.fixed.zip"), &sound());
+
+    std::fs::remove_file(sandbox.path("a.zip.002")).unwrap();
+    sandbox.run("repair a.zip.001 saved.zip").exits(1).prints("a.zip.002").prints("dir/subject");
+    assert_same(&sandbox.read("saved.zip"), &Zip::around([]).build());
+}
+
+#[test]
+fn segments_that_zip_wrote_are_read_from_any_part() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus/split");
+    let sandbox = Sandbox::new();
+    for name in ["set.z01", "set.zip"] {
+        sandbox.write(name, std::fs::read(folder.join(name)).unwrap());
+    }
+    for name in ["set.z01", "set.zip"] {
+        assert_eq!(sandbox.run(&format!("check --format json {name}")).exits(0).rules(), ["file/split-set"]);
+        sandbox.run(&format!("repair --force {name} whole.zip")).exits(0).prints("2 entries");
+        assert!(sandbox.run("check --format json whole.zip").exits(0).rules().is_empty());
+    }
+}
+
+#[test]
+fn of_several_archives_the_ones_that_were_meant_are_saved() {
+    let repaired = |bytes: Vec<u8>| zipfix::repair_bytes("a.zip", bytes, &RepairOptions::default()).unwrap().0;
+    let (one, other) = (archive([file("a")]), archive([file("b"), file("c").data(noise(500))]));
+    assert_same(&repaired(bytes![&one[..], &other[..]]), &archive([file("a"), file("b"), file("c").data(noise(500))]));
+    assert_same(&repaired(bytes![&one[..], &other[one.len()..]]), &one);
+}
+
+#[test]
+fn a_small_error_is_corrected_and_reported() {
+    for entry in [subject(), subject().stored()] {
+        let bytes = among(entry);
+        let at = find(&bytes, b"dir/subject") + 20;
+        let sandbox = Sandbox::with("a.zip", patched(bytes.clone(), at as isize, bytes[at] ^ 4));
+        let report = sandbox.run("repair --format json a.zip b.zip").exits(1).json();
+        assert_eq!(strings(&report["caveats"], "kind"), ["corrected"]);
+        assert_same(&sandbox.read("b.zip"), &bytes);
+    }
+}
+
+#[test]
+fn partial_saves_the_start_under_a_name_of_its_own() {
+    let taken = || file("dir/subject.partial");
+    let bytes = archive([taken(), subject().stored()]);
+    let sandbox = Sandbox::with("a.zip", &bytes[..find(&bytes, b"Sphinx") + 12]);
+    sandbox.run("repair a.zip b.zip").exits(1).prints("--partial");
+    assert_same(&sandbox.read("b.zip"), &archive([taken()]));
+    let report = sandbox.run("repair --partial --format json a.zip c.zip").exits(1).json();
+    let names = strings(&report["caveats"], "entry");
+    assert!(names.len() == 1 && names[0].ends_with(".partial") && names[0] != "dir/subject.partial", "{names:?}");
+    find(&sandbox.read("c.zip"), b"Sphinx of blPK");
+    sandbox.run("check c.zip").exits(0);
+}
+
+#[test]
+fn a_document_is_told_whether_its_main_part_survived() {
+    let bytes = archive([file("[Content_Types].xml"), file("word/document.xml"), file("word/styles.xml")]);
+    let cut_in = |name: &str| Sandbox::with("a.docx", &bytes[..find(&bytes, name.as_bytes()) + 30]).run("fix a.docx");
+    cut_in("word/styles.xml").exits(1).prints("main part of this Word document is saved");
+    cut_in("word/document.xml").exits(1).prints("\"word/document.xml\", is lost");
+}
+
+fn entries() -> impl Strategy<Value = Vec<Entry>> {
+    let entry = (prop::collection::vec(any::<u8>(), 1..300), any::<[bool; 3]>());
+    prop::collection::vec(entry, 1..6).prop_map(|entries| {
+        let named = entries.into_iter().zip(["alpha.txt", "docs/guide.md", "Main.class", "x/y/z.png", "LICENSE"]);
+        let make = |((data, [is_stored, is_streamed, is_archive]), name): ((Vec<u8>, [bool; 3]), &str)| {
+            let entry = file(name).data(if is_archive { archive([file("inner/member").data(data)]) } else { data });
+            let entry = if is_stored { entry.stored() } else { entry };
+            if is_streamed { entry.streamed() } else { entry }
+        };
+        named.map(make).collect()
+    })
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn one_to_three_damages_bring_no_wrong_content_and_no_silent_loss(
+        entries in entries(),
+        damages in prop::collection::vec(any::<(u8, u16, u8)>(), 1..=3),
+        wrapping in 0..3 * WRAPPINGS.len(),
+        partial in any::<bool>(),
+    ) {
+        let mut bytes = archive(entries.clone());
+        damages.iter().for_each(|&(kind, place, len)| Damage { kind, place, len }.apply(&mut bytes));
+        let bytes = WRAPPINGS.get(wrapping).map_or(bytes.clone(), |wrap| wrap(&bytes));
+        let mut options = RepairOptions::default();
+        options.partial = partial;
+        match zipfix::repair_bytes("a.zip", bytes, &options) {
+            Ok((output, report)) => promises::assert_kept(&entries, &output, &report, damages.len() == 1),
+            Err(error) => prop_assert_eq!(error.kind(), ErrorKind::Damaged, "{}", error),
+        }
+    }
+}

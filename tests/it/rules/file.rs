@@ -1,0 +1,109 @@
+//! The rules of rules/file/: what has happened to the file.
+
+use super::prelude::*;
+use crate::mishaps;
+
+fn with_lines() -> Vec<u8> {
+    among(subject().stored().data("one\r\ntwo\r\n"))
+}
+
+#[test]
+fn converted() {
+    let report = rule("file/converted")
+        .fires_on(mishaps::gzipped(&plain()), NoFix)
+        .fires_on(mishaps::in_base64(&plain()), NoFix)
+        .fires_on(mishaps::with_crlf(&with_lines()), NoFix)
+        .fires_on(mishaps::in_utf16(&plain()), NoFix)
+        .spares(among(subject().stored().data(mishaps::gzipped(&plain()))))
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
+fn directory_first() {
+    // A count of bytes to read ahead, the directory and its end record, the entries, and the end record again.
+    let (sound, directory_len) = (archive([file("a")]), 47);
+    let shifted = archive([file("a").central(move |head| head.offset = 4 + directory_len + 22)]);
+    let (entries, rest) = shifted.split_at(shifted.len() - 22 - directory_len as usize);
+    let directory = patched(rest.to_vec(), -6, 4u32);
+    let optimized = bytes![0u32, &directory[..], entries, &directory[directory_len as usize..]];
+    let report = rule("file/directory-first").fires_on(optimized, Safe(sound.clone())).spares(sound).report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
+fn lost_bytes() {
+    let (bytes, at) = (with_lines(), find(&with_lines(), b"one\r\n"));
+    let report = rule("file/lost-bytes")
+        .fires_on(bytes![&bytes[..at], "one\ntwo\n", &bytes[at + 10..]], NoFix)
+        .spares(among(subject().stored().data("one\ntwo\n")))
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
+fn mangled() {
+    let bytes = among(subject().stored().data(noise(3000)));
+    let report = rule("file/mangled")
+        .fires_on(String::from_utf8_lossy(&bytes).into_owned().into_bytes(), NoFix)
+        .spares(among(subject().stored().data("\u{fffd}".repeat(1000))))
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
+fn missing_part() {
+    let bytes = plain();
+    let report = rule("file/missing-part")
+        .named("in.zip.001")
+        .beside("in.zip.003", &bytes[200..])
+        .fires_on(bytes[..110].to_vec(), NoFix)
+        .beside("in.zip.002", &bytes[110..200])
+        .spares(bytes[..110].to_vec())
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
+fn other_format() {
+    let tar_header = patched(patched(vec![0; 512], 0, "lib.jar"), 257, b"ustar\x0000");
+    let report = rule("file/other-format")
+        .fires_on(bytes![tar_header, plain(), vec![0u8; 1024]], NoFix)
+        .spares(launched())
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
+fn several() {
+    let (short, long) = (archive([file("a")]), among(subject().data(noise(500))));
+    let report = rule("file/several")
+        .fires_on(bytes![&short[..], plain()], NoFix)
+        .fires_on(bytes![&short[..], &long[short.len()..]], NoFix)
+        .fires_on(bytes![&long[..300], &long[..]], NoFix)
+        .spares(among(file("inner.zip").stored().data(short)))
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
+fn split_set() {
+    let report = rule("file/split-set")
+        .named("in.zip.001")
+        .spares(plain())
+        .beside("in.zip.002", &plain()[100..])
+        .fires_on(plain()[..100].to_vec(), NoFix)
+        .report();
+    assert_snapshot!(report, @"");
+}
+
+#[test]
+fn wrapped() {
+    let report = rule("file/wrapped")
+        .fires_on(mishaps::after_bom(&plain()), Safe(plain()))
+        .fires_on(mishaps::after_http_headers(&plain()), Safe(plain()))
+        .fires_on(mishaps::in_form_upload(&plain()), Safe(plain()))
+        .spares(launched())
+        .report();
+    assert_snapshot!(report, @"");
+}
