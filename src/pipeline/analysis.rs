@@ -6,7 +6,7 @@ use super::batch::{self, BatchOutcome, Gathered, Shared};
 use super::fingerprint::Fingerprint;
 use super::input::Input;
 use super::job::{Job, Purpose};
-use super::passes;
+use super::{passes, precedent};
 use crate::codec::Decoding;
 use crate::error::Result;
 use crate::format::position::{EntryId, Span};
@@ -124,7 +124,7 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
         }
         (None, None) => {
             repair::report(&input.restorations, &mut cx);
-            let shared = Shared { archive, overview: &overview, request: &request, job, purpose };
+            let shared = Shared { archive, overview: &overview, request: &request, job, purpose, follows_precedents: precedent::may_be_set(&request, &overview, job, purpose) };
             run_passes(shared, detection, &mut new_data, cx)?
         }
     };

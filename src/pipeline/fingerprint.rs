@@ -22,7 +22,8 @@ impl Fingerprint {
         Self::of_sums(Sums::default())
     }
 
-    fn of_sums(Sums { crc, compressed, uncompressed }: Sums) -> Self {
+    #[inline]
+pub(crate) fn of_sums(Sums { crc, compressed, uncompressed }: Sums) -> Self {
         Self { sum: foldhash::quality::FixedState::default().hash_one((crc, compressed, uncompressed)), faulty: 0 }
     }
 

@@ -9,6 +9,7 @@ pub(crate) mod fingerprint;
 pub(crate) mod input;
 pub(crate) mod job;
 mod passes;
+mod precedent;
 mod recorded;
 mod references;
 pub(crate) mod rewrite;

@@ -41,6 +41,7 @@ fn a_damaged_file_is_repaired_and_what_is_lost_is_named() {
       Lost
         - "second": the file ends inside it
       Wrote a.fixed.zip with 1 entry; 1 is lost.
+      With --partial, the start of 1 lost entry would be saved too.
       The archive's own list of entries did not survive whole, so more may be missing.
       Keep the damaged file. If you can, get another copy: from a backup, the sender, or a new download.
     "#);

@@ -30,4 +30,5 @@ mod repair;
 mod rules;
 mod sandbox;
 mod settings;
+mod short_cut;
 mod transforms;

@@ -93,7 +93,11 @@ fn encrypted() {
 fn encrypted_hole() {
     let with_zeros = |len| among(locked().payload(bytes![noise(600), vec![0u8; len], noise(600)]));
     let report = rule("data/encrypted-hole").fires_on(with_zeros(512), NoFix).spares(with_zeros(4)).report();
-    assert_snapshot!(report, @"");
+    assert_snapshot!(report, @r#"
+    note data/encrypted-hole
+      "dir/subject", byte 124: a stretch of the encrypted data is zeros or text, which no cipher writes
+      help: give the password with --password-file, which tells whether the entry is damaged
+    "#);
 }
 
 #[test]
@@ -154,7 +158,14 @@ fn password() {
         .beside("password", b"Secret")
         .fires_on(protected(), NoFix)
         .report();
-    assert_snapshot!(report, @"");
+    assert_snapshot!(report, @r#"
+    warning data/password (5 times)
+      "app/__main__.py", byte 90: the password is wrong for this entry
+      "app/data/empty", byte 227: the password is wrong for this entry
+      "app/data/größe.txt", byte 316: the password is wrong for this entry
+      and 2 more (--all shows them)
+      help: check the password; an archive may also have different ones for different entries
+    "#);
 }
 
 #[test]
