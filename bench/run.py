@@ -32,15 +32,18 @@ class Job:
 
 
 JOBS = [
-    Job("check wheels", "bsdtar -xO, two at a time", "ls wheels/*.whl | xargs -P2 -n1 bsdtar -xOf", 2.5, 64),
-    Job("check tree", "7z t, two at a time", "ls -d tree/* | xargs -P2 -I{} 7z t -an '-ai!{}/*.zip'", 2.5, 64),
-    Job("check release.zip", "bsdtar -xO", "bsdtar -xOf release.zip", 3.0, 64),
-    Job("check single.zip", "bsdtar -xO", "bsdtar -xOf single.zip", 1.7, 64),
-    Job("check many.zip", "unzip -t", "unzip -tqq many.zip", 1.5, 160),
+    Job("check --profile none wheels", "bsdtar -xO, two at a time", "ls -S wheels/*.whl | xargs -P2 -n1 bsdtar -xOf", 2.6, 64),
+    Job("check wheels", "bsdtar -xO, two at a time", "ls -S wheels/*.whl | xargs -P2 -n1 bsdtar -xOf", 1.0, 64),
+    Job("check tree", "7z t, two at a time", "ls -d tree/* | xargs -P2 -I{} 7z t -an '-ai!{}/*.zip'", 3.5, 64),
+    Job("check release.zip", "bsdtar -xO", "bsdtar -xOf release.zip", 3.5, 64),
+    Job("check single.zip", "bsdtar -xO", "bsdtar -xOf single.zip", 3.0, 64),
+    Job("check many.zip", "unzip -t", "unzip -tqq many.zip", 2.2, 160),
     Job(f"normalize --headers-only --convert-unix1 many.zip {OUTPUT}", "zip -F, then sync",
-        f"zip -qF many.zip --out {OUTPUT} && sync {OUTPUT}", 2.0, 256),
+        f"zip -qF many.zip --out {OUTPUT} && sync {OUTPUT}", 4.5, 200),
     Job(f"normalize --headers-only --reproducible release.zip {OUTPUT}", "cp, then sync",
         f"cp release.zip {OUTPUT} && sync {OUTPUT}", 0.8, 64),
+    Job(f"repair cut.zip {OUTPUT}", "bsdtar -xO", "bsdtar -xOf cut.zip 2>/dev/null; test $? -le 1", 2.0, 64),
+    Job(f"repair cutmany.zip {OUTPUT}", "bsdtar -xO", "bsdtar -xOf cutmany.zip 2>/dev/null; test $? -le 1", 4.0, 200),
 ]
 
 
@@ -52,10 +55,17 @@ def install_peers():
         subprocess.run([*sudo, "apt-get", "install", "-y", "-qq", *missing], check=True)
 
 
+def run(command, **streams):
+    done = subprocess.run(command, stdout=subprocess.DEVNULL, **streams)
+    if done.returncode != int("repair" in command):
+        raise subprocess.CalledProcessError(done.returncode, command)
+    return done
+
+
 def seconds(command):
     Path(OUTPUT).unlink(missing_ok=True)
     start = time.perf_counter()
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    run(command)
     return time.perf_counter() - start
 
 
@@ -67,7 +77,7 @@ def medians(commands, runs):
 
 def megabytes(command):
     Path(OUTPUT).unlink(missing_ok=True)
-    done = subprocess.run(["time", "-f", "%M", *command], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    done = run(["time", "-f", "%M", *command], stderr=subprocess.PIPE)
     return int(done.stderr.split()[-1]) * 1024 / 1e6
 
 
@@ -85,16 +95,17 @@ def main():
     subprocess.run([sys.executable, ROOT / "bench/workloads.py", options.folder], check=True)
     os.chdir(options.folder)
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
-    zipfix = lambda arguments: [binary, *shlex.split(arguments), "--no-config"]
+    zipfix = lambda arguments: [binary, *shlex.split(arguments), *["--no-config"] * (not arguments.startswith("repair"))]
 
     met = []
-    print("| work | zipfix | peer | peer's time | ratio | target | peak memory | limit |\n" + "|---" * 8 + "|")
+    print("| work | zipfix | peer | peer's time | ratio | target | peak memory | limit | `-j 1` | serial |\n" + "|---" * 10 + "|")
     for job in (job for job in JOBS if options.only in job.arguments):
-        ours, theirs = medians([zipfix(job.arguments), ["sh", "-c", job.peer]], options.runs)
+        ours, theirs, alone = medians([zipfix(job.arguments), ["sh", "-c", job.peer], zipfix(f"{job.arguments} -j 1")], options.runs)
         memory = megabytes(zipfix(job.arguments))
         met.append(theirs / ours >= job.least_ratio and memory <= job.most_megabytes)
         print(f"| `{job.arguments.removesuffix(' ' + OUTPUT)}` | {ours:.2f} s | {job.peer_name} | {theirs:.2f} s "
-              f"| {theirs / ours:.2f} | {job.least_ratio} | {memory:.0f} MB | {job.most_megabytes} MB |", flush=True)
+              f"| {theirs / ours:.2f} | {job.least_ratio} | {memory:.0f} MB | {job.most_megabytes} MB "
+              f"| {alone:.2f} s | {min(1, max(0, 2 * ours / alone - 1)):.0%} |", flush=True)
     Path(OUTPUT).unlink(missing_ok=True)
     if not options.only:
         large, tenth = medians([zipfix("check many.zip"), zipfix("check many100k.zip")], options.runs)

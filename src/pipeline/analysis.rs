@@ -112,7 +112,7 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
     let mut cx = new_context();
     let is_unwrapped = lint::file::check(history, job.repairs, &mut cx);
     let mut new_data = Vec::new();
-    let evident_mishap = history.evident_mishap().filter(|_| archive.salvaged.is_none());
+    let evident_mishap = history.evident_mishap().filter(|_| !input.is_salvaged());
     let mut analysis = match (&evident_mishap, &input.unreadable) {
         (Some(mishap), _) => {
             lint::file::report_mishap(mishap, &mut cx);
@@ -124,7 +124,14 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
         }
         (None, None) => {
             repair::report(&input.restorations, &mut cx);
-            let shared = Shared { archive, overview: &overview, request: &request, job, purpose, follows_precedents: precedent::may_be_set(&request, &overview, job, purpose) };
+            let shared = Shared {
+                archive,
+                overview: &overview,
+                request: &request,
+                job,
+                purpose,
+                follows_precedents: precedent::may_be_set(&request, &overview, job, purpose),
+            };
             run_passes(shared, detection, &mut new_data, cx)?
         }
     };
@@ -159,7 +166,7 @@ fn has_symptoms(input: &Input, analysis: &Analysis) -> Result<bool> {
     let archive = &input.archive;
     let is_symptom =
         |class: Class| matches!(class.cause, Cause::Rule(rule) if rule.info().salvage || rule.info().damage);
-    Ok(archive.salvaged.is_none()
+    Ok(!input.is_salvaged()
         && (input.unreadable.is_some()
             || archive.shift != Shift::NONE
             || analysis.log.count(|class| class.severity == Severity::Error && is_symptom(class)) > 0

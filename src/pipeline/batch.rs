@@ -85,8 +85,9 @@ pub(super) struct Shared<'a> {
     pub(super) request: &'a Request<'a>,
     pub(super) job: &'a Job<'a>,
     pub(super) purpose: Purpose,
-/// See [`precedent`](super::precedent).
-pub(super) follows_precedents: bool, }
+    /// See [`precedent`](super::precedent).
+    pub(super) follows_precedents: bool,
+}
 
 thread_local! {
 static WINDOW: Cell<Window> = Cell::default();
@@ -114,12 +115,14 @@ pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
         buffers: Buffers::default(),
     };
     let mut run = None;
-for place in batch.places.clone() {
+    for place in batch.places.clone() {
         let id = archive.file_order[place];
         worker.cx.entry = Some(id);
         match archive.local(view, place)? {
-            Ok(Local { at, bytes: Cow::Borrowed(bytes), room }) if follows_precedents => worker.run_by_precedent(id, at, bytes, room, &mut run)?,
-Ok(local) => drop(worker.run_entry(id, &local)?),
+            Ok(Local { at, bytes: Cow::Borrowed(bytes), room }) if follows_precedents => {
+                worker.run_by_precedent(id, at, bytes, room, &mut run)?
+            }
+            Ok(local) => drop(worker.run_entry(id, &local)?),
             Err(reason) => placement::report_no_own_header(archive, id, reason, &mut worker.cx),
         }
     }
@@ -171,73 +174,97 @@ impl BodyParts {
 }
 
 /// Like entries, one after the other.
-struct Run<'a> { likeness: Likeness<'a>, standing: Standing }
+struct Run<'a> {
+    likeness: Likeness<'a>,
+    standing: Standing,
+}
 
 enum Standing {
- /// Most runs have one entry, so it takes a second one to set a precedent.
- Begun,
- Settled(Precedent),
- /// Each entry must go through the passes.
- Unlike,
+    /// Most runs have one entry, so it takes a second one to set a precedent.
+    Begun,
+    Settled(Precedent),
+    /// Each entry must go through the passes.
+    Unlike,
 }
 
 impl<'a> Worker<'a> {
-#[inline(always)]
-fn run_by_precedent(&mut self, id: EntryId, at: Offset, bytes: &'a [u8], room: Span, run: &mut Option<Run<'a>>) -> Result {
- let (directory, local) = (&*self.shared.archive.directory, Local { at, bytes: bytes.into(), room });
- let (raw, central) = (RawHeader::parse(bytes, Side::Local).unwrap_or(RawHeader::empty(Side::Local)), directory.raw(id));
- let Some(entry) = Ordinary::of(&raw, &central, room, self.cx.view)? else { return self.run_entry(id, &local).map(drop) };
- let starts = ExtraStarts {
-   local: at + (Side::Local.fixed_len() + raw.name.len()) as u64,
-   central: directory.header_at(id) + (Side::Central.fixed_len() + central.name.len()) as u64,
- };
- match run.as_mut().filter(|run| run.likeness == entry.likeness).map(|run| &mut run.standing) {
-  Some(Standing::Settled(precedent)) if self.accept_data(id, &entry)? => {
-    precedent.repeat_findings(id, starts, &mut self.cx.log);
-    if let Some(patch) = precedent.patch { self.patches.share(id, patch); }
-    return Ok(());
-  }
-  Some(standing @ Standing::Begun) => {
-    *standing = self.set_precedent(id, &local, starts)?.filter(|_| entry.likeness.may_set_precedent()).map_or(Standing::Unlike, Standing::Settled);
-    return Ok(());
-  }
-  Some(_) => {}
-  None => *run = Some(Run { likeness: entry.likeness, standing: Standing::Begun }),
- }
- self.run_entry(id, &local).map(drop)
-}
+    #[inline(always)]
+    fn run_by_precedent(
+        &mut self,
+        id: EntryId,
+        at: Offset,
+        bytes: &'a [u8],
+        room: Span,
+        run: &mut Option<Run<'a>>,
+    ) -> Result {
+        let (directory, local) = (&*self.shared.archive.directory, Local { at, bytes: bytes.into(), room });
+        let (raw, central) =
+            (RawHeader::parse(bytes, Side::Local).unwrap_or(RawHeader::empty(Side::Local)), directory.raw(id));
+        let Some(entry) = Ordinary::of(&raw, &central, room, self.cx.view)? else {
+            return self.run_entry(id, &local).map(drop);
+        };
+        let starts = ExtraStarts {
+            local: at + (Side::Local.fixed_len() + raw.name.len()) as u64,
+            central: directory.header_at(id) + (Side::Central.fixed_len() + central.name.len()) as u64,
+        };
+        match run.as_mut().filter(|run| run.likeness == entry.likeness).map(|run| &mut run.standing) {
+            Some(Standing::Settled(precedent)) if self.accept_data(id, &entry)? => {
+                precedent.repeat_findings(id, starts, &mut self.cx.log);
+                if let Some(patch) = precedent.patch {
+                    self.patches.share(id, patch);
+                }
+                return Ok(());
+            }
+            Some(standing @ Standing::Begun) => {
+                *standing = self
+                    .set_precedent(id, &local, starts)?
+                    .filter(|_| entry.likeness.may_set_precedent())
+                    .map_or(Standing::Unlike, Standing::Settled);
+                return Ok(());
+            }
+            Some(_) => {}
+            None => *run = Some(Run { likeness: entry.likeness, standing: Standing::Begun }),
+        }
+        self.run_entry(id, &local).map(drop)
+    }
 
-/// Counts an ordinary entry as the passes would, unless its data is faulty.
-#[inline(always)]
-fn accept_data(&mut self, id: EntryId, entry: &Ordinary) -> Result<bool> {
- let Shared { archive, request, .. } = self.shared;
- let is_verified = match self.depth {
-   Depth::Data if codec::confirms(self.cx.view, Method::DEFLATE, entry.data, entry.sums, request.decoding)? => true,
-   Depth::Data => return Ok(false),
-   Depth::Headers => archive.salvaged.as_ref().is_some_and(|salvaged| salvaged.is_verified[id.index()]),
- };
- let content = Fingerprint::of_sums(entry.sums);
- self.gathered.verified += u64::from(is_verified);
- self.gathered.found.add(content);
- if request.rewrites { self.gathered.planned.add(content); }
- Ok(true)
-}
+    /// Counts an ordinary entry as the passes would, unless its data is faulty.
+    #[inline(always)]
+    fn accept_data(&mut self, id: EntryId, entry: &Ordinary) -> Result<bool> {
+        let Shared { archive, request, .. } = self.shared;
+        let is_verified = match self.depth {
+            Depth::Data
+                if codec::confirms(self.cx.view, Method::DEFLATE, entry.data, entry.sums, request.decoding)? =>
+            {
+                true
+            }
+            Depth::Data => return Ok(false),
+            Depth::Headers => archive.salvaged.as_ref().is_some_and(|salvaged| salvaged.is_verified[id.index()]),
+        };
+        let content = Fingerprint::of_sums(entry.sums);
+        self.gathered.verified += u64::from(is_verified);
+        self.gathered.found.add(content);
+        if request.rewrites {
+            self.gathered.planned.add(content);
+        }
+        Ok(true)
+    }
 
-/// Runs the passes over the entry with a log of its own, to see what they make of it.
-#[cold]
-fn set_precedent(&mut self, id: EntryId, local: &Local, starts: ExtraStarts) -> Result<Option<Precedent>> {
- let earlier = std::mem::replace(&mut self.cx.log, Log::new(Keep::ALL));
- let patch = self.run_entry(id, local)?;
- let own = std::mem::replace(&mut self.cx.log, earlier);
- // The bytes that are dropped are listed for each entry.
- let can_share = |patch| self.patches.changes_only_blocks(patch) && !self.shared.job.records_dropped;
- let precedent = Precedent::new(&own, starts, patch).filter(|_| patch.is_none_or(can_share));
- self.cx.log.absorb(own);
- Ok(precedent)
-}
+    /// Runs the passes over the entry with a log of its own, to see what they make of it.
+    #[cold]
+    fn set_precedent(&mut self, id: EntryId, local: &Local, starts: ExtraStarts) -> Result<Option<Precedent>> {
+        let earlier = std::mem::replace(&mut self.cx.log, Log::new(Keep::ALL));
+        let patch = self.run_entry(id, local)?;
+        let own = std::mem::replace(&mut self.cx.log, earlier);
+        // The bytes that are dropped are listed for each entry.
+        let can_share = |patch| self.patches.changes_only_blocks(patch) && !self.shared.job.records_dropped;
+        let precedent = Precedent::new(&own, starts, patch).filter(|_| patch.is_none_or(can_share));
+        self.cx.log.absorb(own);
+        Ok(precedent)
+    }
 
-/// Returns the entry's patch, if it gets one.
-fn run_entry(&mut self, id: EntryId, local: &Local) -> Result<Option<PatchPlace>> {
+    /// Returns the entry's patch, if it gets one.
+    fn run_entry(&mut self, id: EntryId, local: &Local) -> Result<Option<PatchPlace>> {
         let Shared { archive, request, purpose, .. } = self.shared;
         let (old_local, old_central) = (local.raw(), archive.directory.raw(id));
         let entry =
@@ -271,14 +298,18 @@ fn run_entry(&mut self, id: EntryId, local: &Local) -> Result<Option<PatchPlace>
         if is_edited && (draft.is_altered || *draft.entry.central.name != *old_central.name) {
             gathered.altered.get_or_insert(id);
         }
-        if !request.rewrites { return Ok(None); }
+        if !request.rewrites {
+            return Ok(None);
+        }
         if !draft.dropped {
             gathered.planned.add(Fingerprint::of(&draft.body));
             // Where an entry lay while it was compressed says nothing of how the archive is aligned.
             gathered.placements.extend(Placement::of(&draft).filter(|_| was_stored || draft.alignment.is_some()));
             gathered.new_data.extend(draft.new_data.iter().flatten().map(|&span| (id, span)));
         }
-        if !is_edited { return Ok(None); }
+        if !is_edited {
+            return Ok(None);
+        }
         if self.shared.job.records_dropped && archive.salvaged.is_none() {
             self.record_dropped(local, old_body, &draft)?;
         }

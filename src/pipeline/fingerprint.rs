@@ -23,7 +23,7 @@ impl Fingerprint {
     }
 
     #[inline]
-pub(crate) fn of_sums(Sums { crc, compressed, uncompressed }: Sums) -> Self {
+    pub(crate) fn of_sums(Sums { crc, compressed, uncompressed }: Sums) -> Self {
         Self { sum: foldhash::quality::FixedState::default().hash_one((crc, compressed, uncompressed)), faulty: 0 }
     }
 

@@ -41,6 +41,10 @@ impl Input {
         self.unreadable.is_none().then_some(&self.archive)
     }
 
+    pub(crate) fn is_salvaged(&self) -> bool {
+        !self.restorations.is_empty()
+    }
+
     /// The archive's own bytes.
     pub(crate) fn into_source(self) -> Source {
         self.archive.source

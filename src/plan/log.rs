@@ -176,16 +176,19 @@ impl Log {
     }
 
     /// Reports of another entry what has been reported before.
-#[inline]
-pub(crate) fn repeat(&mut self, detail: &Detail, entry: EntryId, offset: Option<Offset>) {
- let Detail { class, side, block, action, circumstances, message } = detail;
- let tally = self.tally(*class);
- if self.tallies[tally].count >= self.keep.0 { self.tallies[tally].count += 1; return; }
- let location = Location { offset, side: *side, block: *block };
- self.push(*class, Some(entry), location, action.and_then(safe), *circumstances, format_args!("{message}"));
-}
+    #[inline]
+    pub(crate) fn repeat(&mut self, detail: &Detail, entry: EntryId, offset: Option<Offset>) {
+        let Detail { class, side, block, action, circumstances, message } = detail;
+        let tally = self.tally(*class);
+        if self.tallies[tally].count >= self.keep.0 {
+            self.tallies[tally].count += 1;
+            return;
+        }
+        let location = Location { offset, side: *side, block: *block };
+        self.push(*class, Some(entry), location, action.and_then(safe), *circumstances, format_args!("{message}"));
+    }
 
-/// Reports a change that no finding stands behind: one that a flag asks for, or that other changes call for.
+    /// Reports a change that no finding stands behind: one that a flag asks for, or that other changes call for.
     pub(crate) fn push_change(
         &mut self,
         cause: Cause,

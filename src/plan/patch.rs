@@ -135,24 +135,26 @@ pub(crate) struct PatchBatch {
 pub(crate) struct PatchPlace(u32);
 
 impl PatchBatch {
-pub(crate) fn push(&mut self, id: EntryId, patch: &Patch) -> PatchPlace {
- let place = PatchPlace(self.packed.len() as u32);
- patch.pack(&mut self.packed);
- self.share(id, place);
- place
-}
+    pub(crate) fn push(&mut self, id: EntryId, patch: &Patch) -> PatchPlace {
+        let place = PatchPlace(self.packed.len() as u32);
+        patch.pack(&mut self.packed);
+        self.share(id, place);
+        place
+    }
 
-/// Gives another entry the same patch.
-#[inline]
-pub(crate) fn share(&mut self, id: EntryId, place: PatchPlace) { self.starts.push((id, place.0)); }
+    /// Gives another entry the same patch.
+    #[inline]
+    pub(crate) fn share(&mut self, id: EntryId, place: PatchPlace) {
+        self.starts.push((id, place.0));
+    }
 
-/// Whether the patch has nothing but new extra areas.
-pub(crate) fn changes_only_blocks(&self, place: PatchPlace) -> bool {
- Patch::unpack(&self.packed[place.0 as usize..]).is_some_and(|patch| {
-  let [local, central] = [patch.local, patch.central].map(|header| HeaderPatch { extra: None, ..header });
-  Patch { local, central, ..patch } == Patch::default()
- })
-}
+    /// Whether the patch has nothing but new extra areas.
+    pub(crate) fn changes_only_blocks(&self, place: PatchPlace) -> bool {
+        Patch::unpack(&self.packed[place.0 as usize..]).is_some_and(|patch| {
+            let [local, central] = [patch.local, patch.central].map(|header| HeaderPatch { extra: None, ..header });
+            Patch { local, central, ..patch } == Patch::default()
+        })
+    }
 
     pub(crate) fn shrink(&mut self) {
         self.packed.shrink_to_fit();

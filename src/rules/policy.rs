@@ -243,11 +243,12 @@ impl Policy {
     }
 
     /// Whether no opt-in rule is on, and none is excepted for some entries only.
-pub(crate) fn has_only_default_rules(&self) -> bool {
- Rule::all().all(|rule| !rule.info().opt_in || !self.is_on(rule)) && self.exceptions.iter().all(|exception| exception.entry.is_none())
-}
+    pub(crate) fn has_only_default_rules(&self) -> bool {
+        Rule::all().all(|rule| !rule.info().opt_in || !self.is_on(rule))
+            && self.exceptions.iter().all(|exception| exception.entry.is_none())
+    }
 
-pub(crate) fn asks_zlib(&self) -> bool {
+    pub(crate) fn asks_zlib(&self) -> bool {
         self.profiles.iter().any(|profile| profile.asks_zlib)
     }
 

@@ -44,12 +44,28 @@ impl Transforms {
     }
 
     /// Whether one of them goes by an entry's name or data.
-pub(crate) fn tell_entries_apart(&self) -> bool {
- let Self { encoding: _, strip: _, nfc: _, add_folders: _, chmod, time, remove, remove_junk, strip_components, recompress } = self;
- !chmod.is_empty() || time.is_some() || !remove.is_empty() || *remove_junk || *strip_components > 0 || recompress.is_some()
-}
+    pub(crate) fn tell_entries_apart(&self) -> bool {
+        let Self {
+            encoding: _,
+            strip: _,
+            nfc: _,
+            add_folders: _,
+            chmod,
+            time,
+            remove,
+            remove_junk,
+            strip_components,
+            recompress,
+        } = self;
+        !chmod.is_empty()
+            || time.is_some()
+            || !remove.is_empty()
+            || *remove_junk
+            || *strip_components > 0
+            || recompress.is_some()
+    }
 
-/// The globs that have matched no entry of any archive so far, each with its flag.
+    /// The globs that have matched no entry of any archive so far, each with its flag.
     pub(crate) fn unmatched(&self) -> impl Iterator<Item = (Flag, &str)> {
         let chmod = self.chmod.iter().filter(|chmod| !chmod.has_matched()).map(|chmod| (Flag::Chmod, chmod.pattern()));
         chmod.chain(self.remove.iter().filter(|glob| !glob.has_matched()).map(|glob| (Flag::Remove, glob.pattern())))

@@ -33,8 +33,7 @@ impl Paths {
     #[inline]
     pub(crate) fn check(&mut self, draft: &mut Draft, cx: &mut Context) -> Result {
         let central = &draft.entry.central;
-        let is_ordinary = is_ordinary(&central.name) && !central.extra.has(unicode::PATH)
-            && !symlinks::is_link(draft);
+        let is_ordinary = is_ordinary(&central.name) && !central.extra.has(unicode::PATH) && !symlinks::is_link(draft);
         if is_ordinary && !self.wants_portability { Ok(()) } else { check_text(draft, &mut self.symlinks, cx) }
     }
 }
@@ -67,7 +66,9 @@ fn check_text(draft: &mut Draft, links: &mut Vec<Link>, cx: &mut Context) -> Res
 
 /// Most names have nothing that a default rule looks for.
 #[inline]
-pub(crate) fn is_ordinary(name: &[u8]) -> bool { is_plain(name) && !junk::may_be(name) }
+pub(crate) fn is_ordinary(name: &[u8]) -> bool {
+    is_plain(name) && !junk::may_be(name)
+}
 
 #[inline]
 fn is_plain(name: &[u8]) -> bool {

@@ -19,6 +19,11 @@ pub(super) const DESCRIPTOR_REACH: u64 = Form::LONGEST + 2;
 /// Gives the entry its state. Its data is sought no further than `reach`. Returns how many bytes were read in vain.
 #[inline]
 pub(super) fn verify(view: View, entry: &mut Found, reach: Offset, decoding: Decoding) -> Result<u64> {
+    // No CRC confirms the lengths in an empty entry's header, so it must not be taken to cover the next record.
+    if entry.sums.uncompressed == 0 && entry.has_sums && reach < entry.header().end.min(view.source.whole().end) {
+        entry.state = State::Lost(Loss::Corrupt);
+        return Ok(0);
+    }
     if entry.has_sums && entry.data().end <= reach && !entry.is_encrypted() {
         // Some writers give an empty entry a method and no stream.
         if entry.sums == Sums::default() && entry.fits {

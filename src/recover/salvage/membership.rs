@@ -51,7 +51,10 @@ pub(super) fn judge_listings(remains: &mut Remains, budget: &Budget) -> Result {
         }
         match role {
             Role::Own => own.push(listing),
-            Role::Inner => end_holder_at(remains, &holders, &listing),
+            Role::Inner => {
+                discard_members(remains, &listing);
+                end_holder_at(remains, &holders, &listing);
+            }
             Role::Superseded | Role::MayBeInner => {}
         }
     }
@@ -168,6 +171,18 @@ fn lost_holders(remains: &Remains, budget: &Budget) -> Result<Vec<Holder>> {
 
 fn holder_of(holders: &[Holder], at: Offset) -> Option<&Holder> {
     holders.get(holders.partition_point(|holder| holder.data.end <= at)).filter(|holder| holder.data.start <= at)
+}
+
+/// An inner directory that breaks off lists only its first members. The others follow those without a gap.
+fn discard_members(remains: &mut Remains, inner: &Listing) {
+    let inside = remains.index_from(inner.start())..remains.index_from(inner.span.start);
+    let mut next_member = None;
+    for entry in remains.entries.get_mut(inside).unwrap_or_default() {
+        if entry.record.is_none() && next_member == Some(entry.at) {
+            entry.state = State::Discarded;
+        }
+        next_member = (entry.state == State::Discarded).then(|| entry.end());
+    }
 }
 
 /// An inner archive's end is that of the entry that holds it, and all in between is its content. With that gone, the

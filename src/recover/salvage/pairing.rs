@@ -60,8 +60,14 @@ pub(super) fn pair(listing: &mut Listing, records: &Records, entries: &mut [Foun
             None => left_over.push((stated, id, shifts)),
         }
     }
+    // An entry before the start of the listing's archive may have the same content, as a jar and the jars in it do.
+    let start = pairing.shifts.keys().min().map_or(Offset::START, |&shift| Offset(shift.max(0) as u64));
+    let is_shifted_alike =
+        pairing.shifts.len() == 1 && last_shift.is_some_and(|last| pairing.shifts.contains_key(&last.0));
     for (stated, id, shifts) in left_over {
-        if let Some(at) = pairing.by_crc(id, stated, shifts) {
+        if let Some(at) =
+            pairing.by_crc(id, stated, shifts).filter(|&at| !is_shifted_alike || pairing.entries[at].at >= start)
+        {
             pairing.take(id, stated, at);
         }
     }
