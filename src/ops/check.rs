@@ -171,6 +171,7 @@ impl Checker {
             saves_partial: false,
             records_dropped: false,
             is_later_round: false,
+            is_copy_of_verified: false,
             nesting: None,
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::batch::{self, BatchOutcome, Gathered, Shared};
-use super::fingerprint::Fingerprint;
+use super::fingerprint::{Fingerprint, RawFingerprint};
 use super::input::Input;
 use super::job::{Job, Purpose};
 use super::{passes, precedent};
@@ -59,6 +59,8 @@ pub(crate) struct Analysis {
     /// Of the entries as they are, and as the plan leaves them.
     pub(crate) found: Fingerprint,
     pub(crate) planned: Fingerprint,
+    /// Of the entries that stay, if the output can be held to that in place of being decoded.
+    pub(crate) raw: Option<RawFingerprint>,
     /// The entries that are archives, if they were asked for.
     pub(crate) nested: Vec<(EntryId, Body)>,
     /// What the plan drops, if that was asked for.
@@ -201,6 +203,10 @@ fn run_passes(
         plan.new_folders = add_folders::plan(plan.order.as_ref().unwrap_or(&archive.file_order), &mut cx)?;
         plan.new_folders.iter().for_each(|_| all.planned.add(Fingerprint::of_empty_entry()));
     }
+    let is_all_verified =
+        all.verified == archive.directory.len() as u64 && job.password.is_none() && !cx.request.policy.asks_zlib();
+    let is_copied = all.new_data.is_empty() && plan.new_folders.is_empty();
+    let has_raw = (job.is_copy_of_verified || archive.salvaged.is_some()) && is_all_verified && is_copied;
     *new_data = all.new_data;
     plan.alignments = alignment::to_keep(&all.placements, &cx);
     plan.marker = cx.request.upkeep.marker;
@@ -221,6 +227,7 @@ fn run_passes(
         collisions: all.collisions,
         found: all.found,
         planned: all.planned,
+        raw: has_raw.then_some(all.raw),
         nested: all.nested,
         dropped: all.dropped,
     })

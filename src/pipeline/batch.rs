@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use super::fingerprint::Fingerprint;
+use super::fingerprint::{Fingerprint, RawFingerprint};
 use super::job::{Job, Purpose};
 use super::passes::EntryPasses;
 use super::precedent::{ExtraStarts, Likeness, Ordinary, Precedent};
@@ -48,6 +48,8 @@ pub(super) struct Gathered {
     /// Of the entries as they are, and as the plan leaves them.
     pub(super) found: Fingerprint,
     pub(super) planned: Fingerprint,
+    /// Of the entries that stay, where their data is not decoded because salvage has done that.
+    pub(super) raw: RawFingerprint,
     pub(super) symlinks: Vec<Link>,
     pub(super) placements: Vec<Placement>,
     pub(super) nested: Vec<(EntryId, Body)>,
@@ -64,6 +66,7 @@ impl Gathered {
         self.new_data.extend(later.new_data);
         self.found.add(later.found);
         self.planned.add(later.planned);
+        self.raw.add(later.raw);
         self.symlinks.extend(later.symlinks);
         self.placements.extend(later.placements);
         self.nested.extend(later.nested);
@@ -89,16 +92,25 @@ pub(super) struct Shared<'a> {
     pub(super) follows_precedents: bool,
 }
 
+impl Shared<'_> {
+    #[inline]
+    fn was_verified(&self, id: EntryId) -> bool {
+        self.job.is_copy_of_verified
+            || self.archive.salvaged.as_ref().is_some_and(|salvaged| salvaged.is_verified[id.index()])
+    }
+}
+
 thread_local! {
-static WINDOW: Cell<Window> = Cell::default();
+    static WINDOW: Cell<Window> = Cell::default();
 }
 
 pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
     let Shared { archive, overview, request, job, purpose, follows_precedents } = shared;
     // Salvage has decoded every entry that it saved.
-    let verify = job.verify && archive.salvaged.is_none();
+    let is_decoded_already = archive.salvaged.is_some() || job.is_copy_of_verified;
+    let verify = job.verify && !is_decoded_already;
     let mut window = WINDOW.take();
-    let view = window.load(&archive.source, batch.read_ahead(verify))?;
+    let view = window.load(&archive.source, batch.read_ahead(verify || is_decoded_already))?;
     let passes = EntryPasses {
         job,
         signature_removal: purpose.signature_removal(),
@@ -108,6 +120,7 @@ pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
     let mut worker = Worker {
         shared,
         depth: if verify { Depth::Data } else { Depth::Headers },
+        is_decoded_already,
         cx: Context::new(request, archive, overview, view),
         passes,
         patches: PatchBatch::default(),
@@ -143,6 +156,7 @@ pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
 struct Worker<'a> {
     shared: Shared<'a>,
     depth: Depth,
+    is_decoded_already: bool,
     cx: Context<'a>,
     passes: EntryPasses<'a>,
     patches: PatchBatch,
@@ -231,7 +245,7 @@ impl<'a> Worker<'a> {
     /// Counts an ordinary entry as the passes would, unless its data is faulty.
     #[inline(always)]
     fn accept_data(&mut self, id: EntryId, entry: &Ordinary) -> Result<bool> {
-        let Shared { archive, request, .. } = self.shared;
+        let request = self.shared.request;
         let is_verified = match self.depth {
             Depth::Data
                 if codec::confirms(self.cx.view, Method::DEFLATE, entry.data, entry.sums, request.decoding)? =>
@@ -239,13 +253,16 @@ impl<'a> Worker<'a> {
                 true
             }
             Depth::Data => return Ok(false),
-            Depth::Headers => archive.salvaged.as_ref().is_some_and(|salvaged| salvaged.is_verified[id.index()]),
+            Depth::Headers => self.shared.was_verified(id),
         };
         let content = Fingerprint::of_sums(entry.sums);
         self.gathered.verified += u64::from(is_verified);
         self.gathered.found.add(content);
         if request.rewrites {
             self.gathered.planned.add(content);
+        }
+        if self.is_decoded_already {
+            self.gathered.raw.add(RawFingerprint::of(self.cx.view, entry.data, entry.sums.crc)?);
         }
         Ok(true)
     }
@@ -270,9 +287,7 @@ impl<'a> Worker<'a> {
         let entry =
             Entry { local: old_local.open(local.at), central: old_central.open(archive.directory.header_at(id)) };
         let mut body = examine::body(self.cx.view, &entry, local.room, self.depth, request.decoding)?;
-        if body.verdict == Verdict::Skipped
-            && archive.salvaged.as_ref().is_some_and(|salvaged| salvaged.is_verified[id.index()])
-        {
+        if body.verdict == Verdict::Skipped && self.shared.was_verified(id) {
             body.verdict = Verdict::Sound;
         }
 
@@ -303,6 +318,9 @@ impl<'a> Worker<'a> {
         }
         if !draft.dropped {
             gathered.planned.add(Fingerprint::of(&draft.body));
+            if self.is_decoded_already && draft.new_data.is_none() {
+                gathered.raw.add(RawFingerprint::of(self.cx.view, draft.body.data, draft.body.sums.crc)?);
+            }
             // Where an entry lay while it was compressed says nothing of how the archive is aligned.
             gathered.placements.extend(Placement::of(&draft).filter(|_| was_stored || draft.alignment.is_some()));
             gathered.new_data.extend(draft.new_data.iter().flatten().map(|&span| (id, span)));

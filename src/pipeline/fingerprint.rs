@@ -3,7 +3,12 @@
 
 use std::hash::BuildHasher;
 
+use foldhash::quality::FixedState;
+
+use crate::error::Result;
 use crate::format::descriptor::Sums;
+use crate::format::position::Span;
+use crate::io::view::View;
 use crate::read::body::{Body, Verdict};
 
 /// The same for two archives whose entries have the same content, in whatever order.
@@ -24,10 +29,32 @@ impl Fingerprint {
 
     #[inline]
     pub(crate) fn of_sums(Sums { crc, compressed, uncompressed }: Sums) -> Self {
-        Self { sum: foldhash::quality::FixedState::default().hash_one((crc, compressed, uncompressed)), faulty: 0 }
+        Self { sum: FixedState::default().hash_one((crc, compressed, uncompressed)), faulty: 0 }
     }
 
     pub(crate) fn add(&mut self, other: Self) {
         *self = Self { sum: self.sum.wrapping_add(other.sum), faulty: self.faulty + other.faulty };
+    }
+}
+
+/// The same for two archives whose entries have the same bytes, as they lie compressed. That costs a twentieth of
+/// decoding them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct RawFingerprint(u64);
+
+impl RawFingerprint {
+    /// `crc` is the one that the entry states, so that data under another entry's header shows too.
+    #[inline]
+    pub(crate) fn of(view: View, data: Span, crc: u32) -> Result<Self> {
+        let mut raw = crc32fast::Hasher::new();
+        view.for_each_chunk(data, |chunk| {
+            raw.update(chunk);
+            Ok(())
+        })?;
+        Ok(Self(FixedState::default().hash_one((crc, raw.finalize()))))
+    }
+
+    pub(crate) fn add(&mut self, other: Self) {
+        self.0 = self.0.wrapping_add(other.0);
     }
 }

@@ -38,6 +38,8 @@ pub(crate) struct Job<'a> {
     pub(crate) records_dropped: bool,
     /// The archive is the output of an earlier round, so its names are no longer those that the flags speak of.
     pub(crate) is_later_round: bool,
+    /// The archive's data was copied from entries that salvage has verified. It is compared with that, and not decoded.
+    pub(crate) is_copy_of_verified: bool,
     /// For `--nested`.
     pub(crate) nesting: Option<Nesting<'a>>,
 }

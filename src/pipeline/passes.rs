@@ -54,7 +54,7 @@ pub(super) fn before_entries(
         transform::encoding::convert_archive_comment(archive, frame, cx);
     }
 
-    plan.order = lint::reproducible::check_order(archive, cx).or_else(|| archive.salvaged.as_ref()?.order.clone());
+    plan.order = lint::reproducible::check_order(archive, cx);
     lint::archive::whole::check(archive, cx);
     lint::office::check_archive(archive, cx)?;
     lint::odf::check_archive(archive, cx)?;

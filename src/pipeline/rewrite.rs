@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::analysis::{self, Analysis};
-use super::fingerprint::Fingerprint;
+use super::fingerprint::{Fingerprint, RawFingerprint};
 use super::input::Input;
 use super::job::{Job, Purpose};
 use super::recorded::Recorded;
@@ -48,6 +48,7 @@ pub(crate) struct Planned {
 /// What the output of one round is held to.
 struct Expected {
     content: Fingerprint,
+    raw: Option<RawFingerprint>,
     /// The bytes that are kept after the end record.
     trailing_len: u64,
     /// Those of the input, if names change.
@@ -58,6 +59,7 @@ impl Expected {
     fn of(analysis: &Analysis) -> Self {
         Self {
             content: analysis.planned,
+            raw: analysis.raw,
             trailing_len: analysis.plan.frame.trailing.len(),
             collisions: analysis.altered.map(|_| analysis.collisions),
         }
@@ -98,7 +100,17 @@ pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Res
         let (written, changed) = write(planned, target)?;
         changes.push(changed);
         tracing::debug!(round = changes.len(), "reading the output back");
-        planned = written.read_back(|source| plan(Input::read(source, &job.budget())?, &later_job))?;
+        let read_back = |is_copy_of_verified| {
+            written.read_back(|source| {
+                plan(Input::read(source, &job.budget())?, &Job { is_copy_of_verified, ..later_job })
+            })
+        };
+        planned = read_back(expected.raw.is_some())?;
+        // Where a further round would leave entries out or give them new data, there is nothing to compare.
+        if expected.raw.is_some() && planned.analysis.raw != expected.raw {
+            drop(planned);
+            planned = read_back(false)?;
+        }
         ensure_as_expected(&planned, &expected)?;
         staged = Some(written);
     }

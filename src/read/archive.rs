@@ -58,8 +58,6 @@ pub(crate) struct Salvaged {
     pub(crate) local_headers: HashMap<EntryId, Box<[u8]>>,
     /// Where the entries lay whose data was corrected. That data stands behind the file, but they keep their place.
     pub(crate) origins: HashMap<EntryId, Offset>,
-    /// The order that the entries had in the file, if corrected data, which lies behind the file, has changed it.
-    pub(crate) order: Option<Vec<EntryId>>,
 }
 
 pub(crate) const NOWHERE: Offset = Offset(u64::MAX);

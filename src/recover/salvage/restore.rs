@@ -94,13 +94,8 @@ pub(super) fn archive(
         }
     }
 
-    let Restored { directory, local_offsets, mut salvaged, made_up, mut restorations } = all;
-    if !moved.is_empty() {
-        let came_from: HashMap<_, _> = moved.iter().map(|(&from, &(_, to))| (to, from)).collect();
-        let mut order: Vec<_> = directory.ids().collect();
-        order.sort_by_key(|id| *came_from.get(&local_offsets[id.index()]).unwrap_or(&local_offsets[id.index()]));
-        salvaged.order = Some(order);
-    }
+    let Restored { directory, local_offsets, salvaged, made_up, mut restorations } = all;
+
     restorations.insert(0, Restoration::Directory { made_up });
     restorations.extend(left_out);
     let source = if extended.stretches.len() == 1 { remains.source } else { Source::join(extended.stretches) };
