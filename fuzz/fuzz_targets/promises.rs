@@ -30,13 +30,13 @@ fn run(input: &mut Unstructured) -> Result<()> {
     if let Ok((output, report)) =
         zipfix::repair_bytes("a", &bytes[..], &repair_options(partial)).inspect_err(assert_fair_refusal)
     {
-        promises::assert_kept(&entries, &output, &report, blows == 1);
+        promises::assert_kept(&entries, &bytes, &output, &report, blows == 1);
         assert_needs_no_repair(&output, &report);
     }
     let options = FixOptions::default();
     if let Ok((output, report)) = zipfix::fix_bytes("a", &bytes[..], &options).inspect_err(assert_fair_refusal) {
         if report.remaining.passes() {
-            promises::assert_kept(&entries, &output, &report, blows == 1);
+            promises::assert_kept(&entries, &bytes, &output, &report, blows == 1);
         }
         assert!(!zipfix::fix_bytes("a", &output[..], &options).unwrap().1.changed(), "a second fix changes it");
         if bytes.len().is_multiple_of(8) {

@@ -23,11 +23,12 @@ fn listing(archive: &[u8]) -> Vec<Listed> {
     (0..number(end + 10, 2)).map(next).collect()
 }
 
-/// Holds the `output` that was made of a damaged archive to the `entries` that it had.
+/// Holds the `output` that was made of a `damaged` archive to the `entries` that it had.
 ///
 /// No CRC covers a name, so two blows can change one in both its headers and leave a sound archive. With
 /// `is_one_blow`, a complete repair must have the names right too.
-pub(crate) fn assert_kept(entries: &[Entry], output: &[u8], report: &RepairReport, is_one_blow: bool) {
+pub(crate) fn assert_kept(entries: &[Entry], damaged: &[u8], output: &[u8], report: &RepairReport, is_one_blow: bool) {
+    let damaged = damaged.escape_ascii();
     let originals: Vec<Listed> =
         entries.iter().map(|entry| (entry.name.clone(), crc(&entry.data), entry.data.len())).collect();
     let is_in_doubt = |name: &[u8]| report.caveats.iter().any(|caveat| caveat.name.as_bytes() == name);
@@ -46,8 +47,9 @@ pub(crate) fn assert_kept(entries: &[Entry], output: &[u8], report: &RepairRepor
         let may_be_member = *name == *b"inner/member" && !is_one_blow && !report.confirmed;
         assert!(
             originals.contains(listed) || is_renamed && may_be_renamed || may_be_member,
-            "{listed:?} is none of {originals:?}"
+            "wrong content as {}, from: {damaged}",
+            name.escape_ascii()
         );
     }
-    assert!(!report.is_complete() || saved.len() == originals.len(), "{saved:?} is called all of {originals:?}");
+    assert!(!report.is_complete() || saved.len() == originals.len(), "a silent loss, from: {damaged}");
 }

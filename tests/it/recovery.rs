@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use zipfix::{ErrorKind, RepairOptions};
 
-use crate::builder::{Entry, Zip, among, archive, bytes, file, find, patched};
+use crate::builder::{Entry, among, archive, bytes, file, find, patched};
 use crate::mishaps::{self, Damage, WRAPPINGS};
 use crate::pieces::*;
 use crate::promises;
@@ -72,7 +72,7 @@ fn slices_are_joined_from_any_part_and_never_replaced() {
 
     std::fs::remove_file(sandbox.path("a.zip.002")).unwrap();
     sandbox.run("repair a.zip.001 saved.zip").exits(1).prints("a.zip.002").prints("dir/subject");
-    assert_same(&sandbox.read("saved.zip"), &Zip::around([]).build());
+    assert_same(&sandbox.read("saved.zip"), &archive([file("first.txt")]));
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn entries() -> impl Strategy<Value = Vec<Entry>> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 1500, max_shrink_iters: 0, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn one_to_three_damages_bring_no_wrong_content_and_no_silent_loss(
@@ -159,8 +159,8 @@ proptest! {
         let bytes = WRAPPINGS.get(wrapping).map_or(bytes.clone(), |wrap| wrap(&bytes));
         let mut options = RepairOptions::default();
         options.partial = partial;
-        match zipfix::repair_bytes("a.zip", bytes, &options) {
-            Ok((output, report)) => promises::assert_kept(&entries, &output, &report, damages.len() == 1),
+        match zipfix::repair_bytes("a.zip", &bytes[..], &options) {
+            Ok((output, report)) => promises::assert_kept(&entries, &bytes, &output, &report, damages.len() == 1),
             Err(error) => prop_assert_eq!(error.kind(), ErrorKind::Damaged, "{}", error),
         }
     }

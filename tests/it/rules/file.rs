@@ -69,7 +69,11 @@ fn mangled() {
         .fires_on(String::from_utf8_lossy(&bytes).into_owned().into_bytes(), NoFix)
         .spares(among(subject().stored().data("\u{fffd}".repeat(1000))))
         .report();
-    assert_snapshot!(report, @"");
+    assert_snapshot!(report, @"
+    error file/mangled
+      the bytes were read as UTF-8 text, which replaced all that were not valid as such
+      help: get the file again, and have the program that fetches or saves it keep it as bytes
+    ");
 }
 
 #[test]
