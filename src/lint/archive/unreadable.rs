@@ -1,6 +1,7 @@
 //! Files that have no directory to go by: what each is, and what to do about it.
 
 use crate::error::Result;
+use crate::format::plural::{byte_count, counted};
 use crate::plan::context::Context;
 use crate::plan::location::Location;
 use crate::read::archive::Unreadable;
@@ -22,8 +23,10 @@ pub(crate) fn report(reason: &Unreadable, cx: &mut Context) -> Result {
             Identity::FirstSegment => split(0),
             Identity::Truncated => {
                 let end = source.whole().end;
-                let message =
-                    format!("the file is cut short: it ends after {end} bytes, before its end record is complete");
+                let message = format!(
+                    "the file is cut short: it ends after {}, before its end record is complete",
+                    byte_count(end.0)
+                );
                 (Rule::ArchiveTruncated, Location::at(end), message)
             }
         },
@@ -37,8 +40,10 @@ pub(crate) fn report(reason: &Unreadable, cx: &mut Context) -> Result {
             (Rule::ArchiveDirectory, Location::at(end_at), message)
         }
         Unreadable::BrokenDirectory { at, read, stated } => {
-            let message =
-                format!("the central directory breaks off after {read} of {stated} headers, before the end record");
+            let message = format!(
+                "the central directory breaks off after {read} of {}, before the end record",
+                counted(stated, "header")
+            );
             (Rule::ArchiveDirectory, Location::at(at), message)
         }
     };
