@@ -13,7 +13,7 @@ from bench.damage.archives import Base
 from bench.damage.content import content
 from bench.damage.parts import numbered, spanned
 from bench.damage.transport import UPLOAD, chunked, form, response
-from bench.damage.trial import Disk
+from bench.damage.trial import Disk, patched
 from zipkit import MAX16, Entry, Header, build, deflate, zipcrypto
 
 LOCAL, CENTRAL, END, DESCRIPTOR = b"PK\3\4", b"PK\1\2", b"PK\5\6", b"PK\7\x08"
@@ -71,6 +71,13 @@ def locals_that_claim_the_rest(size: int) -> bytes:
 @pattern
 def locals_with_long_extras(size: int) -> bytes:
     return repeated(local(extra_length=MAX16), size)
+
+
+@pattern
+def locals_with_long_names(size: int) -> bytes:
+    """Each name runs over the headers that follow, and a lost entry's name is reported."""
+    headers = (local(b"%07d" % at) for at in range(0, size, 37))
+    return b"".join(patched(header, 26, struct.pack("<H", 4000)) for header in headers)
 
 
 @pattern

@@ -87,7 +87,7 @@ def try_zipfix(binary: Path, trial: Trial, place: Path) -> Result:
             return Result(Figures(0, 0), short=[f"exit {done.returncode}: {done.stderr.strip()}"])
         said = "\n".join([*texts_in(json.loads(done.stdout)), done.stderr])
         result = measure(trial, entries_of(out), PARTIAL)
-    except (subprocess.TimeoutExpired, zipfile.BadZipFile, json.JSONDecodeError) as problem:
+    except (subprocess.TimeoutExpired, zipfile.BadZipFile, NotImplementedError, ValueError) as problem:
         return Result(Figures(0, 0), short=[str(problem)])
     result.silent = silent_losses(trial, result.intact, done.returncode, said)
     result.short = list(shortfalls(trial, result, done.returncode, said))
