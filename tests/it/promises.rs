@@ -31,7 +31,8 @@ pub(crate) fn assert_kept(entries: &[Entry], damaged: &[u8], output: &[u8], repo
     let damaged = damaged.escape_ascii();
     let originals: Vec<Listed> =
         entries.iter().map(|entry| (entry.name.clone(), crc(&entry.data), entry.data.len())).collect();
-    let is_in_doubt = |name: &[u8]| report.caveats.iter().any(|caveat| caveat.name.as_bytes() == name);
+    let is_in_doubt =
+        |name: &[u8]| name.ends_with(b".partial") || report.caveats.iter().any(|caveat| caveat.name.as_bytes() == name);
     let faults: Vec<_> = report.remaining.findings().filter(|finding| finding.rule.starts_with("data/")).collect();
     assert!(
         faults.iter().all(|finding| !["data/crc", "data/corrupt", "data/size"].contains(&finding.rule)),

@@ -49,6 +49,8 @@ pub(super) struct Listing {
     pub(super) is_whole: bool,
     /// What its offsets lack, going by its first entry that is found, or else by its end record.
     pub(super) base: Option<Shift>,
+    /// The first entry that is paired with it. Bytes that were added later make that lie before the base.
+    pub(super) first_entry: Option<Offset>,
     is_unbroken: bool,
 }
 
@@ -64,7 +66,8 @@ impl Listing {
 
     /// Where its archive starts, or 0 if that part is gone.
     pub(super) fn start(&self) -> Offset {
-        self.base.map_or(self.span.start, |base| Offset(base.0.max(0) as u64))
+        let base = self.base.map_or(self.span.start, |base| Offset(base.0.max(0) as u64));
+        self.first_entry.map_or(base, |first| first.min(base))
     }
 
     /// What the offsets of the entries just before the directory lack.
@@ -81,8 +84,10 @@ pub(super) fn gather(
     entries: &[Found],
     budget: &Budget,
 ) -> Result<(Records, Vec<Listing>)> {
+    /// Each costs a search through the headers before it.
+    const MOST_REPEATS: u32 = 16;
     let (mut records, mut listings, mut window) = (Records::default(), Vec::<Listing>::new(), Window::default());
-    let (mut entries_before, mut last_stated) = (0, 0);
+    let (mut entries_before, mut holes) = (0, 0);
     for (index, &at) in marks.centrals.iter().enumerate() {
         let passed = entries[entries_before..].iter().take_while(|entry| entry.at < at).count();
         entries_before += passed;
@@ -108,7 +113,11 @@ pub(super) fn gather(
         match listings.last_mut() {
             Some(listing) if listing.span.end == at || is_after_hole(listing.span.end) => {
                 // A stretch that was sent twice repeats headers, and loses none.
-                listing.is_unbroken &= listing.span.end == at || stated <= last_stated;
+                if listing.span.end != at {
+                    let is_same = |earlier| records.directory.bytes_of(earlier) == records.directory.bytes_of(id);
+                    holes += 1;
+                    listing.is_unbroken &= holes <= MOST_REPEATS && listing.ids().rev().any(is_same);
+                }
                 (listing.ids.end, listing.span.end) = (id.0 + 1, span.end);
             }
             _ => listings.push(Listing {
@@ -117,10 +126,10 @@ pub(super) fn gather(
                 ends: None,
                 is_whole: false,
                 base: None,
+                first_entry: None,
                 is_unbroken: true,
             }),
         }
-        last_stated = stated;
     }
     close_all(source, marks, entries, &mut listings)?;
     Ok((records, listings))

@@ -74,6 +74,7 @@ pub(super) fn pair(listing: &mut Listing, records: &Records, entries: &mut [Foun
     // One wrong offset must not move the whole archive, so a shift that two entries share comes first.
     let first = pairing.shifts.iter().min_by_key(|(_, (first, count))| (*count < 2, *first));
     listing.base = first.map(|(&shift, _)| Shift(shift)).or(last_shift);
+    listing.first_entry = pairing.paired.iter().map(|&index| pairing.entries[index].at).min();
     pairing.paired
 }
 
