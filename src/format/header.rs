@@ -157,8 +157,11 @@ impl<'a> RawHeader<'a> {
     }
 
     /// The fixed part of the header that `bytes` starts with, and the length of its name.
+    #[inline(always)]
     pub(crate) fn parse_fixed(bytes: &[u8], side: Side) -> Option<(Fields, usize)> {
-        decode_fixed(&mut Cursor::quiet(bytes, side)).ok().map(|(fields, [name, ..])| (fields, name.into()))
+        decode_fixed(&mut Cursor::quiet(bytes.get(..side.fixed_len())?, side))
+            .ok()
+            .map(|(fields, [name, ..])| (fields, name.into()))
     }
 
     /// Just the name of the header that `bytes` starts with.

@@ -93,7 +93,7 @@ impl Directory {
         RawHeader::name_in(self.bytes_of(id), Side::Central).unwrap_or_default()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn raw(&self, id: EntryId) -> RawHeader<'_> {
         RawHeader::parse(self.bytes_of(id), Side::Central).unwrap_or(RawHeader::empty(Side::Central))
     }

@@ -202,7 +202,9 @@ impl<'a> BackwardSearch<'a> {
 
     fn previous(&mut self, floor: Offset) -> Result<Option<Offset>> {
         loop {
-            if let Some(found) = memmem::rfind(&self.chunk, self.signature) {
+            // Only the forward search uses SIMD, and a file that is cut short is searched from end to start.
+            let first = memmem::find(&self.chunk, self.signature);
+            if let Some(found) = first.and_then(|_| memmem::rfind(&self.chunk, self.signature)) {
                 self.chunk.truncate(found);
                 return Ok(Some(self.chunk_at + found as u64).filter(|&at| at >= floor));
             }

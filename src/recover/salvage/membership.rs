@@ -82,8 +82,12 @@ fn role(listing: &Listing, later: Option<&Listing>, holders: &[Holder], remains:
         });
     }
     let holder = holder_of(holders, listing.span.start);
-    let starts_as_content =
-        holder.is_some_and(|holder| [0, STORED_BLOCK_HEAD].map(|head| holder.data.start + head).contains(&start));
+    let starts_as_content = holder.is_some_and(|holder| {
+        [0, STORED_BLOCK_HEAD]
+            .map(|head| holder.data.start + head)
+            .into_iter()
+            .any(|content| content == start || Some(content) == listing.first_entry)
+    });
     let is_followed_by = |signature: &[u8; 4]| listing.ends.is_some() && next == *signature;
     if starts_as_content || is_followed_by(signature::DESCRIPTOR) || is_followed_by(signature::CENTRAL) {
         return Ok(Role::Inner);

@@ -50,8 +50,15 @@ pub(super) fn in_file_order(listing: &Listing, records: &Records) -> Vec<(u64, E
 /// Pairs what it can of a listing, and sets its base. Returns the indices of the entries that it has paired.
 pub(super) fn pair(listing: &mut Listing, records: &Records, entries: &mut [Found], index: &mut Index) -> Vec<usize> {
     let last_shift = listing.last_shift();
-    let mut pairing =
-        Pairing { records, entries, index, before: listing.span.start, paired: Vec::new(), shifts: HashMap::new() };
+    let mut pairing = Pairing {
+        records,
+        entries,
+        index,
+        before: listing.span.start,
+        last_shift,
+        paired: Vec::new(),
+        shifts: HashMap::new(),
+    };
     let (mut shift, mut left_over) = (last_shift.unwrap_or_default(), Vec::new());
     for (stated, id) in in_file_order(listing, records) {
         let shifts = [shift, last_shift.unwrap_or_default(), Shift::NONE];
@@ -84,6 +91,8 @@ struct Pairing<'a> {
     index: &'a mut Index,
     /// A directory lists only entries before it.
     before: Offset,
+    /// That of the end record.
+    last_shift: Option<Shift>,
     paired: Vec<usize>,
     /// For each shift, the first entry that has it and how many do.
     shifts: HashMap<i64, (usize, u64)>,
@@ -142,7 +151,11 @@ impl Pairing<'_> {
         let wanted = Found::stated_by(&self.records.directory.raw(id), Offset::START);
         let has_sums = |entry: &Found| entry.has_sums && entry.sums == wanted.sums;
         let mut placed = shifts.into_iter().filter_map(|shift| self.free_at(shift.actual(stated)));
-        if let Some(index) = placed.find(|&index| has_sums(&self.entries[index]) || !self.entries[index].is_saved()) {
+        // The first member of an inner archive states offset 0, where the entry that holds it may lie.
+        let is_borne_out = |shift: Shift| Some(shift) == self.last_shift || self.shifts.contains_key(&shift.0);
+        let is_lost_here = |entry: &Found| !entry.is_saved() && is_borne_out(Shift::between(stated, entry.at));
+        if let Some(index) = placed.find(|&index| has_sums(&self.entries[index]) || is_lost_here(&self.entries[index]))
+        {
             return Some(index);
         }
         // All empty entries have the same CRC.
