@@ -25,7 +25,7 @@ pub(crate) fn obstacle(history: &History, is_unwrapped: bool) -> Option<Rule> {
 /// A plain wrapper comes off in any rewrite. A conversion is undone only if the rewrite `repairs`, since it may have lost
 /// bytes, and the file as it is would then be the better evidence.
 pub(crate) fn check(history: &History, repairs: bool, cx: &mut Context) -> bool {
-    if let Some(set) = &history.set {
+    if let Some(set) = history.set.as_ref().filter(|set| repairs || set.missing.is_empty()) {
         let message = format!("the archive is split into {}", counted(set.parts.len() as u64, "file"));
         match repairs {
             true => cx.change(Flag::Repair, Location::NOWHERE, "join the parts", format_args!("{message}")),

@@ -67,8 +67,8 @@ impl Input {
             salvage::salvage(&source.slice(meant), salvage_terms(job, &budget))?;
         let others = [Offset::START.to(meant.start), meant.end.to(source.whole().end)];
         restorations.extend(others.into_iter().filter(|span| !span.is_empty()).map(Restoration::OtherGeneration));
-        // What is pulled out of another format is not what that file holds.
-        losses.are_all_known &= !is_other_format && !history.lacks_parts();
+        // What is pulled out of another format is not what that file holds, and a missing part has held something.
+        losses.are_all_known &= !is_other_format && !(history.lacks_parts() && losses.entries.is_empty());
         Ok((Self { archive, unreadable: None, history, restorations }, losses))
     }
 }

@@ -303,7 +303,8 @@ fn ratio() {
 #[test]
 fn rival_directory() {
     let report = rule("archive/rival-directory")
-        .fires_on(bytes![plain(), plain()], NoFix)
+        .fires_on(bytes![plain(), "gap", plain()], NoFix)
+        .leaves_to("file/several", bytes![plain(), plain()])
         // An archive stored in an archive brings a directory of its own.
         .spares(archive([file("inner.zip").stored().data(plain())]))
         .report();
@@ -364,6 +365,8 @@ fn sozip_index() {
 #[test]
 fn split() {
     let report = rule("archive/split")
+        // Under a name that belongs to no set.
+        .named("in.part")
         .fires_on(bytes![b"PK\x07\x08", &plain()[..100]], NoFix)
         .fires_on(patched(plain()[50..].to_vec(), -18, bytes![2u16, 2u16]), NoFix)
         .spares(framed(|zip| zip.prefix = bytes![b"PK\x07\x08"]))
