@@ -81,7 +81,8 @@ fn describe(wrapping: Wrapping) -> (Rule, String, &'static str) {
         Wrapping::Chunks => converted(
             "the size lines of HTTP's chunked transfer are still in the file; a client or proxy did not decode it, or chunked it twice",
         ),
-        Wrapping::Gzip => converted(
+        Wrapping::FirstAttempt => converted("a download started again and was appended to the first attempt; do not resume from a server that ignores Range"),
+Wrapping::Gzip { .. } => converted(
             "the archive is compressed with gzip on top; have the client decode Content-Encoding, or the server not compress archives",
         ),
         Wrapping::Base64 => converted("the archive is still base64 text; decode it, or tell the gateway that its type is binary"),

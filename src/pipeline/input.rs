@@ -63,8 +63,10 @@ impl Input {
             Some(Several::Overwritten { newer: span } | Several::Restarted { whole: span }) => span,
             Some(Several::Concatenated(_)) | None => source.whole(),
         };
-        let Salvage { archive, mut restorations, mut losses } =
-            salvage::salvage(&source.slice(meant), salvage_terms(job, &budget))?;
+        let Salvage { archive, mut restorations, mut losses } = salvage::salvage(
+            &source.slice(meant),
+            Terms { doubts_names: history.garbles_names(), ..salvage_terms(job, &budget) },
+        )?;
         let others = [Offset::START.to(meant.start), meant.end.to(source.whole().end)];
         restorations.extend(others.into_iter().filter(|span| !span.is_empty()).map(Restoration::OtherGeneration));
         // What is pulled out of another format is not what that file holds, and a missing part has held something.
@@ -78,6 +80,7 @@ pub(crate) fn salvage_terms<'a>(job: &Job<'a>, budget: &'a Budget) -> Terms<'a> 
     Terms {
         decoding: Decoding::new(budget, job.password),
         saves_partial: job.saves_partial,
+        doubts_names: false,
         is_own_head,
         progress: job.progress,
     }

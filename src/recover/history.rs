@@ -8,7 +8,7 @@ use super::identify::prefix::{Launcher, Prefix};
 use super::identify::several::{self, Several};
 use super::identify::{self, Identity};
 use super::split::set::{Missing, SplitSet};
-use super::unwrap::layer::Layer;
+use super::unwrap::layer::{Layer, Wrapping};
 use super::unwrap::likeness::DirectoryFit;
 use super::{split, unwrap};
 use crate::error::Result;
@@ -116,6 +116,11 @@ fn is_resource(archive: &Archive) -> Result<bool> {
 impl History {
     pub(crate) fn lacks_parts(&self) -> bool {
         self.set.as_ref().is_some_and(|set| !set.missing.is_empty())
+    }
+
+    /// Whether a name may be wrong in both its headers alike.
+    pub(crate) fn garbles_names(&self) -> bool {
+        self.layers.iter().any(|layer| layer.wrapping == Wrapping::Gzip { is_garbled: true })
     }
 
     /// Whether the archive's bytes are not those of the file, so that no offset in the one means anything in the other.

@@ -26,7 +26,12 @@ fn assert_undone(damaged: &[u8], expected: &[u8]) {
 fn wrappings_come_off_alone_and_in_pairs() {
     for inner in WRAPPINGS {
         assert_undone(&inner(&sound()), &sound());
-        for outer in [mishaps::gzipped, mishaps::in_base64, mishaps::chunked, mishaps::after_http_headers] {
+        let once = inner(&sound());
+        assert_undone(&bytes![&once[..300], &once[..]], &sound());
+        assert_undone(&inner(&bytes![&sound()[..300], sound()]), &sound());
+        for outer in
+            [mishaps::after_bom, mishaps::gzipped, mishaps::in_base64, mishaps::chunked, mishaps::after_http_headers]
+        {
             assert_undone(&outer(&inner(&sound())), &sound());
         }
     }
@@ -41,6 +46,29 @@ fn a_wrapped_file_that_is_cut_goes_on_to_salvage() {
         assert_same(&output, &archive([file("first.txt")]));
         assert_eq!((&*report.lost[0].name, report.confirmed), ("dir/subject", false));
     }
+}
+
+#[test]
+fn under_a_garbled_gzip_stream_no_empty_entry_is_believed() {
+    let bytes = archive([file("a"), crate::builder::folder("d/"), file("b").stored().data(noise(9000))]);
+    let garbled = patched(mishaps::gzipped(&bytes), -4000, vec![0; 40]);
+    let (output, report) = zipfix::repair_bytes("a.zip", garbled, &RepairOptions::default()).unwrap();
+    assert_same(&output, &archive([file("a")]));
+    assert!(!report.confirmed && report.lost.iter().any(|entry| entry.name == "d/"), "{:?}", report.lost);
+}
+
+#[test]
+fn an_archive_after_one_that_has_lost_bytes_keeps_its_members() {
+    let library = |name: &str| {
+        file(name).stored().data(archive([file("a").data(noise(300)), file("b"), file("c").data(noise(99))]))
+    };
+    let bytes = archive([file("first"), library("one.jar"), library("two.jar")]);
+    let (one, two) = (find(&bytes, b"one.jar"), find(&bytes, b"two.jar"));
+    let damaged = bytes![&bytes[..one + 50], &bytes[one + 300..two + 600]];
+    assert_same(
+        &zipfix::repair_bytes("a.zip", damaged, &RepairOptions::default()).unwrap().0,
+        &archive([file("first")]),
+    );
 }
 
 #[test]

@@ -121,7 +121,7 @@ fn written_over(source: &Source, older: &EndRecords, candidates: &[Candidate]) -
 }
 
 /// Whether all that comes before `whole` is its start, once or several times over.
-fn repeats_start_of(source: &Source, whole: Span) -> Result<bool> {
+pub(crate) fn repeats_start_of(source: &Source, whole: Span) -> Result<bool> {
     const MOST_ATTEMPTS: usize = 64;
     let head = source.read(whole.head(Side::Local.fixed_len() as u64))?;
     let (view, mut attempts) = (View::of(source), ForwardSearch::new(source, &head));

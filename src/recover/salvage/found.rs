@@ -127,6 +127,7 @@ pub(crate) enum Loss {
     MayBeInner,
     Older,
     NameTaken,
+    NameInDoubt,
 }
 
 impl Loss {
@@ -141,6 +142,7 @@ impl Loss {
             Self::Unlisted => "the directory does not list it, so it was deleted or hidden",
             Self::MayBeInner => "it may belong to another archive that was stored inside this one",
             Self::Older => "it is left over from an older archive, which this one was written over",
+            Self::NameInDoubt => "the damage may have changed its name, which nothing can confirm",
             Self::NameTaken => "a later entry in the file has the same name and other content, and that one is saved",
         }
     }

@@ -161,12 +161,21 @@ struct Holder {
 fn lost_holders(remains: &Remains, budget: &Budget) -> Result<Vec<Holder>> {
     let (view, mut holders) = (View::of(&remains.source), Vec::<Holder>::new());
     for (index, entry) in remains.entries.iter().enumerate() {
-        if !entry.loss().is_some_and(Loss::is_of_data) || holders.last().is_some_and(|last| entry.at < last.data.end) {
+        if !entry.loss().is_some_and(Loss::is_of_data) {
             continue;
         }
         let data = if entry.has_sums { entry.data() } else { entry.header().end.to(remains.source.whole().end) };
         let has_header_inside = remains.entries.get(index + 1).is_some_and(|next| next.at < data.end);
-        if has_header_inside && entry.header_len > 0 && extent::may_hold_archive(view, entry, budget)? {
+        let reaches_further = holders.last().is_none_or(|last| data.end > last.data.end);
+        if has_header_inside
+            && reaches_further
+            && entry.header_len > 0
+            && extent::may_hold_archive(view, entry, budget)?
+        {
+            // A holder that has lost bytes claims the start of the next entry. What reaches beyond its end is no member of it.
+            if let Some(last) = holders.last_mut() {
+                last.data.end = last.data.end.min(entry.at);
+            }
             holders.push(Holder { index, data });
         }
     }

@@ -45,6 +45,8 @@ pub(crate) struct Terms<'a> {
     pub(crate) decoding: Decoding<'a>,
     /// Save the start of an entry that is cut or holed, as NAME.partial.
     pub(crate) saves_partial: bool,
+    /// Two headers that agree are no proof of a name.
+    pub(crate) doubts_names: bool,
     /// Whether a file that opens with these bytes has the head of a kind of archive, such as jmod's magic.
     pub(crate) is_own_head: fn(&[u8]) -> bool,
     /// Told how many more bytes have been verified.
@@ -82,6 +84,9 @@ pub(crate) fn find(source: &Source, terms: Terms) -> Result<Remains> {
     mend::lost_entries(&mut remains, budget)?;
     unlock::encrypted_entries(&mut remains, terms.decoding)?;
     names::settle(&mut remains)?;
+    if terms.doubts_names {
+        names::doubt(&mut remains)?;
+    }
     Ok(remains)
 }
 
@@ -89,7 +94,7 @@ fn losses(remains: &mut Remains, partials: &[Partial], terms: Terms) -> Result<L
     let mut losses = Losses {
         caveats: std::mem::take(&mut remains.caveats),
         entries: Vec::new(),
-        are_all_known: remains.is_confirmed(),
+        are_all_known: remains.is_confirmed() && !terms.doubts_names,
     };
     for entry in &remains.entries {
         let Some(loss) = entry.loss() else { continue };

@@ -9,12 +9,32 @@ use super::report::CaveatKind;
 use crate::error::Result;
 use crate::format::position::Side;
 use crate::format::text;
+use crate::format::vocabulary::Flags;
 use crate::parallel;
 
 pub(super) fn settle(remains: &mut Remains) -> Result {
     settle_disputes(remains)?;
     settle_namesakes(remains)?;
     remains.drop_discarded();
+    Ok(())
+}
+
+/// For a file in which damage spreads to both headers. An empty entry is nothing but its name, and is left out. So is one
+/// whose name no reader could use. The others are saved, with a word on those that look odd.
+pub(super) fn doubt(remains: &mut Remains) -> Result {
+    for index in 0..remains.entries.len() {
+        let entry = remains.entries[index];
+        if !entry.is_saved() {
+            continue;
+        }
+        match NameDamage::of(&remains.name_bytes(&entry)?) {
+            NameDamage::Clean if entry.sums.uncompressed > 0 => {}
+            NameDamage::Odd if entry.sums.uncompressed > 0 && !entry.flags.has(Flags::UTF8) => {
+                remains.add_caveat(index, CaveatKind::Unconfirmed, "the damage may have changed its name")?
+            }
+            _ => remains.entries[index].state = State::Lost(Loss::NameInDoubt),
+        }
+    }
     Ok(())
 }
 

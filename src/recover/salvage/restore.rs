@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use memchr::memmem;
 
-use super::found::{Found, State};
+use super::found::{Found, Loss, State};
 use super::headers::{self, Settled};
 use super::partial::Partial;
 use super::remains::Remains;
@@ -145,7 +145,11 @@ fn prefix(remains: &Remains, is_own_head: fn(&[u8]) -> bool) -> Result<(Span, Sh
     let is_kept = match Prefix::identify(&remains.source, span)? {
         _ if base.is_some_and(|base| base.0 < 0) => false,
         Prefix::Launcher(_) => true,
-        Prefix::Unknown => is_vouched_for && !opening.starts_with(b"PK"),
+        Prefix::Unknown => {
+            is_vouched_for
+                && !opening.starts_with(b"PK")
+                && !remains.entries.iter().any(|entry| entry.loss() == Some(Loss::NotFound))
+        }
         Prefix::Stray(_) | Prefix::OtherFormat(_) => is_vouched_for && base == Some(Shift::NONE),
     };
     // Without its local header, the first entry starts at its data. Its central header tells where the prefix ended.

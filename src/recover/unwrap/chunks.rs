@@ -15,11 +15,14 @@ const LONGEST_LINE: u64 = 160;
 const LONGEST_TRAILER: u64 = 1024;
 
 pub(super) fn join(wrapped: &Wrapped) -> Result<Option<Unwrapped>> {
-    let Some(mut chunk) = stated_chunk(wrapped.opening, Offset::START).filter(|chunk| !chunk.is_empty()) else {
-        return Ok(None);
-    };
-    let (source, mut output) = (wrapped.source, wrapped.output());
+    let source = wrapped.source;
     let mut reader = Reader { source, window: Window::default(), line_ends: ForwardSearch::new(source, LINE_END) };
+    let (mut chunk, evidence) = match stated_chunk(wrapped.opening, Offset::START).filter(|chunk| !chunk.is_empty()) {
+        Some(chunk) => (chunk, Evidence::Certain),
+        None if let Some(chunk) = reader.chunk_without_size(wrapped.opening)? => (chunk, Evidence::Likely),
+        None => return Ok(None),
+    };
+    let mut output = wrapped.output();
     while !chunk.is_empty() {
         let marker = match reader.marker_at(chunk.end)? {
             Some(next) => Some((chunk.end, next)),
@@ -29,14 +32,14 @@ pub(super) fn join(wrapped: &Wrapped) -> Result<Option<Unwrapped>> {
             // The file is cut short, perhaps within a marker.
             let rest = chunk.start.to(source.whole().end);
             reader.copy(if rest.len() <= chunk.len().saturating_add(8) { chunk } else { rest }, &mut output)?;
-            return Ok(Some(wrapped.becoming(output.finish()?, Wrapping::Chunks, Evidence::Certain)));
+            return Ok(Some(wrapped.becoming(output.finish()?, Wrapping::Chunks, evidence)));
         };
         reader.copy(chunk.start.to(end), &mut output)?;
         chunk = next;
     }
     let trailer_len = http::headers_len(&source.read(chunk.end.span(LONGEST_TRAILER))?).unwrap_or(0);
     reader.copy((chunk.end + trailer_len as u64).to(source.whole().end), &mut output)?;
-    Ok(Some(wrapped.becoming(output.finish()?, Wrapping::Chunks, Evidence::Certain)))
+    Ok(Some(wrapped.becoming(output.finish()?, Wrapping::Chunks, evidence)))
 }
 
 /// Where the data lies, by the size line that `bytes`, which stand at `at`, start with.
@@ -61,6 +64,19 @@ impl Reader<'_> {
         let span = at.span(LONGEST_LINE);
         let bytes = self.window.slide(self.source, span)?.read(span)?;
         Ok(bytes.strip_prefix(LINE_END).and_then(|line| stated_chunk(line, at + LINE_END.len() as u64)))
+    }
+
+    /// The first chunk of a file that has lost its start: up to a marker that leads to another.
+    fn chunk_without_size(&mut self, opening: &[u8]) -> Result<Option<Span>> {
+        for at in memchr::memmem::find_iter(opening, LINE_END).filter(|&at| at > 0).map(|at| Offset(at as u64)) {
+            if let Some(next) = self.marker_at(at)?
+                && !next.is_empty()
+                && self.marker_at(next.end)?.is_some()
+            {
+                return Ok(Some(Offset::START.to(at)));
+            }
+        }
+        Ok(None)
     }
 
     /// Where a chunk that has lost or gained bytes ends, and the next one. The archive's own bytes may look like a

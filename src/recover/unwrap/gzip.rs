@@ -25,13 +25,14 @@ pub(super) fn inflate(wrapped: &Wrapped) -> Result<Option<Unwrapped>> {
         buffer: vec![0; BUFFER_LEN],
         output: wrapped.output(),
     };
-    let mut is_sound = true;
+    let (mut is_sound, mut is_garbled) = (true, false);
     while is_sound && let Some(len) = stream.next_header_len()? {
         stream.rest = stream.rest.skip(len as u64);
         stream.inflater.reset(false);
         let crc = stream.inflate()?;
         let stated = integer_at::<u32>(&stream.peek(4)?, 0);
         is_sound = crc.is_some() && crc == stated;
+        is_garbled = !is_sound && stated.is_some() && !stream.output.has_enough();
         if is_sound || stream.rest.len() <= TRAILER_LEN {
             stream.rest = stream.rest.skip(TRAILER_LEN);
         }
@@ -43,7 +44,7 @@ pub(super) fn inflate(wrapped: &Wrapped) -> Result<Option<Unwrapped>> {
     // behind it, and not one of an archive.
     let evidence = if is_sound && !stream.rest.is_empty() { Evidence::Likely } else { Evidence::Certain };
     stream.copy(stream.rest.len())?;
-    Ok(Some(wrapped.becoming(stream.output.finish()?, Wrapping::Gzip, evidence)))
+    Ok(Some(wrapped.becoming(stream.output.finish()?, Wrapping::Gzip { is_garbled }, evidence)))
 }
 
 fn header_len(bytes: &[u8]) -> Option<usize> {

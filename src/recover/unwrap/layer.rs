@@ -18,7 +18,12 @@ pub(crate) enum Wrapping {
         has_other_files: bool,
     },
     Chunks,
-    Gzip,
+    /// The start of the same file, from a download that broke off.
+    FirstAttempt,
+    Gzip {
+        /// Its stream is damaged, and not just cut short. Later bytes are copies of earlier ones, so any may be wrong.
+        is_garbled: bool,
+    },
     Base64,
     /// A CR was put before each LF.
     LineEnds,

@@ -55,17 +55,18 @@ impl DirectoryFit {
 
 impl Likeness {
     pub(super) fn of(source: &Source, budget: &Budget) -> Result<Self> {
-        let directory = match Archive::open(source, budget) {
-            Ok(Ok(archive)) => DirectoryFit::of(&archive),
-            Ok(Err(_)) => DirectoryFit::None,
+        let (directory, prefix_end) = match Archive::open(source, budget) {
+            Ok(Ok(archive)) => (DirectoryFit::of(&archive), archive.prefix.end),
+            Ok(Err(_)) => (DirectoryFit::None, Offset::START),
             // The limit is met again, and reported, if these bytes are chosen.
-            Err(error) if error.kind() == ErrorKind::Limit => DirectoryFit::None,
+            Err(error) if error.kind() == ErrorKind::Limit => (DirectoryFit::None, Offset::START),
             Err(error) => return Err(error),
         };
         let starts_with_entry = source.has_at(Offset::START, signature::LOCAL)?;
-        // Bytes that start with an entry and still have shifted offsets hold more than that one archive. Its
-        // directory then says nothing about the rest.
-        let is_partial = directory == DirectoryFit::Shifted && starts_with_entry;
+        // Bytes with an entry in what the offsets leave out hold more than that one archive. Its directory then says nothing
+        // about the rest.
+        let first_entry = ForwardSearch::new(source, signature::LOCAL).next(Offset::START)?;
+        let is_partial = directory == DirectoryFit::Shifted && first_entry.is_some_and(|at| at < prefix_end);
         let directory = if is_partial { DirectoryFit::None } else { directory };
         let fitting_entries = if directory == DirectoryFit::Whole { 0 } else { count_fitting_entries(source)? };
         Ok(Self { directory, starts_with_entry, fitting_entries })

@@ -16,6 +16,7 @@ pub(crate) mod layer;
 pub(crate) mod likeness;
 mod line_ends;
 mod multipart;
+mod restart;
 mod stray;
 mod utf16;
 mod utf8;
@@ -33,6 +34,7 @@ type Unwrapper = fn(&Wrapped) -> Result<Option<Unwrapped>>;
 
 /// The order only saves time, and decides between results that are equally good.
 const UNWRAPPERS: &[Unwrapper] = &[
+    restart::take_last_attempt,
     utf16::narrow,
     chunks::join,
     http::strip_headers,

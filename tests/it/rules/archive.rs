@@ -310,7 +310,7 @@ fn rival_directory() {
         .report();
     assert_snapshot!(report, @"
     error archive/rival-directory
-      byte 219: the end record's offset and size lead to two directories, here and at 630
+      byte 219: the end record's offset and size lead to two directories, here and at 633
       help: make the archive again from trusted files
     ");
 }
@@ -375,10 +375,10 @@ fn split() {
     assert_snapshot!(report, @"
     error archive/split
       this is segment 1 of a split archive, expected a whole archive in one file
-      help: join the segments first, with `zip -s 0 split.zip --out whole.zip`
+      help: give the parts their names back, such as set.z01 and set.zip, and put them in one folder
     error archive/split
       this is segment 3 of a split archive, expected a whole archive in one file
-      help: join the segments first, with `zip -s 0 split.zip --out whole.zip`
+      help: give the parts their names back, such as set.z01 and set.zip, and put them in one folder
     ");
 }
 

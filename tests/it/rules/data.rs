@@ -85,7 +85,7 @@ fn encrypted() {
     assert_snapshot!(report, @r#"
     note data/encrypted
       "dir/subject", byte 298: central header: the entry is encrypted, so its data is not verified
-      help: to verify it, give the password with --password-file or ZIPFIX_PASSWORD
+      help: such data is verified only with its password, from --password-file or ZIPFIX_PASSWORD
     "#);
 }
 
