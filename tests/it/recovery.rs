@@ -152,6 +152,21 @@ fn partial_saves_the_start_under_a_name_of_its_own() {
 }
 
 #[test]
+fn a_folder_that_went_with_a_missing_range_does_not_cut_a_partial_entry_short() {
+    let text = crate::builder::TEXT.repeat(8);
+    let bytes = archive([
+        file("log").stored().data(&text[..]),
+        crate::builder::folder("d/"),
+        file("gone").data(noise(900)),
+        file("z"),
+    ]);
+    let damaged = bytes![&bytes[..33 + 500], &bytes[find(&bytes, b"gone") + 880..]];
+    let mut options = RepairOptions::default();
+    options.partial = true;
+    find(&zipfix::repair_bytes("a.zip", damaged, &options).unwrap().0, &text[..500]);
+}
+
+#[test]
 fn a_document_is_told_whether_its_main_part_survived() {
     let bytes = archive([file("[Content_Types].xml"), file("word/document.xml"), file("word/styles.xml")]);
     let cut_in = |name: &str| Sandbox::with("a.docx", &bytes[..find(&bytes, name.as_bytes()) + 30]).run("fix a.docx");

@@ -53,9 +53,12 @@ impl Remains {
         let at = self.entries[index].at;
         let listing = self.listings.get(self.listings.partition_point(|listing| listing.span.start <= at));
         let limit = listing.map_or(self.source.whole().end, |listing| listing.span.start);
-        // An entry that is not found stands only where it should have been. So many in a row are seen past.
+        // An entry that is not found, or is empty and has no header, stands only where it should have been. So many in a
+        // row are seen past.
         let mut later = self.entries[index + 1..].iter().take(1024);
-        later.find(|entry| entry.header_len > 0 || entry.is_saved()).map_or(limit, |next| next.at.min(limit))
+        later
+            .find(|entry| entry.header_len > 0 || entry.is_saved() && !entry.data().is_empty())
+            .map_or(limit, |next| next.at.min(limit))
     }
 
     /// Whether whole directories list every entry, so that none can be missing unseen.
