@@ -18,7 +18,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     options.strip.extend(asks(2).then(|| ["all", "owner", "times"][input.len() % 3].to_owned()));
     options.encoding = asks(3).then(|| ["cp437", "shift_jis"][input.len() % 5 % 2].to_owned());
     (options.reproducible, options.nfc, options.add_folders) = (asks(4), asks(6), asks(7));
-    options.chmod.extend(asks(5).then(|| "*a*=750".to_owned()));
+    options.chmod.extend(asks(5).then(|| "*a*=755".to_owned()));
     options.recompress = ["deflate", "store"].get(input.len() % 11).map(|&method| method.to_owned());
     rewrite(&options, input);
 });

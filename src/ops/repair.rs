@@ -12,6 +12,7 @@ use crate::io::scratch::Storage;
 use crate::io::source::Source;
 use crate::io::staged::TargetFile;
 use crate::io::target::{Staged, Target};
+use crate::io::view::View;
 use crate::parallel;
 use crate::pipeline::analysis::Analysis;
 use crate::pipeline::input::Input;
@@ -239,7 +240,13 @@ pub(super) fn mend(
             (planned, losses) = (rewrite::plan(salvaged, job)?, lost);
         }
     }
-    let Rewritten { staged, changes, dropped, remaining } = rewrite::carry_out(planned, job, target)?;
+    let Rewritten { mut staged, mut changes, dropped, remaining } = rewrite::carry_out(planned, job, target)?;
+    // Salvage always makes a new directory. Where it has found nothing to mend, that is the old one again.
+    if let Some(Staged { source: output, .. }) = &staged
+        && View::of(output).equals(output.whole(), View::of(source), source.whole())?
+    {
+        (staged, changes) = (None, Vec::new());
+    }
     let Losses { entries: lost, mut caveats, are_all_known: confirmed } = losses;
     let lost_main = (!lost.is_empty() || !confirmed).then(|| lost_main(&remaining, &lost)).flatten();
     let remaining = CheckReport::new(remaining);

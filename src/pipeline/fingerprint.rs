@@ -37,7 +37,7 @@ impl Fingerprint {
     }
 }
 
-/// The same for two archives whose entries have the same bytes, as they lie compressed. That costs a twentieth of
+/// The same for two archives whose entries have the same bytes, as they lie compressed. That costs far less than
 /// decoding them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RawFingerprint(u64);

@@ -161,6 +161,16 @@ fn broken_data_is_not_saved_because_a_misplaced_local_header_calls_it_encrypted(
 }
 
 #[test]
+fn a_fault_that_salvage_leaves_is_no_change() {
+    let bytes = among(subject().mode(0o040_755));
+    let report = Sandbox::with("a.zip", &bytes[..]).run("repair --format json a.zip b.zip").json();
+    assert_eq!(
+        (&report["changed"], strings(&report["findings"], "rule")),
+        (&false.into(), vec!["header/directory-attribute".to_owned()])
+    );
+}
+
+#[test]
 fn a_comment_that_holds_an_end_record_is_left_out() {
     let damaged = patched(framed(|zip| zip.comment = bytes![b"PK\x05\x06"]), -14, vec![7; 8]);
     assert_repairs(damaged, &plain(), 0, &[]);

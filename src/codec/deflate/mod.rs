@@ -25,7 +25,9 @@ use crate::io::view::View;
 
 pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {
     let mut inflater = Inflater::new();
-    if let Some(sharing) = Sharing::for_len(input.remaining()).filter(|_| output.wants_only_sums()) {
+    if let Some(sharing) =
+        Sharing::for_len(input.remaining(), input.view.source.whole().len()).filter(|_| output.wants_only_sums())
+    {
         inflater = shared::run_ahead(inflater, input, output, sharing)?;
     }
     finish(inflater, input, output)

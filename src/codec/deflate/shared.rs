@@ -33,10 +33,12 @@ pub(crate) struct Sharing {
 }
 
 impl Sharing {
-    pub(super) fn for_len(len: u64) -> Option<Self> {
+    /// Sharing costs work, so it is only for a stream that is more than one core's part of its archive. Beside a shorter
+    /// one, the other cores have entries of their own.
+    pub(super) fn for_len(len: u64, archive_len: u64) -> Option<Self> {
         const LEAST_PART: u64 = 3 << 20;
         let threads = if len >= 4 * LEAST_PART { parallel::threads() as u64 } else { 1 };
-        (threads > 1).then_some(Self { threads, least_part: LEAST_PART })
+        (threads > 1 && len > archive_len / threads).then_some(Self { threads, least_part: LEAST_PART })
     }
 
     /// Where the parts of a round should start. They get shorter, so that the cores finish together.

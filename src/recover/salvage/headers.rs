@@ -4,7 +4,7 @@ use super::found::{Found, State};
 use crate::format::blocks::zip64::{self, Slots, Values};
 use crate::format::blocks::{self, Place, Role, Twin, unicode, unix};
 use crate::format::descriptor::Sums;
-use crate::format::header::{Fields, Header};
+use crate::format::header::{Fields, Header, RawHeader};
 use crate::format::position::Side;
 use crate::format::signature;
 use crate::format::vocabulary::{Flags, Host, Method, Mode};
@@ -42,6 +42,55 @@ pub(super) fn settle<'a>(
         && local.is_some_and(|local| local.bytes.starts_with(signature::LOCAL));
     let is_central_changed = old_central.is_some_and(|old| old != entry.central);
     Some(Settled { entry, is_local_kept, is_central_changed, keeps_descriptor })
+}
+
+/// The local header of a verified file, if it states all that there is to know and its name has no say in its mode.
+#[inline]
+pub(super) fn plain_local<'a>(local: &'a Local, found: &Found) -> Option<RawHeader<'a>> {
+    let raw = local.raw();
+    let Fields { crc, compressed, uncompressed, flags, method, .. } = raw.fields;
+    let is_plain = found.state == State::Verified
+        && (Sums { crc, compressed: compressed.into(), uncompressed: uncompressed.into() }, method, 0)
+            == (found.sums, found.method, found.descriptor_len)
+        && !found.sums.need_zip64()
+        && !flags.has(Flags::DESCRIPTOR)
+        && local.bytes.starts_with(signature::LOCAL)
+        && !raw.name.ends_with(b"/")
+        && !raw.name.contains(&b'\\');
+    is_plain.then_some(raw)
+}
+
+/// The central header that was made up for a [plain local one](plain_local). The next entry's is most often the same but
+/// for its name and sums, and is then copied.
+pub(super) struct CentralPattern {
+    local: Fields,
+    local_extra: Vec<u8>,
+    central: Fields,
+    central_extra: Vec<u8>,
+}
+
+impl CentralPattern {
+    pub(super) fn new(local: &RawHeader, central: &RawHeader) -> Self {
+        Self {
+            local: local.fields,
+            local_extra: local.extra.to_vec(),
+            central: central.fields,
+            central_extra: central.extra.to_vec(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn central_for<'a>(&'a self, local: &RawHeader<'a>) -> Option<RawHeader<'a>> {
+        let Fields { crc, compressed, uncompressed, .. } = local.fields;
+        let with_sums = |fields| Fields { crc, compressed, uncompressed, ..fields };
+        let central = RawHeader {
+            fields: with_sums(self.central),
+            name: local.name,
+            extra: &self.central_extra,
+            ..RawHeader::empty(Side::Central)
+        };
+        (with_sums(self.local) == local.fields && self.local_extra == local.extra).then_some(central)
+    }
 }
 
 /// The headers for the start of a lost entry: a plain stored file, with the entry's time and mode.

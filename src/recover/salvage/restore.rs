@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use memchr::memmem;
 
 use super::found::{Found, Loss, State};
-use super::headers::{self, Settled};
+use super::headers::{self, CentralPattern, Settled};
 use super::partial::Partial;
 use super::remains::Remains;
 use crate::error::Result;
@@ -202,8 +202,17 @@ fn restore_batch(
     moved: &HashMap<Offset, (Correction, Offset)>,
 ) -> Result<Restored> {
     let (mut restored, mut window, mut extra) = (Restored::default(), Window::default(), Vec::new());
+    let mut pattern: Option<CentralPattern> = None;
     for entry in entries {
         let local = Local::read(window.slide(&remains.source, entry.header())?, entry.header())?;
+        let is_plain = entry.record.is_none() && moved.is_empty();
+        let plain = local.as_ref().filter(|_| is_plain).and_then(|local| headers::plain_local(local, entry));
+        if let Some(central) = plain.zip(pattern.as_ref()).and_then(|(local, pattern)| pattern.central_for(&local)) {
+            restored.directory.push(&central);
+            restored.place(entry.span(), true);
+            restored.made_up += 1;
+            continue;
+        }
         let record = entry.record.map(|id| (remains.records.directory.header(id), remains.records.is_broken_off(id)));
         let moved = if moved.is_empty() { None } else { moved.get(&entry.at) };
         let is_named_locally = remains.named_locally.binary_search(&entry.at).is_ok();
@@ -223,6 +232,9 @@ fn restore_batch(
         };
         restored.salvaged.origins.extend(moved.map(|_| (id, entry.at)));
         restored.add(&settled, span, entry.state == State::Verified, &mut extra)?;
+        if let Some(local) = plain.filter(|_| settled.is_local_kept) {
+            pattern = Some(CentralPattern::new(&local, &restored.directory.raw(id)));
+        }
     }
     Ok(restored)
 }
@@ -246,10 +258,15 @@ impl Restored {
             settled.entry.local.close_or_refuse(extra)?.write(&mut bytes);
             self.salvaged.local_headers.insert(id, bytes.into());
         }
+        self.place(span, is_verified);
+        Ok(())
+    }
+
+    #[inline]
+    fn place(&mut self, span: Span, is_verified: bool) {
         self.local_offsets.push(span.start);
         self.salvaged.ends.push(span.end);
         self.salvaged.is_verified.push(is_verified);
-        Ok(())
     }
 
     fn append(&mut self, mut later: Self) {
