@@ -27,6 +27,11 @@ fn run(input: &mut Unstructured) -> Result<()> {
     damages[..blows].iter().for_each(|&(kind, place, len)| Damage { kind, place, len }.apply(&mut bytes));
     let bytes = WRAPPINGS.get::<usize>(wrapping).map_or(bytes.clone(), |wrap| wrap(&bytes));
 
+    // The input is only the recipe. To see what it makes, run the target on it with DAMAGED=a.zip.
+    if let Some(path) = std::env::var_os("DAMAGED") {
+        std::fs::write(path, &bytes).unwrap();
+    }
+
     if let Ok((output, report)) =
         zipfix::repair_bytes("a", &bytes[..], &repair_options(partial)).inspect_err(assert_fair_refusal)
     {

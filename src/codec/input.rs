@@ -113,9 +113,9 @@ impl<'a> Input<'a> {
     }
 
     /// Whether the cipher vouches for all the bytes, or has no way to tell.
-    pub(super) fn is_authentic(mut self) -> Result<bool> {
+    pub(super) fn authenticate(mut self) -> Result<bool> {
         self.skip(self.remaining())?;
-        Ok(self.decrypted.is_none_or(|decrypted| decrypted.decryptor.is_authentic()))
+        Ok(self.decrypted.is_none_or(|decrypted| decrypted.decryptor.authenticate()))
     }
 
     pub(super) fn take_failure(&mut self) -> Result {

@@ -116,7 +116,7 @@ pub(crate) fn decrypt(
     let Some((decryptor, ciphertext)) = cipher.unlock(view, stream.input, password, budget)? else { return Ok(None) };
     let mut input = Input::new(view, ciphertext, Some(decryptor));
     let mut measured = run(&mut input, Output::new(stream, budget, Some(consumer)))?;
-    if !input.is_authentic()? && measured.ending == Ending::Complete {
+    if !input.authenticate()? && measured.ending == Ending::Complete {
         measured.ending = Ending::corrupt("its authentication code does not match");
     }
     Ok(Some(measured))

@@ -70,7 +70,8 @@ impl Input {
         let others = [Offset::START.to(meant.start), meant.end.to(source.whole().end)];
         restorations.extend(others.into_iter().filter(|span| !span.is_empty()).map(Restoration::OtherGeneration));
         // What is pulled out of another format is not what that file holds, and a missing part has held something.
-        losses.are_all_known &= !is_other_format && !(history.lacks_parts() && losses.entries.is_empty());
+        let lacks_unknown = history.lacks_parts() && losses.entries.is_empty();
+        losses.are_all_known &= !is_other_format && !lacks_unknown;
         Ok((Self { archive, unreadable: None, history, restorations }, losses))
     }
 }

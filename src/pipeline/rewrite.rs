@@ -174,6 +174,14 @@ fn ensure_as_expected(Planned { input, analysis }: &Planned, expected: &Expected
     if analysis.damage.is_none() && analysis.found == expected.content {
         return Ok(());
     }
+    // Once a header is mended, what stands before it may turn out to be a first attempt at the same download.
+    if let Some(rule) = analysis.damage.filter(|rule| rule.info().outer) {
+        let message = format!(
+            "its fixes bring a graver fault to light [{}], so none was made; `zipfix repair` saves what can be saved",
+            rule.id()
+        );
+        return Err(Error::new(ErrorKind::Damaged, message));
+    }
     // Whether an end record among the trailing bytes counts depends on where it lies.
     Err(Error::refused(if input.archive.trailing.len() < expected.trailing_len {
         "after the changes, an end record in its trailing data would take over, so none was made; \

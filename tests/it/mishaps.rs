@@ -2,8 +2,10 @@
 
 use std::io::Write;
 
+type Wrapping = fn(&[u8]) -> Vec<u8>;
+
 /// Each can be undone exactly.
-pub(crate) const WRAPPINGS: [fn(&[u8]) -> Vec<u8>; 9] =
+pub(crate) const WRAPPINGS: [Wrapping; 9] =
     [after_bom, after_http_headers, in_form_upload, chunked, gzipped, in_base64, with_crlf, in_utf8, in_utf16];
 
 pub(crate) fn after_bom(bytes: &[u8]) -> Vec<u8> {

@@ -87,6 +87,15 @@ fn a_doubled_range_and_a_restarted_download_are_undone() {
 }
 
 #[test]
+fn a_fix_that_shows_a_restart_is_refused_in_favour_of_repair() {
+    let sound = archive([file("a")]);
+    let sandbox = Sandbox::with("a.zip", bytes![&sound[..40], patched(sound.clone(), 15, 0u8)]);
+    sandbox.run("normalize a.zip b.zip").refuses("zipfix repair");
+    sandbox.run("repair a.zip b.zip").exits(0);
+    assert_same(&sandbox.read("b.zip"), &sound);
+}
+
+#[test]
 fn slices_are_joined_from_any_part_and_never_replaced() {
     let sandbox = Sandbox::new();
     for (number, slice) in (1..).zip(sound().chunks(400)) {

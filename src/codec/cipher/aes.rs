@@ -47,7 +47,7 @@ impl Keys {
         (self.keystream)(bytes);
     }
 
-    pub(super) fn is_authentic(self) -> bool {
+    pub(super) fn authenticate(self) -> bool {
         self.authenticator.verify_truncated_left(&self.stated_code).is_ok()
     }
 }

@@ -127,10 +127,10 @@ impl Decryptor {
     }
 
     /// Asked after the last byte. ZipCrypto has no way to tell, and leaves it to the CRC.
-    pub(super) fn is_authentic(self) -> bool {
+    pub(super) fn authenticate(self) -> bool {
         match self {
             Self::ZipCrypto(_) => true,
-            Self::Aes(keys) => keys.is_authentic(),
+            Self::Aes(keys) => keys.authenticate(),
         }
     }
 }

@@ -42,7 +42,7 @@ impl Inflater {
     /// place of the skipped ones. An empty block with the fixed codes has 10 bits, and one with a long literal has 19.
     pub(super) fn at_block(first_byte: u8, skipped_bits: u32) -> Self {
         const EMPTY_BLOCK: (u64, u32) = (0b010, 10);
-        const ODD_BLOCK: (u64, u32) = (0b1_1111_1111_010, 19);
+        const ODD_BLOCK: (u64, u32) = (0b1111_1111_1010, 19);
         let (mut bits, mut len) = if skipped_bits % 2 == 1 { ODD_BLOCK } else { (0, 0) };
         while len % 8 != skipped_bits {
             (bits, len) = (bits | EMPTY_BLOCK.0 << len, len + EMPTY_BLOCK.1);

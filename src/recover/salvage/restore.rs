@@ -48,6 +48,7 @@ pub(super) fn archive(
     partials: Vec<Partial>,
     is_own_head: fn(&[u8]) -> bool,
 ) -> Result<(Archive, Vec<Restoration>)> {
+    const BATCH_LEN: usize = 4096;
     let (prefix, shift) = prefix(&remains, is_own_head)?;
     let (signing_block, comment, left_out) = frame(&remains, prefix)?;
     let is_confirmed = remains.is_confirmed();
@@ -70,16 +71,22 @@ pub(super) fn archive(
 
     let mut all = Restored::default();
 
-    let batches: Vec<_> = entries.chunks(4096).collect();
-    parallel::in_order(
-        &batches,
-        |batch| restore_batch(&remains, batch, &moved),
-        |batch| {
-            all.append(batch);
-            Ok(())
-        },
-    )?;
-    drop(entries);
+    // The entries are let go of as the directory grows, so that the two are never in memory whole.
+    entries.reverse();
+    while !entries.is_empty() {
+        let mut group = entries.split_off(entries.len().saturating_sub(BATCH_LEN * 32));
+        entries.shrink_to_fit();
+        group.reverse();
+        let batches: Vec<_> = group.chunks(BATCH_LEN).collect();
+        parallel::in_order(
+            &batches,
+            |batch| restore_batch(&remains, batch, &moved),
+            |batch| {
+                all.append(batch);
+                Ok(())
+            },
+        )?;
+    }
     for Partial { of, suffix, sums, content } in partials {
         let local = Local::read(View::of(&remains.source), of.header())?;
         let settled = headers::of_partial(

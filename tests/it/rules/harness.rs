@@ -6,7 +6,7 @@ use crate::pieces::plain;
 use crate::sandbox::{Run, Sandbox, assert_same, strings};
 
 /// What `normalize` makes of an archive on which the rule fires.
-pub(super) enum Fix {
+pub(super) enum Cure {
     /// Exactly these bytes.
     Safe(Vec<u8>),
     /// Exactly these bytes with `--unsafe-fixes`, and no passing archive without it.
@@ -53,7 +53,7 @@ impl RuleTest {
 
     /// An archive that has the fault. Its finding becomes part of the report.
     #[track_caller]
-    pub(super) fn fires_on(mut self, archive: Vec<u8>, fix: Fix) -> Self {
+    pub(super) fn fires_on(mut self, archive: Vec<u8>, fix: Cure) -> Self {
         let findings = self.check(&archive).findings();
         let Some(finding) = findings.iter().find(|finding| finding["rule"] == self.id) else {
             panic!("{} does not fire; the findings are {findings:#?}", self.id);
@@ -125,11 +125,11 @@ impl RuleTest {
     }
 
     #[track_caller]
-    fn assert_fix(&self, finding: &Value, fix: Fix) {
+    fn assert_fix(&self, finding: &Value, fix: Cure) {
         let (safety, flag, expected) = match fix {
-            Fix::Safe(fixed) => (Some("safe"), "", Some(fixed)),
-            Fix::Unsafe(fixed) => (Some("unsafe"), "--unsafe-fixes", Some(fixed)),
-            Fix::NoFix => (None, "", None),
+            Cure::Safe(fixed) => (Some("safe"), "", Some(fixed)),
+            Cure::Unsafe(fixed) => (Some("unsafe"), "--unsafe-fixes", Some(fixed)),
+            Cure::NoFix => (None, "", None),
         };
         assert_eq!(finding["fix"].as_str(), safety, "{finding}");
         // The output keeps the extension, which may select a profile.

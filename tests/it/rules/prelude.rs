@@ -2,7 +2,7 @@
 
 pub(super) use insta::assert_snapshot;
 
-pub(super) use super::harness::Fix::{NoFix, Safe, Unsafe};
+pub(super) use super::harness::Cure::{NoFix, Safe, Unsafe};
 pub(super) use super::harness::rule;
 // A test named `crc` or `link` hides the builder's function of that name, so its file says `builder::crc`.
 pub(super) use crate::builder::{self, *};
