@@ -75,11 +75,9 @@ fn what_is_ordinary_for_one_kind_stays_a_fault_in_another() {
 fn what_a_known_tool_leaves_and_no_reader_minds_is_a_note() {
     // 2021-03-04T05:06:08Z, the builder's time.
     const HEADER_TIME: i32 = 1_614_834_368;
-    let launched = |zip64| bytes![LAUNCHER, framed(|zip| zip.zip64 = zip64)];
     let ntfs = block(0x000a, bytes![0u32, 1u16, 24u16, vec![1; 24]]);
     let phar = block(0x756e, bytes![crc(&bytes![0o644u16]), 0o644u16, 0u64]);
     for (name, bytes, rule) in [
-        ("a.jar", launched(false), "archive/prefix-offsets"),
         ("a.jar", of_names("a a"), "name/duplicate"),
         ("a.zip", with_extras(ut(1, &[5]), ut(1, &[HEADER_TIME])), "timestamp/mismatch"),
         ("a.zip", with_extras(unix3(1000), block(0x7875, bytes![1u8, 4u8, 0u32, 4u8, 0u32])), "extra/mismatch"),
@@ -95,7 +93,7 @@ fn what_a_known_tool_leaves_and_no_reader_minds_is_a_note() {
             .run(&format!("check {name}"))
             .exits(1);
     }
-    for bytes in [launched(true), archive([file("a"), file("a").data("other")])] {
+    for bytes in [bytes![LAUNCHER, plain()], archive([file("a"), file("a").data("other")])] {
         Sandbox::with("a.jar", bytes).run("check a.jar").exits(1);
     }
 }

@@ -106,17 +106,9 @@ fn check_prefix(archive: &Archive, frame: &mut Frame, cx: &mut Context) -> Resul
         let fix = safe_if(is_padding && !is_archive, action);
         let (bytes, how) = (shift.0.unsigned_abs(), if shift.0 > 0 { "leave out" } else { "count in" });
         let what = if shift.0 > 0 { "before the first entry" } else { "missing from the start of the file" };
-        // Java seeks the Zip64 end record where the locator says, and so misses it.
-        let is_mild = shift.0 > 0 && is_padding && !is_archive && frame.zip64.is_none();
-        let rule = Rule::ArchivePrefixOffsets;
-        if found!(
-            cx,
-            rule.harmless_if(is_mild && cx.kind.tolerated.contains(&rule)),
-            location,
-            fix,
-            "the offsets {how} {} {what}",
-            counted(bytes, "byte")
-        ) {
+
+        if found!(cx, Rule::ArchivePrefixOffsets, location, fix, "the offsets {how} {} {what}", counted(bytes, "byte"))
+        {
             frame.shift = Shift::NONE;
             frame.trailing = if is_padding { Span::default() } else { frame.trailing };
         }
