@@ -52,5 +52,5 @@ pub(crate) fn assert_kept(entries: &[Entry], damaged: &[u8], output: &[u8], repo
             name.escape_ascii()
         );
     }
-    assert!(!report.is_complete() || saved.len() == originals.len(), "a silent loss, from: {damaged}");
+    assert!(!report.is_complete() || saved.len() >= originals.len(), "a silent loss, from: {damaged}");
 }

@@ -147,6 +147,13 @@ fn a_small_error_is_corrected_and_reported() {
 }
 
 #[test]
+fn a_name_that_has_lost_its_slash_is_in_dispute() {
+    let bytes = archive([file("a"), file("docs/guide").central(|head| head.name[4] = b'.')]);
+    let (_, report) = zipfix::repair_bytes("a.zip", bytes, &RepairOptions::default()).unwrap();
+    assert!(report.caveats[0].message.contains("docs/guide") && !report.is_complete());
+}
+
+#[test]
 fn partial_saves_the_start_under_a_name_of_its_own() {
     let taken = || file("dir/subject.partial");
     let bytes = archive([taken(), subject().stored()]);

@@ -63,6 +63,9 @@ fn settle_disputes(remains: &mut Remains) -> Result {
     for (index, entry) in remains.entries.iter_mut().enumerate().filter(|(_, entry)| is_disputed(entry)) {
         let Some(id) = entry.record else { continue };
         let (local, central) = (Remains::local_name(&remains.source, entry)?, directory.name(id));
+        // Where a slash is gained or lost, the shorter path lies in a folder that is bound to be known.
+        let slashes = |name: &[u8]| memchr::memchr_iter(b'/', name.strip_suffix(b"/").unwrap_or(name)).count();
+        let are_equally_deep = slashes(&local) == slashes(central);
         // In the order of their weight: the signs that speak against a name.
         let doubts = |name: &[u8], side| {
             let is_known_folder = known.get(name) == Some(&false);
@@ -70,7 +73,7 @@ fn settle_disputes(remains: &mut Remains) -> Result {
                 NameDamage::of(name),
                 side == Side::Central && remains.records.is_broken_off(id),
                 known.get(name) == Some(&true),
-                !known.contains_key(folder_of(name)),
+                are_equally_deep && !known.contains_key(folder_of(name)),
                 !is_known_folder,
             )
         };
