@@ -213,6 +213,7 @@ pub(super) const SOUND: &[(u16, Sides, Ends, &str, &str)] = &[
     (0xd935, BOTH, Other, "0040 000000", "alignment=16384 padding=3"),
     (0xa11e, LOCAL, Other, "0090 0000", "flags_and_alignment=0x9000 (method may change) alignment=4096 padding=2"),
     (0xa11e, CENTRAL, Other, "0400", "flags_and_alignment=0x0004 alignment=4 padding=0"),
+    (0x4246, BOTH, Open, "'ZZZ'", "padding=5a5a5a"),
     (0x1986, BOTH, Other, "0000000000", "padding=5"),
     (0xa220, BOTH, Other, "28a0 0001 00000000", "signature=0xa028 initial_padding=256 padding=4"),
 
