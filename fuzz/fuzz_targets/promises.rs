@@ -46,7 +46,8 @@ fn run(input: &mut Unstructured) -> Result<()> {
         assert!(!zipfix::fix_bytes("a", &output[..], &options).unwrap().1.changed(), "a second fix changes it");
         if bytes.len().is_multiple_of(8) {
             let dry = zipfix::fuzzing::fix_dry_run(&bytes).unwrap();
-            assert!(dry.changes().eq(report.changes()) && dry.lost == report.lost, "the dry run says otherwise");
+            let [dry, real] = [&dry, &report].map(|report| (report.changes().collect::<Vec<_>>(), &report.lost));
+            assert_eq!(dry, real, "the dry run says otherwise");
         }
     }
     let options = NormalizeOptions::default();

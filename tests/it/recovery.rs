@@ -147,6 +147,16 @@ fn a_small_error_is_corrected_and_reported() {
 }
 
 #[test]
+fn a_file_and_its_bytes_are_repaired_alike() {
+    let sound = archive([file("a").stored().streamed(), file("b")]);
+    let damaged = bytes![&sound[..7], &sound[6..sound.len() - 3]];
+    let sandbox = Sandbox::with("a.zip", &damaged[..]);
+    sandbox.run("repair a.zip b.zip").exits(0);
+    assert!(sandbox.read("b.zip").starts_with(b"PK\x03\x04"));
+    assert_undone(&damaged, &sandbox.read("b.zip"));
+}
+
+#[test]
 fn a_name_that_has_lost_its_slash_is_in_dispute() {
     let bytes = archive([file("a"), file("docs/guide").central(|head| head.name[4] = b'.')]);
     let (_, report) = zipfix::repair_bytes("a.zip", bytes, &RepairOptions::default()).unwrap();

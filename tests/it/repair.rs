@@ -151,7 +151,7 @@ fn a_central_header_does_not_win_with_what_is_plainly_damage() {
 #[test]
 fn a_central_header_that_has_lost_offset_and_name_finds_its_data_by_the_crc() {
     let astray = subject().data("unlike the others").central(|head| (head.offset, head.name) = (3, bytes!["other"]));
-    assert_repairs(among(astray), &among(file("other").data("unlike the others")), 0, &[]);
+    assert_repairs(among(astray), &among(file("other").data("unlike the others")), 1, &[]);
 }
 
 #[test]

@@ -24,9 +24,11 @@ pub(super) fn verify(view: View, entry: &mut Found, reach: Offset, decoding: Dec
         entry.state = State::Lost(Loss::Corrupt);
         return Ok(0);
     }
-    if entry.has_sums && entry.data().end <= reach && !entry.is_encrypted() {
+    // The quick way is open only to data that is in memory, and does not look for a descriptor. So it is for the entries
+    // whose end is known, or else a file and its bytes in memory would be repaired differently.
+    if entry.fits && entry.has_sums && entry.data().end <= reach && !entry.is_encrypted() {
         // Some writers give an empty entry a method and no stream.
-        if entry.sums == Sums::default() && entry.fits {
+        if entry.sums == Sums::default() {
             (entry.method, entry.state) = (Method::STORED, State::Verified);
             return Ok(0);
         }

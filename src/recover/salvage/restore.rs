@@ -155,6 +155,7 @@ fn prefix(remains: &Remains, is_own_head: fn(&[u8]) -> bool) -> Result<(Span, Sh
         Prefix::Unknown => {
             is_vouched_for
                 && !opening.starts_with(b"PK")
+                && opening != b"P"
                 && !remains.entries.iter().any(|entry| entry.loss() == Some(Loss::NotFound))
         }
         Prefix::Stray(_) | Prefix::OtherFormat(_) => is_vouched_for && base == Some(Shift::NONE),
