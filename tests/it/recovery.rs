@@ -157,6 +157,13 @@ fn a_file_and_its_bytes_are_repaired_alike() {
 }
 
 #[test]
+fn the_directory_of_an_archive_in_an_unreadable_entry_confirms_nothing() {
+    let bytes = archive([file("inner.zip").stored().data(archive([file("member")])), file("next")]);
+    let damaged = patched(bytes[..find(&bytes, b"next") - 22].to_vec(), 26, 0x89u8);
+    assert!(!zipfix::repair_bytes("a.zip", damaged, &RepairOptions::default()).unwrap().1.is_complete());
+}
+
+#[test]
 fn a_name_that_has_lost_its_slash_is_in_dispute() {
     let bytes = archive([file("a"), file("docs/guide").central(|head| head.name[4] = b'.')]);
     let (_, report) = zipfix::repair_bytes("a.zip", bytes, &RepairOptions::default()).unwrap();

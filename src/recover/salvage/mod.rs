@@ -94,7 +94,7 @@ fn losses(remains: &mut Remains, partials: &[Partial], terms: Terms) -> Result<L
     let mut losses = Losses {
         caveats: std::mem::take(&mut remains.caveats),
         entries: Vec::new(),
-        are_all_known: remains.is_confirmed() && !terms.doubts_names,
+        are_all_known: remains.is_confirmed() && !terms.doubts_names && !remains.opens_with_unknown_entry()?,
     };
     for entry in &remains.entries {
         let Some(loss) = entry.loss() else { continue };
