@@ -159,8 +159,12 @@ fn a_file_and_its_bytes_are_repaired_alike() {
 #[test]
 fn the_directory_of_an_archive_in_an_unreadable_entry_confirms_nothing() {
     let bytes = archive([file("inner.zip").stored().data(archive([file("member")])), file("next")]);
-    let damaged = patched(bytes[..find(&bytes, b"next") - 22].to_vec(), 26, 0x89u8);
-    assert!(!zipfix::repair_bytes("a.zip", damaged, &RepairOptions::default()).unwrap().1.is_complete());
+    // The length of the name, and the signature.
+    for at in [26, 3] {
+        let damaged = patched(bytes[..find(&bytes, b"next") - 22].to_vec(), at, 0x89u8);
+        let (output, report) = zipfix::repair_bytes("a.zip", damaged, &RepairOptions::default()).unwrap();
+        assert!(!report.is_complete(), "{}", output.escape_ascii());
+    }
 }
 
 #[test]

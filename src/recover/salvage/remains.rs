@@ -77,8 +77,8 @@ impl Remains {
         let opening = self.source.read(Offset::START.span(marks::OPENING_LEN))?;
         Ok(start.0 > Side::Local.fixed_len() as u64
             && self.index_from(start) == 0
-            && opening.starts_with(signature::LOCAL)
-            && !marks::is_plausible(&opening, Side::Local))
+            && opening.starts_with(b"PK")
+            && !(opening.starts_with(signature::LOCAL) && marks::is_plausible(&opening, Side::Local)))
     }
 
     /// The name in the entry's local header, as far as the file has it.
