@@ -3,10 +3,13 @@
 use std::io::Write;
 use std::path::Path;
 
+use crate::codec::deflate::pieces::Pieces;
 use crate::codec::deflate::shared::{Sharing, measure_with};
+use crate::codec::{Ending, Measured};
 use crate::io::limits::Budget;
 use crate::io::scratch::Storage;
 use crate::io::source::Source;
+use crate::io::view::View;
 use crate::ops::check::Checker;
 use crate::ops::fix::{FixOutput, Fixer, When};
 use crate::ops::inspect::Inspection;
@@ -70,6 +73,19 @@ pub fn share_stream(stream: &[u8]) {
     let sharing = Sharing { threads: 2 + stream.len() as u64 % 3, least_part: 64.max(stream.len() as u64 / 8) };
     let [alone, shared] = [None, Some(sharing)].map(|sharing| format!("{:?}", measure_with(stream, None, sharing)));
     assert_eq!(alone, shared);
+}
+
+/// Panics unless a stream that is cut into pieces is confirmed if it is sound, and never with a byte after its end.
+pub fn cut_stream(stream: &[u8]) {
+    let Measured { sums, ending } = measure_with(stream, Some(1 << 24), None);
+    let (source, pieces) = (Source::of_bytes(stream.to_vec()), Pieces { len: 1 + sums.uncompressed / 8 });
+    let is_confirmed = pieces.confirm(View::of(&source), source.whole(), sums).unwrap();
+    // libdeflate takes a few codes that zlib calls corrupt.
+    if !matches!(ending, Ending::Corrupt(_)) {
+        let is_sound = ending == Ending::Complete && sums.compressed == stream.len() as u64;
+        // The zeros of an empty stream can pass for its gzip footer, which leaves the verdict to zlib.
+        assert!(is_confirmed == is_sound || is_sound && sums.uncompressed == 0);
+    }
 }
 
 /// The report of `zipfix fix --dry-run`, which takes only files.

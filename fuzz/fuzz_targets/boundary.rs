@@ -1,4 +1,4 @@
-//! A deflate stream that is shared among decoders gets the verdict of one decoder.
+//! A deflate stream that is shared among decoders, or cut into pieces, gets the verdict of one decoder.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -18,4 +18,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         *byte ^= 1 << (bit & 7);
     }
     zipfix::fuzzing::share_stream(&stream);
+    zipfix::fuzzing::cut_stream(&stream);
 });

@@ -11,11 +11,17 @@ use crate::format::descriptor::Sums;
 use crate::format::position::Span;
 use crate::io::view::View;
 
-/// The most that an entry's two sizes may add up to.
-const MOST_AT_ONCE: u64 = 16 << 20;
+/// The most that a stream's two sizes may add up to.
+pub(super) const MOST_AT_ONCE: u64 = 16 << 20;
 
 thread_local! {
     static AT_ONCE: RefCell<(Decompressor, Vec<u8>)> = RefCell::new((Decompressor::new(), Vec::new()));
+}
+
+/// Lends the thread's decoder, and `len` bytes of its buffer.
+#[inline]
+pub(super) fn with_decoder<T>(len: usize, work: impl FnOnce(&mut Decompressor, &mut [u8]) -> T) -> T {
+    AT_ONCE.with_borrow_mut(|(decoder, buffer)| work(decoder, grown(buffer, len)))
 }
 
 /// Whether `span` is one deflate stream with exactly these sums. `false` only means "not shown": stream it to learn why.
@@ -34,9 +40,9 @@ pub(super) fn confirms(view: View, span: Span, sums: Sums) -> Result<bool> {
     }
     let (len, size) = (span.len() as usize, sums.uncompressed as usize);
     let footer = (sums.uncompressed << 32 | u64::from(sums.crc)).to_le_bytes();
-    AT_ONCE.with_borrow_mut(|(decoder, buffer)| {
-        let (footer_at, framed_len) = (GZIP_HEAD.len() + len, GZIP_HEAD.len() + len + footer.len() + SPARE_INPUT.len());
-        let (framed, output) = grown(buffer, framed_len + size + SPARE_OUTPUT).split_at_mut(framed_len);
+    let (footer_at, framed_len) = (GZIP_HEAD.len() + len, GZIP_HEAD.len() + len + footer.len() + SPARE_INPUT.len());
+    with_decoder(framed_len + size + SPARE_OUTPUT, |decoder, buffer| {
+        let (framed, output) = buffer.split_at_mut(framed_len);
         framed[..GZIP_HEAD.len()].copy_from_slice(&GZIP_HEAD);
         framed[footer_at..][..footer.len()].copy_from_slice(&footer);
         framed[footer_at + footer.len()..].copy_from_slice(&SPARE_INPUT);
@@ -45,7 +51,7 @@ pub(super) fn confirms(view: View, span: Span, sums: Sums) -> Result<bool> {
             Some(bytes) => stream.copy_from_slice(bytes),
             None => view.source.read_into(span.start, stream)?,
         }
-        if stream.first().is_some_and(|&byte| declares_unused_lengths(byte)) {
+        if declares_unused_codes(stream) {
             return Ok(false);
         }
         // No stream is shorter than two bytes.
@@ -54,10 +60,10 @@ pub(super) fn confirms(view: View, span: Span, sums: Sums) -> Result<bool> {
     })
 }
 
-/// Whether a block that opens with this byte is dynamic and declares 287 or 288 literal and length codes. RFC 1951 has
-/// 286, and zlib, Go and unzip refuse more. libdeflate does not, and the first block is the one that costs nothing to see.
-fn declares_unused_lengths(first_byte: u8) -> bool {
-    first_byte >> 1 & 3 == 2 && first_byte >> 3 >= 30
+/// Whether the first block is dynamic, and declares more literal and length codes or more distance codes than RFC 1951 gives a
+/// meaning. zlib, Go and unzip refuse that. libdeflate does not, and the first block is the one that costs nothing to see.
+pub(super) fn declares_unused_codes(stream: &[u8]) -> bool {
+    matches!(stream, [first, second, ..] if first >> 1 & 3 == 2 && (first >> 3 >= 30 || second & 31 >= 30))
 }
 
 /// `memmem` takes longer to set up than a tiny entry takes to scan.

@@ -35,22 +35,11 @@ impl Inflater {
         Self { decoder, ending: None }
     }
 
-    /// A decoder in the middle of a stream, before a block that starts `skipped_bits` into `first_byte`. It has taken
-    /// that byte, and its window holds zeros.
-    ///
-    /// zlib-rs cannot be told to skip bits. So it is led there by blocks without content, whose last bits take the
-    /// place of the skipped ones. An empty block with the fixed codes has 10 bits, and one with a long literal has 19.
-    pub(super) fn at_block(first_byte: u8, skipped_bits: u32) -> Self {
-        const EMPTY_BLOCK: (u64, u32) = (0b010, 10);
-        const ODD_BLOCK: (u64, u32) = (0b1111_1111_1010, 19);
-        let (mut bits, mut len) = if skipped_bits % 2 == 1 { ODD_BLOCK } else { (0, 0) };
-        while len % 8 != skipped_bits {
-            (bits, len) = (bits | EMPTY_BLOCK.0 << len, len + EMPTY_BLOCK.1);
-        }
-        bits |= u64::from(first_byte >> skipped_bits) << len;
+    /// A decoder in the middle of a stream. It has taken a [`lead_in`], and its window holds zeros.
+    pub(super) fn after(lead_in: &[u8]) -> Self {
         let mut inflater = Self::new();
         let _ = inflater.decoder.set_dictionary(&[0; WINDOW_LEN]);
-        inflater.step(&bits.to_le_bytes()[..=len as usize / 8], &mut [0; 1]);
+        inflater.step(lead_in, &mut [0; 1]);
         inflater
     }
 
@@ -88,4 +77,19 @@ impl Inflater {
         };
         Step { taken, made, ending: self.ending.clone().or((taken == 0 && made == 0).then_some(Ending::Cut)) }
     }
+}
+
+/// Bytes that bring a decoder to a block that starts `skipped_bits` into `first_byte`. They end with the rest of that byte.
+///
+/// No decoder can be told to skip bits. So it is led there by other blocks, whose last bits take the place of the skipped
+/// ones. An empty block with the fixed codes has 10 bits. An odd number also takes one with a long literal, which has 19.
+pub(super) fn lead_in(first_byte: u8, skipped_bits: u32) -> Vec<u8> {
+    const EMPTY_BLOCK: (u64, u32) = (0b010, 10);
+    const ODD_BLOCK: (u64, u32) = (0b1111_1111_1010, 19);
+    let (mut bits, mut len) = if skipped_bits % 2 == 1 { ODD_BLOCK } else { (0, 0) };
+    while len % 8 != skipped_bits {
+        (bits, len) = (bits | EMPTY_BLOCK.0 << len, len + EMPTY_BLOCK.1);
+    }
+    bits |= u64::from(first_byte >> skipped_bits) << len;
+    bits.to_le_bytes()[..=len as usize / 8].to_vec()
 }

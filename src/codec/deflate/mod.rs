@@ -1,7 +1,8 @@
 //! Method 8, deflate (RFC 1951), on which the speed of the whole tool depends.
 //!
-//! The verdict on a stream comes from zlib-rs, which takes and refuses what zlib does. There are two short cuts: a sound
-//! entry that fits in memory is confirmed [at once](at_once), and a long stream is [shared](shared) among the cores.
+//! The verdict on a stream comes from zlib-rs, which takes and refuses what zlib does. There are three short cuts: a sound
+//! entry that fits in memory is confirmed [at once](at_once), a longer one in [pieces], and the longest are [shared](shared)
+//! among the cores.
 
 #[cfg(feature = "c-codecs")]
 mod at_once;
@@ -9,6 +10,10 @@ mod boundary;
 pub(crate) mod encode;
 mod inflater;
 mod lane;
+#[cfg(feature = "c-codecs")]
+pub(crate) mod pieces;
+#[cfg(test)]
+mod samples;
 pub(crate) mod shared;
 
 use std::io::BufRead;
@@ -54,7 +59,10 @@ fn finish(mut inflater: Inflater, input: &mut Input, output: &mut Output) -> Res
 pub(super) fn confirms(view: View, span: Span, sums: Sums, asks_zlib: bool) -> Result<bool> {
     if !asks_zlib {
         #[cfg(feature = "c-codecs")]
-        return at_once::confirms(view, span, sums);
+        return match pieces::Pieces::for_stream(sums) {
+            Some(pieces) => pieces.confirm(view, span, sums),
+            None => at_once::confirms(view, span, sums),
+        };
     }
     Ok(view.loaded(span).is_some_and(|bytes| has_sums(bytes, sums)))
 }

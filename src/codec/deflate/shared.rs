@@ -14,7 +14,7 @@
 //! A part that is not proved is thrown away, and the decoder before it goes on by itself. So the result is exactly that
 //! of one decoder, on any number of threads.
 
-use super::boundary::{self, Boundary};
+use super::boundary::{self, Bits, Boundary, LONGEST_SEARCH};
 use super::inflater::{Inflater, WINDOW_LEN};
 use super::lane::{Lane, Tally};
 use crate::codec::input::Input;
@@ -23,6 +23,9 @@ use crate::error::Result;
 use crate::format::position::{Offset, Span};
 use crate::io::view::View;
 use crate::parallel;
+
+/// In bytes of input.
+pub(super) const SHORTEST_SHARED: u64 = 12 << 20;
 
 /// How finely a stream is cut up.
 #[derive(Clone, Copy, Debug)]
@@ -36,8 +39,8 @@ impl Sharing {
     /// Sharing costs work, so it is only for a stream that is more than one core's part of its archive. Beside a shorter
     /// one, the other cores have entries of their own.
     pub(super) fn for_len(len: u64, archive_len: u64) -> Option<Self> {
-        const LEAST_PART: u64 = 3 << 20;
-        let threads = if len >= 4 * LEAST_PART { parallel::threads() as u64 } else { 1 };
+        const LEAST_PART: u64 = SHORTEST_SHARED / 4;
+        let threads = if len >= SHORTEST_SHARED { parallel::threads() as u64 } else { 1 };
         (threads > 1 && len > archive_len / threads).then_some(Self { threads, least_part: LEAST_PART })
     }
 
@@ -99,18 +102,17 @@ struct Part {
 
 /// Returns the lane that has come furthest with proof, and whether that is the last one.
 fn round(front: Lane, view: View, span: Span, sharing: Sharing) -> Result<(Lane, bool)> {
-    /// zlib ends a block after about 100 KB at the most.
-    const LONGEST_SEARCH: u64 = 256 << 10;
-    let search = |&cut: &Offset| boundary::find(view, cut.to(span.end).head(LONGEST_SEARCH.min(sharing.least_part)));
+    let search =
+        |&cut: &Offset| boundary::find(view, cut.to(span.end).head(LONGEST_SEARCH.min(sharing.least_part)), Bits::Any);
     let found: Vec<_> = parallel::map(&sharing.cuts(span), |_| 0, search).into_iter().collect::<Result<_>>()?;
 
     let (room, part) =
         (front.room, |lane, start| Part { lane, start, end: span.end, checkpoints: Vec::new(), meets_next_at: None });
     let mut parts = vec![part(front, None)];
     for boundary in found.into_iter().flatten() {
-        let (inflater, at) = boundary.inflater(view)?;
+        let (lead_in, at) = boundary.lead_in(view)?;
         parts.iter_mut().rev().take(1).for_each(|before| before.end = boundary.last_byte);
-        parts.push(part(Lane::new(inflater, at, room), Some(boundary)));
+        parts.push(part(Lane::new(Inflater::after(&lead_in), at, room), Some(boundary)));
     }
     parallel::each_mut(&mut parts, |_, part| part.decode(view))?;
 
@@ -197,32 +199,12 @@ pub(crate) fn measure_with(bytes: &[u8], size: Option<u64>, sharing: Option<Shar
 
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
-
-    use flate2::Compression;
-    use flate2::write::DeflateEncoder;
-
     use super::*;
     use crate::codec::Ending;
+    use crate::codec::deflate::samples::{deflated, letters, log, numbers};
     use crate::io::source::Source;
 
     const SHARING: Sharing = Sharing { threads: 3, least_part: 96 << 10 };
-
-    fn numbers(seed: u64) -> impl Iterator<Item = usize> {
-        let next = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
-        std::iter::successors(Some(seed), next).skip(1).map(|state| (state >> 33) as usize)
-    }
-
-    fn deflated(data: &[u8], level: u32) -> Vec<u8> {
-        let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(level));
-        encoder.write_all(data).unwrap();
-        encoder.finish().unwrap()
-    }
-
-    /// Short matches, so that wrong bytes die out soon.
-    fn letters() -> Vec<u8> {
-        deflated(&numbers(1).take(1 << 20).map(|number| b'0' + (number % 40) as u8).collect::<Vec<_>>(), 6)
-    }
 
     fn assert_same_verdict(stream: &[u8], size: Option<u64>) -> Ending {
         let alone = measure_with(stream, size, None);
@@ -260,7 +242,6 @@ mod tests {
 
     #[test]
     fn wrong_bytes_that_never_die_out_change_nothing() {
-        let log: String = numbers(3).take(120_000).map(|number| format!("GET /index.html 200 {number}\n")).collect();
-        assert_eq!(assert_same_verdict(&deflated(log.as_bytes(), 6), None), Ending::Complete);
+        assert_eq!(assert_same_verdict(&log(), None), Ending::Complete);
     }
 }
