@@ -11,7 +11,7 @@ mod promises;
 
 use builder::{Entry, archive, file};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
-use mishaps::{Damage, WRAPPINGS};
+use promises::Trial;
 use zipfix::{FixOptions, NormalizeOptions};
 use zipfix_fuzz::{assert_fair_refusal, assert_needs_no_repair, repair_options};
 
@@ -22,36 +22,34 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 fn run(input: &mut Unstructured) -> Result<()> {
     let (blows, wrapping, partial) = (input.int_in_range(1..=3)?, input.int_in_range(0..=26)?, input.arbitrary()?);
     let damages: [(u8, u16, u8); 3] = input.arbitrary()?;
-    let entries = entries(input)?;
-    let mut bytes = archive(entries.clone());
-    damages[..blows].iter().for_each(|&(kind, place, len)| Damage { kind, place, len }.apply(&mut bytes));
-    let bytes = WRAPPINGS.get::<usize>(wrapping).map_or(bytes.clone(), |wrap| wrap(&bytes));
+    let trial = Trial::new(entries(input)?, &damages[..blows], wrapping);
+    let bytes = &trial.input;
 
     // The input is only the recipe. To see what it makes, run the target on it with DAMAGED=a.zip.
     if let Some(path) = std::env::var_os("DAMAGED") {
-        std::fs::write(path, &bytes).unwrap();
+        std::fs::write(path, bytes).unwrap();
     }
 
     if let Ok((output, report)) =
         zipfix::repair_bytes("a", &bytes[..], &repair_options(partial)).inspect_err(assert_fair_refusal)
     {
-        promises::assert_kept(&entries, &bytes, &output, &report, blows == 1);
+        trial.assert_kept(&output, &report);
         assert_needs_no_repair(&output, &report);
     }
     let options = FixOptions::default();
     if let Ok((output, report)) = zipfix::fix_bytes("a", &bytes[..], &options).inspect_err(assert_fair_refusal) {
         if report.remaining.passes() {
-            promises::assert_kept(&entries, &bytes, &output, &report, blows == 1);
+            trial.assert_kept(&output, &report);
         }
         assert!(!zipfix::fix_bytes("a", &output[..], &options).unwrap().1.changed(), "a second fix changes it");
         if bytes.len().is_multiple_of(8) {
-            let dry = zipfix::fuzzing::fix_dry_run(&bytes).unwrap();
+            let dry = zipfix::fuzzing::fix_dry_run(bytes).unwrap();
             let [dry, real] = [&dry, &report].map(|report| (report.changes().collect::<Vec<_>>(), &report.lost));
             assert_eq!(dry, real, "the dry run says otherwise");
         }
     }
     let options = NormalizeOptions::default();
-    if let Ok((output, _)) = zipfix::normalize_bytes("a", bytes, &options).inspect_err(assert_fair_refusal) {
+    if let Ok((output, _)) = zipfix::normalize_bytes("a", &bytes[..], &options).inspect_err(assert_fair_refusal) {
         assert!(!zipfix::normalize_bytes("a", output, &options).unwrap().1.changed(), "a second run changes it");
     }
     Ok(())

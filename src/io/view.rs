@@ -91,6 +91,12 @@ impl<'a> View<'a> {
         Ok(None)
     }
 
+    pub(crate) fn holds_any(&self, span: Span, signatures: &[&[u8; 4]]) -> Result<bool> {
+        signatures
+            .iter()
+            .try_fold(false, |is_found, signature| Ok(is_found || self.find(span, signature, |_, _| true)?.is_some()))
+    }
+
     pub(crate) fn is_zeros(&self, span: Span) -> Result<bool> {
         self.all_chunks(span, |chunk| chunk.iter().all(|&byte| byte == 0))
     }

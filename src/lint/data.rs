@@ -90,7 +90,8 @@ fn report_faulty(measured: &Measured, draft: &mut Draft, cx: &mut Context) {
             cx,
             Rule::DataEmptyStream,
             start,
-            safe("state method 0"),
+            // Where the local header states content, the central one is wiped in part.
+            safe("state method 0").filter(|_| Claim::of(&draft.entry.local).allows(stated)),
             "the empty entry has method {method} but no stream at all"
         ) {
             draft.entry.headers_mut().into_iter().for_each(|header| header.fields.method = Method::STORED);

@@ -7,6 +7,7 @@ use super::check::{CheckOptions, CheckReport, Checker};
 use super::normalize::{NormalizeOptions, Normalizer};
 use crate::codec::cipher::Password;
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::signature;
 use crate::io::limits::Limits;
 use crate::io::scratch::Storage;
 use crate::io::source::Source;
@@ -21,7 +22,8 @@ use crate::pipeline::rewrite::{self, Planned, Rewritten};
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::{Cause, Class, Keep};
-use crate::read::archive::{Archive, Unreadable};
+use crate::read::archive::{Archive, Shift, Unreadable};
+use crate::recover::identify::prefix::Prefix;
 use crate::recover::salvage::report::{Caveat, CaveatKind, Losses, LostEntry};
 use crate::rules::{FixSafety, Rule, Severity};
 
@@ -217,11 +219,11 @@ pub(super) fn mend(
     let is_grave = |class: Class| matches!(class.cause, Cause::Rule(rule) if needs_salvage(rule, class.safety));
     let is_damaged =
         faults.count(is_grave) > 0 || planned.analysis.damage.is_some_and(|rule| needs_salvage(rule, None));
-    let may_be_wiped = planned.input.readable().is_some_and(Archive::may_be_wiped);
+    let may_be_remnant = planned.input.readable().map_or(Ok(false), may_be_remnant)?;
     let damage = Findings::new(faults, &planned.analysis.directory, &planned.analysis.policy);
 
     let mut losses = Losses::NONE;
-    if is_damaged || may_be_wiped {
+    if is_damaged || may_be_remnant {
         let Planned { input, analysis } = planned;
         drop(analysis);
         if matches!(input.unreadable, Some(Unreadable::EncryptedDirectory { .. })) {
@@ -252,6 +254,16 @@ pub(super) fn mend(
     let remaining = CheckReport::new(remaining);
     add_doubts(&remaining.findings, &mut caveats);
     Ok((staged, RepairReport { lost, caveats, confirmed, remaining, damage, changes, dropped, parts, lost_main }))
+}
+
+/// Whether what reads as an archive after a prefix may be the last part of a damaged one: an end record that is wiped, or an
+/// archive that was stored in an entry.
+fn may_be_remnant(archive: &Archive) -> Result<bool, Error> {
+    let (source, prefix) = (&archive.source, archive.prefix);
+    Ok(archive.may_be_wiped()
+        || (archive.shift != Shift::NONE || archive.directory.len() == 0)
+            && Prefix::identify(source, prefix)? == Prefix::Unknown
+            && View::of(source).holds_any(prefix, &[signature::LOCAL, signature::DESCRIPTOR, signature::CENTRAL])?)
 }
 
 /// Adds the entries of the output that have a finding which leaves their content in doubt.

@@ -127,7 +127,7 @@ impl EndRecords {
         self.at + self.record.len()
     }
 
-    fn stated_end(&self) -> Offset {
+    pub(crate) fn stated_end(&self) -> Offset {
         self.at + EndRecord::FIXED_LEN + self.record.stated_comment_len.into()
     }
 
@@ -151,10 +151,14 @@ impl EndRecords {
             || starts_directory(Offset(totals.directory_offset))?)
     }
 
-    /// Whether an entry, a descriptor or a directory goes on right after these records.
-    pub(crate) fn is_followed_by_record(&self, source: &Source) -> Result<bool> {
+    /// Whether an entry, a descriptor or a directory goes on right after these records, or in a comment that claims more
+    /// than the file has.
+    fn is_followed_by_record(&self, source: &Source) -> Result<bool> {
         let next = source.read(self.end().span(4))?;
-        Ok([signature::LOCAL, signature::CENTRAL, signature::DESCRIPTOR].iter().any(|signature| next == *signature))
+        let claimed = if self.stated_end() > source.whole().end { &self.record.comment[..] } else { &[] };
+        Ok([signature::LOCAL, signature::CENTRAL, signature::DESCRIPTOR]
+            .iter()
+            .any(|signature| next == *signature || memmem::find(claimed, *signature).is_some()))
     }
 
     /// Whether these records close an archive that is the data of an entry. In an outer archive that was cut short,

@@ -19,6 +19,7 @@ mod kinds;
 mod large;
 mod limits;
 mod mishaps;
+mod misleading;
 mod normalize;
 mod pieces;
 mod profiles;

@@ -1,12 +1,21 @@
 //! The two promises of `repair` and `fix`: no wrong content under an entry's name, and no silent loss. The fuzz
 //! targets use this too.
 
+use std::ops::Range;
+
 use zipfix::RepairReport;
 
-use crate::builder::{Entry, crc};
+use crate::builder::{Entry, archive};
+use crate::mishaps::{Damage, WRAPPINGS};
 
-/// An entry's name, CRC and size.
-type Listed = (Vec<u8>, u32, usize);
+/// An entry as the directory has it.
+struct Listed {
+    name: Vec<u8>,
+    /// Its CRC and size.
+    content: (usize, usize),
+    local_header: Range<usize>,
+    central_header: Range<usize>,
+}
 
 /// Reads a small archive's directory without zipfix's help.
 fn listing(archive: &[u8]) -> Vec<Listed> {
@@ -14,43 +23,83 @@ fn listing(archive: &[u8]) -> Vec<Listed> {
         |at: usize, len: usize| archive[at..at + len].iter().rfold(0, |sum, &byte| sum << 8 | usize::from(byte));
     let is_end = |&at: &usize| archive[at..].starts_with(b"PK\x05\x06");
     let end = (0..archive.len()).rfind(is_end).expect("an end record");
-    let mut at = number(end + 16, 4);
+    let mut next_at = number(end + 16, 4);
     let next = |_| {
-        let listed = (archive[at + 46..][..number(at + 28, 2)].to_vec(), number(at + 16, 4) as u32, number(at + 24, 4));
-        at += 46 + number(at + 28, 2) + number(at + 30, 2) + number(at + 32, 2);
-        listed
+        let (at, name_len, local_at) = (next_at, number(next_at + 28, 2), number(next_at + 42, 4));
+        next_at += 46 + name_len + number(at + 30, 2) + number(at + 32, 2);
+        Listed {
+            name: archive[at + 46..][..name_len].to_vec(),
+            content: (number(at + 16, 4), number(at + 24, 4)),
+            local_header: local_at..local_at + 30 + name_len,
+            central_header: at..next_at,
+        }
     };
     (0..number(end + 10, 2)).map(next).collect()
 }
 
-/// Holds the `output` that was made of a `damaged` archive to the `entries` that it had.
-///
-/// No CRC covers a name, so two blows can change one in both its headers and leave a sound archive. With
-/// `is_one_blow`, a complete repair must have the names right too.
-pub(crate) fn assert_kept(entries: &[Entry], damaged: &[u8], output: &[u8], report: &RepairReport, is_one_blow: bool) {
-    let damaged = damaged.escape_ascii();
-    let originals: Vec<Listed> =
-        entries.iter().map(|entry| (entry.name.clone(), crc(&entry.data), entry.data.len())).collect();
-    let is_in_doubt =
-        |name: &[u8]| name.ends_with(b".partial") || report.caveats.iter().any(|caveat| caveat.name.as_bytes() == name);
-    let faults: Vec<_> = report.remaining.findings().filter(|finding| finding.rule.starts_with("data/")).collect();
-    assert!(
-        faults.iter().all(|finding| !["data/crc", "data/corrupt", "data/size"].contains(&finding.rule)),
-        "{faults:?}"
-    );
+/// A sound archive, and what has become of it.
+pub(crate) struct Trial {
+    entries: Vec<Entry>,
+    blows: usize,
+    damaged: Vec<u8>,
+    /// The damaged archive in its wrapping, if it has one.
+    pub(crate) input: Vec<u8>,
+}
 
-    let saved = listing(output);
-    for listed @ (name, crc, size) in saved.iter().filter(|(name, ..)| !is_in_doubt(name)) {
-        let is_renamed = originals.iter().all(|original| original.0 != *name)
-            && originals.iter().any(|original| (original.1, original.2) == (*crc, *size) || *size == 0);
-        let may_be_renamed = !(is_one_blow && report.is_complete());
-        // With both headers of its holder gone, and its own directory too, a member looks like any entry after a hole.
-        let may_be_member = *name == *b"inner/member" && !is_one_blow && !report.confirmed;
-        assert!(
-            originals.contains(listed) || is_renamed && may_be_renamed || may_be_member,
-            "wrong content as {}, from: {damaged}",
-            name.escape_ascii()
-        );
+impl Trial {
+    /// A `wrapping` past the last of [`WRAPPINGS`] is none.
+    pub(crate) fn new(entries: Vec<Entry>, blows: &[(u8, u16, u8)], wrapping: usize) -> Self {
+        let mut damaged = archive(entries.clone());
+        blows.iter().for_each(|&(kind, place, len)| Damage { kind, place, len }.apply(&mut damaged));
+        let input = WRAPPINGS.get(wrapping).map_or(damaged.clone(), |wrap| wrap(&damaged));
+        Self { entries, blows: blows.len(), damaged, input }
     }
-    assert!(!report.is_complete() || saved.len() >= originals.len(), "a silent loss, from: {damaged}");
+
+    /// Holds the `output` that was made of the input to the entries that the archive had.
+    ///
+    /// After one blow the promises hold without exception. Several can leave bytes that are a sound part of another archive,
+    /// and the exceptions here are those of "What cannot be known" in docs/repair.md. A wrapping that has stayed on, since
+    /// too little was left to prove it, is a blow too.
+    pub(crate) fn assert_kept(&self, output: &[u8], report: &RepairReport) {
+        let Self { entries, damaged, .. } = self;
+        let is_unwrapped =
+            self.input == *damaged || report.changes().filter(|change| change.rule.starts_with("file/")).count() == 1;
+        let is_one_blow = self.blows == 1 && is_unwrapped;
+        let faults: Vec<_> = report.remaining.findings().filter(|finding| finding.rule.starts_with("data/")).collect();
+        assert!(
+            faults.iter().all(|finding| !["data/crc", "data/corrupt", "data/size"].contains(&finding.rule)),
+            "{faults:?}"
+        );
+
+        let sound = archive(entries.to_vec());
+        let (originals, saved) = (listing(&sound), listing(output));
+        let survives =
+            |record: &Range<usize>| damaged.windows(record.len()).any(|bytes| *bytes == sound[record.clone()]);
+        let is_inner = |entry: &Entry| entry.data.starts_with(b"PK");
+        let members: Vec<_> =
+            entries.iter().filter(|entry| is_inner(entry)).flat_map(|entry| listing(&entry.data)).collect();
+        let has_header = |entry: &Listed| survives(&entry.local_header) || survives(&entry.central_header);
+        let is_outer_archive_gone = !originals.iter().any(has_header) && !survives(&(sound.len() - 22..sound.len()));
+        let may_be_misled = !is_one_blow && (!report.is_complete() || is_outer_archive_gone);
+
+        let is_in_doubt = |name: &[u8]| {
+            name.ends_with(b".partial") || report.caveats.iter().any(|caveat| caveat.name.as_bytes() == name)
+        };
+        for Listed { name, content, .. } in saved.iter().filter(|entry| !is_in_doubt(&entry.name)) {
+            let is_in = |list: &[Listed]| content.1 == 0 || list.iter().any(|entry| entry.content == *content);
+            let is_allowed = match originals.iter().find(|original| original.name == *name) {
+                Some(original) if original.content == *content => true,
+                // Its local header now states no content, or stands before the data and the descriptor of another entry.
+                Some(original) => {
+                    may_be_misled && !survives(&original.central_header) && (is_in(&originals) || is_in(&members))
+                }
+                // No CRC covers a name.
+                None if is_in(&originals) => !(is_one_blow && report.is_complete()),
+                None => may_be_misled && is_in(&members),
+            };
+            assert!(is_allowed, "wrong content as {}, from: {}", name.escape_ascii(), damaged.escape_ascii());
+        }
+        let is_all_there = saved.len() >= originals.len() || may_be_misled;
+        assert!(!report.is_complete() || is_all_there, "a silent loss, from: {}", damaged.escape_ascii());
+    }
 }

@@ -5,9 +5,9 @@ use proptest::test_runner::{Config, RngSeed};
 use zipfix::{ErrorKind, RepairOptions};
 
 use crate::builder::{Entry, among, archive, bytes, file, find, patched};
-use crate::mishaps::{self, Damage, WRAPPINGS};
+use crate::mishaps::{self, WRAPPINGS};
 use crate::pieces::*;
-use crate::promises;
+use crate::promises::Trial;
 use crate::sandbox::{Sandbox, assert_same, strings};
 
 /// Has line ends and bytes above 0x7f, so that every conversion changes it.
@@ -234,13 +234,11 @@ proptest! {
         wrapping in 0..3 * WRAPPINGS.len(),
         partial in any::<bool>(),
     ) {
-        let mut bytes = archive(entries.clone());
-        damages.iter().for_each(|&(kind, place, len)| Damage { kind, place, len }.apply(&mut bytes));
-        let bytes = WRAPPINGS.get(wrapping).map_or(bytes.clone(), |wrap| wrap(&bytes));
+        let trial = Trial::new(entries, &damages, wrapping);
         let mut options = RepairOptions::default();
         options.partial = partial;
-        match zipfix::repair_bytes("a.zip", &bytes[..], &options) {
-            Ok((output, report)) => promises::assert_kept(&entries, &bytes, &output, &report, damages.len() == 1),
+        match zipfix::repair_bytes("a.zip", &trial.input[..], &options) {
+            Ok((output, report)) => trial.assert_kept(&output, &report),
             Err(error) => prop_assert_eq!(error.kind(), ErrorKind::Damaged, "{}", error),
         }
     }

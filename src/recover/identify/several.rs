@@ -148,10 +148,9 @@ fn one_after_the_other(source: &Source, mut candidates: Vec<Candidate>) -> Resul
     candidates.sort_by_key(|candidate| (candidate.span.start, std::cmp::Reverse(candidate.span.end)));
     let mut end = Offset::START;
     while let Some(start) = entries.next(end)? {
-        let is_blank = |bytes: &[u8]| bytes.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace());
         let index = candidates.partition_point(|candidate| candidate.span.start < start);
         match candidates.get(index).filter(|candidate| candidate.span.start == start) {
-            Some(next) if spans.is_empty() || view.all_chunks(end.to(start), is_blank)? => {
+            Some(next) if spans.is_empty() || is_blank(view, end.to(start))? => {
                 spans.push(next.span);
                 end = next.span.end;
             }
@@ -159,4 +158,9 @@ fn one_after_the_other(source: &Source, mut candidates: Vec<Candidate>) -> Resul
         }
     }
     Ok(spans)
+}
+
+/// Whether it has nothing but padding and line ends, as may stand between two archives.
+pub(crate) fn is_blank(view: View, span: Span) -> Result<bool> {
+    view.all_chunks(span, |bytes| bytes.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace()))
 }

@@ -137,8 +137,12 @@ impl Search<'_> {
                 Loss::NoCrc
             }));
         }
-        let descriptor_len = descriptor.filter(|found| found.sums == sums).map_or(0, |found| found.form.len() as u8);
-        (entry.sums, entry.has_sums, entry.descriptor_len) = (sums, true, descriptor_len);
+        // An entry that is as it was stated keeps its end, as it does on the quick way.
+        if !(entry.fits && entry.sums == sums) {
+            entry.descriptor_len =
+                descriptor.filter(|found| found.sums == sums).map_or(0, |found| found.form.len() as u8);
+        }
+        (entry.sums, entry.has_sums) = (sums, true);
         Ok(State::Verified)
     }
 

@@ -6,6 +6,7 @@ use super::found::Found;
 use super::marks::{self, Marks};
 use crate::error::Result;
 use crate::format::cursor::integer_at;
+use crate::format::end::EndRecord;
 use crate::format::header::RawHeader;
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::signature;
@@ -47,11 +48,18 @@ pub(super) struct Listing {
     pub(super) ends: Option<EndRecords>,
     /// It has all its headers, so no entry is missing that it does not name.
     pub(super) is_whole: bool,
+    /// An end record counts just the headers that it has.
+    pub(super) is_counted: bool,
     /// What its offsets lack, going by its first entry that is found, or else by its end record.
     pub(super) base: Option<Shift>,
     /// The first entry that is paired with it. Bytes that were added later make that lie before the base.
     pub(super) first_entry: Option<Offset>,
+    /// The entry that it puts first is not found, so its archive may start earlier than it seems to.
+    pub(super) lacks_first_entry: bool,
+    /// The length of the comment is believed. A damaged one would cover the entries after it.
+    pub(super) has_comment: bool,
     is_unbroken: bool,
+    has_repeats: bool,
 }
 
 impl Listing {
@@ -59,15 +67,40 @@ impl Listing {
         self.ids.clone().map(EntryId)
     }
 
+    pub(super) fn id_range(&self) -> Range<EntryId> {
+        EntryId(self.ids.start)..EntryId(self.ids.end)
+    }
+
+    /// Its headers in the order of their offsets. Of those that are the same to the byte, one is kept.
+    pub(super) fn in_file_order(&self, records: &Records) -> Vec<(u64, EntryId)> {
+        let mut order: Vec<_> = self.ids().map(|id| (records.stated_offset(id), id)).collect();
+        order.sort_unstable();
+        order.dedup_by(|a, b| a.0 == b.0 && records.directory.bytes_of(a.1) == records.directory.bytes_of(b.1));
+        order
+    }
+
+    /// Leaves out its first headers, which are those of another directory.
+    pub(super) fn start_at(&mut self, id: EntryId, records: &Records) {
+        (self.ids.start, self.span.start, self.is_whole) = (id.0, records.offsets[id.index()], false);
+    }
+
     /// Where its archive ends.
     pub(super) fn end(&self) -> Offset {
-        self.ends.as_ref().map_or(self.span.end, EndRecords::end)
+        match &self.ends {
+            Some(ends) if self.has_comment => ends.end(),
+            Some(ends) => ends.at + EndRecord::FIXED_LEN,
+            None => self.span.end,
+        }
     }
 
     /// Where its archive starts, or 0 if that part is gone.
     pub(super) fn start(&self) -> Offset {
-        let base = self.base.map_or(self.span.start, |base| Offset(base.0.max(0) as u64));
-        self.first_entry.map_or(base, |first| first.min(base))
+        match (self.base, self.first_entry) {
+            (Some(base), Some(first)) => first.min(Offset(base.0.max(0) as u64)),
+            // Only the end record says so, and noise in its offsets would put any start before the file's.
+            (Some(Shift(base @ 0..)), None) => Offset(base as u64),
+            _ => self.span.start,
+        }
     }
 
     /// What the offsets of the entries just before the directory lack.
@@ -115,7 +148,7 @@ pub(super) fn gather(
                 // A stretch that was sent twice repeats headers, and loses none.
                 if listing.span.end != at {
                     let is_same = |earlier| records.directory.bytes_of(earlier) == records.directory.bytes_of(id);
-                    holes += 1;
+                    (holes, listing.has_repeats) = (holes + 1, true);
                     listing.is_unbroken &= holes <= MOST_REPEATS && listing.ids().rev().any(is_same);
                 }
                 (listing.ids.end, listing.span.end) = (id.0 + 1, span.end);
@@ -125,13 +158,17 @@ pub(super) fn gather(
                 span,
                 ends: None,
                 is_whole: false,
+                is_counted: false,
                 base: None,
                 first_entry: None,
+                lacks_first_entry: false,
+                has_comment: false,
                 is_unbroken: true,
+                has_repeats: false,
             }),
         }
     }
-    close_all(source, marks, entries, &mut listings)?;
+    close_all(source, marks, entries, &records, &mut listings)?;
     Ok((records, listings))
 }
 
@@ -173,7 +210,7 @@ fn read_record(
 }
 
 /// Gives each listing the end records that follow it, and tells whether it is whole.
-fn close_all(source: &Source, marks: &Marks, entries: &[Found], listings: &mut [Listing]) -> Result {
+fn close_all(source: &Source, marks: &Marks, entries: &[Found], records: &Records, listings: &mut [Listing]) -> Result {
     /// Reading an end record may take 64 KiB, so only the last so many listings get one.
     const MOST_CLOSED: usize = 4096;
     let mut next_listing = source.whole().end;
@@ -182,6 +219,13 @@ fn close_all(source: &Source, marks: &Marks, entries: &[Found], listings: &mut [
         let limit = next_entry.map_or(next_listing, |entry| entry.at.min(next_listing));
         let end_at = marks.ends.get(marks.ends.partition_point(|&at| at < listing.span.end)).filter(|&&at| at < limit);
         listing.ends = end_at.map(|&at| EndRecords::read(source, at)).transpose()?.flatten();
+
+        let next_end = marks.ends.get(marks.ends.partition_point(|at| Some(at) <= end_at));
+        let next_record = next_end.map_or(limit, |&at| at.min(limit));
+        listing.has_comment = listing
+            .ends
+            .as_ref()
+            .is_some_and(|ends| ends.end() <= next_record || ends.stated_end() == source.whole().end);
 
         let closing = source.read(listing.span.end.span(12))?;
         let is_closed = [signature::END, signature::ZIP64_END, signature::DIRECTORY_SIGNATURE]
@@ -194,15 +238,16 @@ fn close_all(source: &Source, marks: &Marks, entries: &[Found], listings: &mut [
         };
         let before = entries[..entries.partition_point(|entry| entry.at < listing.span.start)].last();
         let follows_entries = before.is_some_and(|entry| entry.end() == listing.span.start);
-        let len = listing.ids.len() as u64;
+        let len = if listing.has_repeats { listing.in_file_order(records).len() } else { listing.ids.len() } as u64;
         // A count that is too high shows headers that were cut out whole. One that has wrapped, or is damaged, does not.
         let lacks_headers = listing.ends.as_ref().is_some_and(|ends| {
             ends.totals().entries > len
                 && ends.totals().entries == ends.totals().entries_on_disk
-                && ends.totals().directory_size > listing.span.len()
+                && (ends.totals().directory_size > listing.span.len() || listing.has_repeats)
         });
+        listing.is_counted = count == Some(len);
         listing.is_whole =
-            listing.is_unbroken && is_closed && (count == Some(len) || follows_entries && !lacks_headers);
+            listing.is_unbroken && is_closed && (listing.is_counted || follows_entries && !lacks_headers);
         next_listing = listing.span.start;
     }
     Ok(())

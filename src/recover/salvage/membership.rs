@@ -12,12 +12,13 @@ use super::listings::Listing;
 use super::pairing::{self, Index};
 use super::remains::Remains;
 use crate::error::Result;
-use crate::format::position::{Offset, Span};
+use crate::format::position::{EntryId, Offset, Span};
 use crate::format::signature;
 use crate::io::limits::Budget;
 use crate::io::view::View;
 use crate::read::archive::Shift;
 use crate::recover::identify::prefix::Prefix;
+use crate::recover::identify::several;
 
 /// What a directory is to the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +39,7 @@ pub(super) fn judge_listings(remains: &mut Remains, budget: &Budget) -> Result {
     let (mut own, mut index) = (Vec::<Listing>::new(), Index::default());
     // From the back, since the last directory is the one that readers go by.
     while let Some(mut listing) = remains.listings.pop() {
+        drop_inner_headers(&mut listing, &holders, remains);
         let paired = pairing::pair(&mut listing, &remains.records, &mut remains.entries, &mut index);
         let role = role(&listing, own.last(), &holders, remains)?;
         for entry in paired.into_iter().filter(|_| role != Role::Own) {
@@ -69,10 +71,36 @@ pub(super) fn judge_listings(remains: &mut Remains, budget: &Budget) -> Result {
     Ok(())
 }
 
+/// Damage that reaches from the directory of an inner archive into the outer one leaves the two looking like one. The
+/// inner headers come first, and tell of the entries that the holder's content opens with.
+fn drop_inner_headers(listing: &mut Listing, holders: &[Holder], remains: &Remains) {
+    let Some(holder) = holder_of(holders, listing.span.start) else { return };
+    let records = &remains.records;
+    let stated = |id| Found::stated_by(&records.directory.raw(id), Offset(records.stated_offset(id)));
+    let has_same_content = |a: &Found, b: &Found| a.sums.crc != 0 && a.sums.crc == b.sums.crc;
+    let members = &remains.entries[holder.index + 1..];
+    let Some(base) = members.first().map(|first| first.at).filter(|&at| holder.has_content_at(at)) else { return };
+    let is_inner = |&(id, member): &(EntryId, &Found)| {
+        let is_in_place = stated(id).at.0 == base.to(member.at).len() || records.is_broken_off(id);
+        has_same_content(&stated(id), member) || stated(id).name == member.name && is_in_place
+    };
+    let Some((place, (last, member))) = listing.ids().zip(members).take_while(is_inner).enumerate().last() else {
+        return;
+    };
+    // A jar and the jars in it open alike.
+    let last_stated = stated(last);
+    let is_alike = |outer: &Found| outer.name == last_stated.name || has_same_content(outer, &last_stated);
+    let is_outer_too = listing.is_counted && !has_same_content(&last_stated, member)
+        || [place, remains.index_from(last_stated.at)]
+            .iter()
+            .any(|&index| index <= holder.index && is_alike(&remains.entries[index]));
+    if let Some(next) = listing.ids().find(|&id| id > last).filter(|_| !is_outer_too) {
+        listing.start_at(next, records);
+    }
+}
+
 /// `later` is the nearest directory after this one that is the file's own.
 fn role(listing: &Listing, later: Option<&Listing>, holders: &[Holder], remains: &Remains) -> Result<Role> {
-    /// Deflate keeps what it cannot compress as it is, behind a head of this length.
-    const STORED_BLOCK_HEAD: u64 = 5;
     let (start, next) = (listing.start(), remains.source.read(listing.end().span(4))?);
     if let Some(later) = later.filter(|later| later.start() <= start && later.start() < listing.span.start) {
         return Ok(match later.base == listing.base {
@@ -82,20 +110,20 @@ fn role(listing: &Listing, later: Option<&Listing>, holders: &[Holder], remains:
         });
     }
     let holder = holder_of(holders, listing.span.start);
-    let starts_as_content = holder.is_some_and(|holder| {
-        [0, STORED_BLOCK_HEAD]
-            .map(|head| holder.data.start + head)
-            .into_iter()
-            .any(|content| content == start || Some(content) == listing.first_entry)
-    });
+    let starts_as_content =
+        holder.is_some_and(|holder| listing.first_entry.into_iter().chain([start]).any(|at| holder.has_content_at(at)));
     let is_followed_by = |signature: &[u8; 4]| listing.ends.is_some() && next == *signature;
     if starts_as_content || is_followed_by(signature::DESCRIPTOR) || is_followed_by(signature::CENTRAL) {
         return Ok(Role::Inner);
     }
     let next_entry = remains.entries.get(remains.index_from(listing.end()));
-    let next_is_archive = later.is_some_and(|later| next_entry.is_some_and(|entry| entry.at == later.start()));
+    let next_is_archive = later
+        .filter(|later| !later.lacks_first_entry)
+        .is_some_and(|later| next_entry.is_some_and(|entry| entry.at == later.start()));
     Ok(match () {
-        () if next_entry.is_none() || next_is_archive || starts_in_the_open(listing, remains)? => Role::Own,
+        () if next_entry.is_none() && later.is_none() || next_is_archive || starts_in_the_open(listing, remains)? => {
+            Role::Own
+        }
         () if holder.is_some() => Role::Inner,
         () => Role::MayBeInner,
     })
@@ -124,8 +152,7 @@ fn drop_older_generation(remains: &mut Remains) -> Result {
     let (newer, later) = (&remains.listings[place], &remains.listings[place + 1..]);
     let first_after = remains.index_from(newer.end());
     let Some(next) = remains.entries.get(first_after) else { return Ok(()) };
-    let is_blank = |bytes: &[u8]| bytes.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace());
-    let adjoins = View::of(&remains.source).all_chunks(newer.end().to(next.at), is_blank)?;
+    let adjoins = several::is_blank(View::of(&remains.source), newer.end().to(next.at))?;
     let is_overlaid = |id| {
         let entry = Found::stated_by(&remains.records.directory.raw(id), Offset(remains.records.stated_offset(id)));
         entry.at < newer.end() && entry.data().end > newer.span.start
@@ -155,6 +182,15 @@ struct Holder {
     index: usize,
     /// As far as its data may reach.
     data: Span,
+}
+
+impl Holder {
+    /// Whether its content would start there.
+    fn has_content_at(&self, at: Offset) -> bool {
+        /// Deflate keeps what it cannot compress as it is, behind a head of this length.
+        const STORED_BLOCK_HEAD: u64 = 5;
+        [self.data.start, self.data.start + STORED_BLOCK_HEAD].contains(&at)
+    }
 }
 
 /// In file order, and none inside another.

@@ -11,7 +11,9 @@
 //! 5. [`seek`] looks for the data of entries that only a central header tells of.
 //! 6. [`mend`] tries small corrections, and [`partial`] saves the start of what is still lost.
 //! 7. [`names`] settles what each entry is called, and [`restore`] writes the headers that agree with all this.
+//! 8. [`confirmation`] says whether more may be missing than can be named.
 
+mod confirmation;
 mod extent;
 pub(crate) mod found;
 mod headers;
@@ -94,7 +96,7 @@ fn losses(remains: &mut Remains, partials: &[Partial], terms: Terms) -> Result<L
     let mut losses = Losses {
         caveats: std::mem::take(&mut remains.caveats),
         entries: Vec::new(),
-        are_all_known: remains.is_confirmed() && !terms.doubts_names && !remains.opens_with_unknown_entry()?,
+        are_all_known: !terms.doubts_names && confirmation::is_confirmed(remains)?,
     };
     for entry in &remains.entries {
         let Some(loss) = entry.loss() else { continue };

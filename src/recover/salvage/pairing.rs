@@ -5,6 +5,7 @@
 //! and the CRC, and where the names differ, by the CRC alone.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::found::{Found, NameKey, State};
 use super::listings::{Listing, Records};
@@ -39,14 +40,6 @@ impl Index {
     }
 }
 
-/// The listing's headers in the order of their offsets. Of those that are the same to the byte, one is kept.
-pub(super) fn in_file_order(listing: &Listing, records: &Records) -> Vec<(u64, EntryId)> {
-    let mut order: Vec<_> = listing.ids().map(|id| (records.stated_offset(id), id)).collect();
-    order.sort_unstable();
-    order.dedup_by(|a, b| a.0 == b.0 && records.directory.bytes_of(a.1) == records.directory.bytes_of(b.1));
-    order
-}
-
 /// Pairs what it can of a listing, and sets its base. Returns the indices of the entries that it has paired.
 pub(super) fn pair(listing: &mut Listing, records: &Records, entries: &mut [Found], index: &mut Index) -> Vec<usize> {
     let last_shift = listing.last_shift();
@@ -54,13 +47,16 @@ pub(super) fn pair(listing: &mut Listing, records: &Records, entries: &mut [Foun
         records,
         entries,
         index,
+        ids: listing.id_range(),
         before: listing.span.start,
         last_shift,
         paired: Vec::new(),
         shifts: HashMap::new(),
     };
     let (mut shift, mut left_over) = (last_shift.unwrap_or_default(), Vec::new());
-    for (stated, id) in in_file_order(listing, records) {
+    let order = listing.in_file_order(records);
+    let first_id = order.first().map(|&(_, id)| id);
+    for (stated, id) in order {
         let shifts = [shift, last_shift.unwrap_or_default(), Shift::NONE];
         match pairing.by_name(id, stated, shifts) {
             Some(at) => shift = pairing.take(id, stated, at),
@@ -76,12 +72,15 @@ pub(super) fn pair(listing: &mut Listing, records: &Records, entries: &mut [Foun
             pairing.by_crc(id, stated, shifts).filter(|&at| !is_shifted_alike || pairing.entries[at].at >= start)
         {
             pairing.take(id, stated, at);
+        } else {
+            pairing.claim_from_namesake(id, stated, shifts[0]);
         }
     }
     // One wrong offset must not move the whole archive, so a shift that two entries share comes first.
     let first = pairing.shifts.iter().min_by_key(|(_, (first, count))| (*count < 2, *first));
     listing.base = first.map(|(&shift, _)| Shift(shift)).or(last_shift);
     listing.first_entry = pairing.paired.iter().map(|&index| pairing.entries[index].at).min();
+    listing.lacks_first_entry = !pairing.paired.iter().any(|&index| pairing.entries[index].record == first_id);
     pairing.paired
 }
 
@@ -89,6 +88,7 @@ struct Pairing<'a> {
     records: &'a Records,
     entries: &'a mut [Found],
     index: &'a mut Index,
+    ids: Range<EntryId>,
     /// A directory lists only entries before it.
     before: Offset,
     /// That of the end record.
@@ -150,18 +150,34 @@ impl Pairing<'_> {
     fn by_crc(&mut self, id: EntryId, stated: u64, shifts: [Shift; 3]) -> Option<usize> {
         let wanted = Found::stated_by(&self.records.directory.raw(id), Offset::START);
         let has_sums = |entry: &Found| entry.has_sums && entry.sums == wanted.sums;
-        let mut placed = shifts.into_iter().filter_map(|shift| self.free_at(shift.actual(stated)));
-        // The first member of an inner archive states offset 0, where the entry that holds it may lie.
-        let is_borne_out = |shift: Shift| Some(shift) == self.last_shift || self.shifts.contains_key(&shift.0);
-        let is_lost_here = |entry: &Found| !entry.is_saved() && is_borne_out(Shift::between(stated, entry.at));
-        if let Some(index) = placed.find(|&index| has_sums(&self.entries[index]) || is_lost_here(&self.entries[index]))
-        {
-            return Some(index);
-        }
+        let placed = || shifts.into_iter().filter_map(|shift| self.free_at(shift.actual(stated)));
         // All empty entries have the same CRC.
         let near = self.entries.partition_point(|entry| entry.at < shifts[0].actual(stated));
         let mut same = Index::near(&self.index.by_crc, wanted.sums.crc, near)
             .filter(|&index| wanted.sums.crc != 0 && self.is_free(index) && has_sums(&self.entries[index]));
-        same.next().filter(|_| same.next().is_none())
+        // The first member of an inner archive states offset 0, where the entry that holds it may lie.
+        let is_borne_out = |shift: Shift| Some(shift) == self.last_shift || self.shifts.contains_key(&shift.0);
+        let is_lost_here = |entry: &Found| !entry.is_saved() && is_borne_out(Shift::between(stated, entry.at));
+        placed()
+            .find(|&index| has_sums(&self.entries[index]))
+            .or_else(|| same.next().filter(|_| same.next().is_none()))
+            .or_else(|| placed().find(|&index| is_lost_here(&self.entries[index])))
+    }
+
+    /// Where a range is missing, the header of one streamed entry may stand before the data and the descriptor of a later
+    /// one. That verifies, but the directory shows whose data it is.
+    fn claim_from_namesake(&mut self, id: EntryId, stated: u64, shift: Shift) {
+        let sums_of = |id| Found::stated_by(&self.records.directory.raw(id), Offset::START).sums;
+        let (sums, near) = (sums_of(id), self.entries.partition_point(|entry| entry.at < shift.actual(stated)));
+        let is_mispaired = |&index: &usize| {
+            let entry = &self.entries[index];
+            let is_rival = |other| self.ids.contains(&other) && sums_of(other).crc != sums.crc;
+            entry.state == State::Verified && entry.sums == sums && entry.record.is_some_and(is_rival)
+        };
+        if let Some(index) =
+            Index::near(&self.index.by_crc, sums.crc, near).find(is_mispaired).filter(|_| sums.crc != 0)
+        {
+            self.entries[index].record = Some(id);
+        }
     }
 }

@@ -4,12 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::found::{Found, State};
 use super::listings::{Listing, Records};
-use super::marks;
 use super::report::{Caveat, CaveatKind};
 use crate::error::Result;
 use crate::format::header::RawHeader;
 use crate::format::position::{EntryId, Offset, Side};
-use crate::format::signature;
 use crate::format::text;
 use crate::io::source::Source;
 use crate::read::naming;
@@ -61,24 +59,6 @@ impl Remains {
         later
             .find(|entry| entry.header_len > 0 || entry.is_saved() && !entry.data().is_empty())
             .map_or(limit, |next| next.at.min(limit))
-    }
-
-    /// Whether whole directories list every entry, so that none can be missing unseen.
-    pub(super) fn is_confirmed(&self) -> bool {
-        !self.listings.is_empty()
-            && self.listings.iter().all(|listing| listing.is_whole)
-            && self.entries.iter().all(|entry| entry.record.is_some() || !entry.is_saved())
-    }
-
-    /// Whether a local header that cannot be read stands before all that the directories list. They may then be those of
-    /// an archive in that entry, and confirm nothing of the file.
-    pub(super) fn opens_with_unknown_entry(&self) -> Result<bool> {
-        let start = self.listings.first().map_or(Offset::START, Listing::start);
-        let opening = self.source.read(Offset::START.span(marks::OPENING_LEN))?;
-        Ok(start.0 > Side::Local.fixed_len() as u64
-            && self.index_from(start) == 0
-            && opening.starts_with(b"PK")
-            && !(opening.starts_with(signature::LOCAL) && marks::is_plausible(&opening, Side::Local)))
     }
 
     /// The name in the entry's local header, as far as the file has it.

@@ -51,10 +51,11 @@ pub(super) fn archive(
     const BATCH_LEN: usize = 4096;
     let (prefix, shift) = prefix(&remains, is_own_head)?;
     let (signing_block, comment, left_out) = frame(&remains, prefix)?;
-    let is_confirmed = remains.is_confirmed();
+    let has_whole_directory = remains.listings.iter().all(|listing| listing.is_whole);
     let mut entries = std::mem::take(&mut remains.entries);
     entries.retain(Found::is_saved);
-    if is_confirmed && !entries.is_sorted_by_key(|entry| entry.record) {
+    let is_all_listed = has_whole_directory && entries.iter().all(|entry| entry.record.is_some());
+    if is_all_listed && !entries.is_sorted_by_key(|entry| entry.record) {
         entries.sort_by_key(|entry| entry.record);
     }
 
@@ -177,7 +178,7 @@ fn frame(remains: &Remains, prefix: Span) -> Result<(Span, Vec<u8>, Vec<Restorat
         signing_block = Span::default();
     }
     let (mut comment, mut left_out) = (Vec::new(), Vec::new());
-    match last.and_then(|listing| listing.ends.as_ref()) {
+    match last.filter(|listing| listing.has_comment).and_then(|listing| listing.ends.as_ref()) {
         Some(ends) if memmem::find(&ends.record.comment, signature::END).is_some() => {
             left_out.push(Restoration::CommentLeftOut(ends.at + EndRecord::FIXED_LEN));
         }

@@ -10,12 +10,11 @@ use super::extent;
 use super::found::{Found, Loss, NameDamage, NameKey, Patience, State};
 use super::listings::Listing;
 use super::marks;
-use super::pairing;
 use super::remains::Remains;
 use crate::codec::{self, Decoding};
 use crate::error::Result;
 use crate::format::descriptor::Sums;
-use crate::format::header::RawHeader;
+use crate::format::header::{Fields, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::vocabulary::{Flags, Method};
 use crate::io::view::View;
@@ -28,18 +27,25 @@ pub(super) fn missing_data(remains: &mut Remains, decoding: Decoding) -> Result<
         entry.record.into_iter().for_each(|id| entry_of[id.index()] = Some(index));
     }
     let mut seeker = Seeker { remains, decoding, patience: Patience::for_file(remains.source.whole().len()) };
-    let (mut outcomes, mut shadows) = (Vec::new(), Vec::new());
+    let (mut outcomes, mut shadows, mut has_displaced) = (Vec::new(), Vec::new(), false);
     for listing in &remains.listings {
         for wanted in wanted_in(listing, remains, &entry_of) {
             let found = seeker.seek(&wanted)?;
             if wanted.paired.is_none() && found.method == Method::STORED && !found.is_saved() {
                 shadows.push(wanted.place());
             }
+            let is_other_entry = |local: &Found| local.name != found.name && local.sums.crc != found.sums.crc;
+            has_displaced |=
+                found.header_len == 0 && wanted.paired.is_some_and(|index| is_other_entry(&remains.entries[index]));
             outcomes.push((wanted.paired, found));
         }
     }
     if outcomes.is_empty() {
         return Ok(shadows);
+    }
+    // A local header with another name and other content stood in an entry's place. It may be that of the entry that holds it.
+    if has_displaced {
+        remains.listings.iter_mut().for_each(|listing| listing.is_whole = false);
     }
     for (paired, found) in outcomes {
         match paired {
@@ -75,7 +81,7 @@ impl Wanted {
 }
 
 fn wanted_in(listing: &Listing, remains: &Remains, entry_of: &[Option<u32>]) -> Vec<Wanted> {
-    let order = pairing::in_file_order(listing, &remains.records);
+    let order = listing.in_file_order(&remains.records);
     let entry = |id: EntryId| entry_of[id.index()].map(|index| &remains.entries[index as usize]);
     let base = listing.base.unwrap_or_default();
     let (mut wanted, mut waiting) = (Vec::<Wanted>::new(), 0);
@@ -89,21 +95,33 @@ fn wanted_in(listing: &Listing, remains: &Remains, entry_of: &[Option<u32>]) -> 
             }
             (waiting, room_start) = (wanted.len(), if found.is_saved() { found.data().end } else { found.at });
         }
-        // An entry that cannot be verified needs both headers to agree that it cannot.
-        let record = remains.records.directory.raw(id).fields;
-        let is_settled = found.is_some_and(|found| match found.state {
-            State::Unverifiable => (found.method, found.is_encrypted()) == (record.method, record.is_encrypted()),
-            state => state == State::Verified,
-        });
-        if !is_settled {
-            let last_shift = listing.last_shift().unwrap_or(shift);
-            let next = order.get(position + 1).map_or(last_shift.stated(listing.span.start), |&(next, _)| next);
-            let (stated, paired) = (Offset(stated).to(Offset(next)), entry_of[id.index()].map(|index| index as usize));
+        let last_shift = listing.last_shift().unwrap_or(shift);
+        let next = order.get(position + 1).map_or(last_shift.stated(listing.span.start), |&(next, _)| next);
+        let stated = Offset(stated).to(Offset(next));
+        if !found.is_some_and(|found| is_settled(found, &remains.records.directory.raw(id), listing)) {
+            let paired = entry_of[id.index()].map(|index| index as usize);
             let room = found.map_or(room_start, |found| found.at).to(listing.span.start);
             wanted.push(Wanted { id, paired, stated, shifts: [shift, last_shift], room });
         }
     }
     wanted
+}
+
+/// Whether the walk has found what the central header tells of.
+fn is_settled(found: &Found, record: &RawHeader, listing: &Listing) -> bool {
+    /// Four random bytes are seldom a smaller number.
+    const LEAST_NOISE: u64 = 1 << 16;
+    let Fields { method, crc, compressed, .. } = record.fields;
+    match found.state {
+        // An entry that cannot be verified needs both headers to agree that it cannot.
+        State::Unverifiable => (found.method, found.is_encrypted()) == (method, record.fields.is_encrypted()),
+        // A local header that is wiped in part states no content. Noise in the central one would not fit the file.
+        State::Verified if found.sums.uncompressed == 0 => {
+            let len = u64::from(compressed);
+            crc == 0 || len <= found.sums.compressed || found.fits && len > listing.span.start.0.max(LEAST_NOISE)
+        }
+        state => state == State::Verified,
+    }
 }
 
 struct Seeker<'a> {
@@ -136,7 +154,8 @@ impl Seeker<'_> {
             {
                 let end = candidate.data().end;
                 self.patience.spend(extent::verify(view, &mut candidate, end, self.decoding)?);
-                if candidate.is_saved() {
+                // Without a header, a descriptor's CRC shows that the data is whole, but not whose it is.
+                if candidate.is_saved() && (candidate.header_len > 0 || candidate.sums.crc == stated.sums.crc) {
                     return Ok(candidate);
                 }
             }
@@ -153,12 +172,19 @@ impl Seeker<'_> {
     /// Empty data can be found anywhere, and a header that is wiped in part states it too. So the word of the central
     /// header is taken only for a folder, or where the offsets leave no room for content and no local header states any.
     fn is_surely_empty(&self, wanted: &Wanted, record: &RawHeader, paired: Option<&Found>) -> bool {
-        /// For blocks that only the local header has, and a descriptor.
+        /// For blocks that are longer in the local header.
         const SLACK: u64 = 64;
         let is_sound =
             !self.remains.records.is_broken_off(wanted.id) && NameDamage::of(record.name) < NameDamage::Holed;
         let header_len = (Side::Local.fixed_len() + record.name.len() + record.extra.len()) as u64;
-        let is_empty_file = wanted.stated.len() <= header_len + SLACK
+        let descriptor_lens: &[u64] = if record.fields.flags.has(Flags::DESCRIPTOR) { &[12, 16, 20, 24] } else { &[0] };
+        let leaves_no_room = if record.extra.is_empty() {
+            let len = header_len + u64::from(record.fields.compressed);
+            descriptor_lens.iter().any(|descriptor_len| len + descriptor_len == wanted.stated.len())
+        } else {
+            wanted.stated.len() <= header_len + SLACK
+        };
+        let is_empty_file = leaves_no_room
             && record.fields.modified.is_valid()
             && paired.is_none_or(|paired| paired.sums.uncompressed == 0);
         is_sound && record.fields.crc == 0 && (record.name.ends_with(b"/") || is_empty_file)

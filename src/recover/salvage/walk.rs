@@ -38,6 +38,9 @@ fn step_on_trust(source: &Source, marks: &mut Marks) -> Result {
         let is_boundary = |at: Offset| marks.has_header_at(at, index + 1) || at == source.whole().end;
         if entry.at < position {
             entry.state = State::Discarded;
+        } else if entry.sums == Sums::default() && adopt_descriptor(source, &mut entry, marks, &mut window)? {
+            // This comes first, since an entry that has lost bit 3 and holds an archive looks empty, with a header after it.
+            position = entry.end();
         } else if entry.has_sums && is_boundary(entry.end()) {
             (entry.fits, position) = (true, entry.end());
         } else if adopt_descriptor(source, &mut entry, marks, &mut window)?

@@ -1,0 +1,140 @@
+//! Damage that leaves records which look sound, and tell of something other than the archive had.
+
+use zipfix::{NormalizeOptions, RepairOptions, RepairReport};
+
+use crate::builder::{Entry, archive, bytes, file, find, patched};
+use crate::pieces::*;
+use crate::sandbox::{Sandbox, assert_same};
+
+const LOCAL: &[u8] = b"PK\x03\x04";
+const CENTRAL: &[u8] = b"PK\x01\x02";
+const END: &[u8] = b"PK\x05\x06";
+
+/// Where each record with that signature starts.
+fn places(bytes: &[u8], signature: &[u8]) -> Vec<usize> {
+    (0..bytes.len()).filter(|&at| bytes[at..].starts_with(signature)).collect()
+}
+
+fn inner() -> Vec<u8> {
+    archive([file("inner/member").data(noise(80))])
+}
+
+fn holder() -> Entry {
+    file("lib.jar").stored().data(inner())
+}
+
+fn other(name: &str) -> Entry {
+    file(name).stored().data(name.repeat(9).as_str())
+}
+
+#[track_caller]
+fn repaired(damaged: impl AsRef<[u8]>) -> (Vec<u8>, RepairReport) {
+    zipfix::repair_bytes("a.zip", damaged.as_ref(), &RepairOptions::default()).unwrap()
+}
+
+fn lost(report: &RepairReport) -> Vec<&str> {
+    report.lost.iter().map(|entry| &*entry.name).collect()
+}
+
+/// Nothing may be saved, or something with the word that more may be missing.
+#[track_caller]
+fn assert_unconfirmed(damaged: Vec<u8>) {
+    let outcome = zipfix::repair_bytes("a.zip", damaged, &RepairOptions::default());
+    assert!(!outcome.is_ok_and(|(_, report)| report.is_complete()));
+}
+
+#[test]
+fn an_inner_directory_does_not_confirm_a_file_with_other_records_in_it() {
+    let bytes = archive([other("first").streamed(), holder(), other("last")]);
+    let (start, end) = (find(&bytes, &inner()), find(&bytes, &inner()) + inner().len());
+    let before_holder = &bytes[10..places(&bytes, LOCAL)[1]];
+    // Before it is a descriptor. After it is the outer end record, or a local header.
+    assert_unconfirmed(bytes![before_holder, &bytes[start..end]]);
+    assert_unconfirmed(bytes![&bytes[start..end], noise(20), &bytes[bytes.len() - 22..bytes.len() - 3]]);
+    assert_unconfirmed(bytes![&bytes[start..end], noise(20), &bytes[end..end + 20]]);
+}
+
+#[test]
+fn an_inner_directory_that_runs_into_the_outer_one_is_told_from_it() {
+    let bytes = archive([other("first"), holder()]);
+    let hole = places(&bytes, END)[0]..places(&bytes, CENTRAL)[1];
+    let zeroed = patched(bytes.clone(), hole.start as isize, vec![0; hole.len()]);
+    for damaged in [zeroed, bytes![&bytes[..hole.start], &bytes[hole.end..]]] {
+        let (output, report) = repaired(damaged);
+        assert_same(&output, &archive([other("first")]));
+        assert_eq!(lost(&report), ["lib.jar"]);
+    }
+}
+
+#[test]
+fn a_holder_that_has_lost_bit_3_is_not_taken_for_empty() {
+    let bytes = archive([holder().streamed(), other("last")]);
+    let cut = bytes[..places(&bytes, CENTRAL)[1]].to_vec();
+    let (output, report) = repaired(patched(cut, 6, 0u16));
+    assert_eq!((find(&output, &inner()), places(&output, CENTRAL).len()), (30 + "lib.jar".len(), 3));
+    assert!(report.lost.is_empty());
+}
+
+#[test]
+fn a_damaged_comment_length_of_an_inner_archive_hides_no_entry() {
+    let bytes = archive([other("first"), holder(), other("last")]);
+    let damaged = patched(bytes.clone(), places(&bytes, END)[0] as isize + 20, 0x7777u16);
+    let (output, report) = repaired(&damaged[..places(&bytes, CENTRAL)[1]]);
+    assert_same(&output, &archive([other("first"), other("last")]));
+    assert_eq!(lost(&report), ["lib.jar"]);
+}
+
+#[test]
+fn a_local_header_with_wiped_sums_gives_no_empty_entry() {
+    let bytes = archive([other("first"), other("last")]);
+    let data_end = places(&bytes, LOCAL)[1];
+    let (output, report) = repaired(bytes![&bytes[..14], vec![0; 12], &bytes[26..35], &bytes[data_end..]]);
+    assert_same(&output, &archive([other("last")]));
+    assert_eq!(lost(&report), ["first"]);
+}
+
+#[test]
+fn a_central_header_with_wiped_sums_gives_no_empty_entry() {
+    let bytes = archive([other("first"), other("last")]);
+    let wiped = patched(bytes.clone(), places(&bytes, CENTRAL)[0] as isize + 16, vec![0; 12]);
+    let (output, report) = repaired(patched(wiped, 0, vec![0; 50]));
+    assert_same(&output, &archive([other("last")]));
+    assert_eq!(lost(&report), ["first"]);
+}
+
+#[test]
+fn wiped_sums_are_not_fixed_as_an_empty_stream() {
+    let bytes = archive([file("first")]);
+    let wiped = patched(bytes.clone(), find(&bytes, CENTRAL) as isize + 16, vec![0; 12]);
+    assert_same(&repaired(&wiped).0, &bytes);
+    if let Err(error) = zipfix::normalize_bytes("a.zip", wiped, &NormalizeOptions::default()) {
+        assert!(!error.to_string().contains("read back"), "{error}");
+    }
+}
+
+#[test]
+fn data_behind_the_header_of_another_entry_gets_its_own_name() {
+    let bytes = archive([other("first").streamed(), other("later").streamed(), other("last")]);
+    let header_len = 30 + "first".len();
+    let (output, report) = repaired(bytes![&bytes[..header_len], &bytes[places(&bytes, LOCAL)[1] + header_len..]]);
+    assert_eq!((places(&output, b"first").len(), places(&output, b"later").len()), (0, 2 + 9));
+    assert_eq!(lost(&report), ["first"]);
+}
+
+#[test]
+fn a_central_header_that_stands_twice_does_not_make_up_for_a_missing_one() {
+    let bytes = archive([other("one"), other("two"), other("six")]);
+    let (locals, centrals, end) = (places(&bytes, LOCAL), places(&bytes, CENTRAL), find(&bytes, END));
+    let second = &bytes[centrals[1]..centrals[2]];
+    assert_unconfirmed(bytes![&bytes[..locals[2]], &bytes[centrals[0]..centrals[2]], "\0\0", second, &bytes[end..]]);
+}
+
+#[test]
+fn a_dry_run_agrees_on_a_descriptor_with_a_wrong_size() {
+    let bytes = archive([file("first").streamed(), other("last")]);
+    let damaged = patched(bytes.clone(), find(&bytes, b"PK\x07\x08") as isize + 12, 7u8);
+    let sandbox = Sandbox::with("a.zip", &damaged[..find(&bytes, END)]);
+    let [dry, real] = ["fix --dry-run", "fix"].map(|fix| sandbox.run(&format!("{fix} --format json a.zip")).json());
+    assert!(real["archives"][0]["changes"].is_array(), "{real}");
+    assert_eq!(dry["archives"][0]["changes"], real["archives"][0]["changes"]);
+}
