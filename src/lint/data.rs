@@ -85,13 +85,14 @@ fn report_faulty(measured: &Measured, draft: &mut Draft, cx: &mut Context) {
     let (start, stopped) =
         (Location::at(draft.body.data.start), Location::at(draft.body.data.start + found.compressed));
     let (size, made) = (stated.uncompressed, found.uncompressed);
-    if stated == Sums::default() && method != Method::STORED && !draft.entry.central.fields.is_encrypted() {
+    // Where the local header states content, the central one is wiped in part.
+    let is_empty = stated == Sums::default() && Claim::of(&draft.entry.local).allows(stated);
+    if is_empty && method != Method::STORED && !draft.entry.central.fields.is_encrypted() {
         if found!(
             cx,
             Rule::DataEmptyStream,
             start,
-            // Where the local header states content, the central one is wiped in part.
-            safe("state method 0").filter(|_| Claim::of(&draft.entry.local).allows(stated)),
+            safe("state method 0"),
             "the empty entry has method {method} but no stream at all"
         ) {
             draft.entry.headers_mut().into_iter().for_each(|header| header.fields.method = Method::STORED);

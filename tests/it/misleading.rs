@@ -4,7 +4,7 @@ use zipfix::{NormalizeOptions, RepairOptions, RepairReport};
 
 use crate::builder::{Entry, archive, bytes, file, find, patched};
 use crate::pieces::*;
-use crate::sandbox::{Sandbox, assert_same};
+use crate::sandbox::{Sandbox, assert_same, strings};
 
 const LOCAL: &[u8] = b"PK\x03\x04";
 const CENTRAL: &[u8] = b"PK\x01\x02";
@@ -78,10 +78,11 @@ fn a_holder_that_has_lost_bit_3_is_not_taken_for_empty() {
 #[test]
 fn a_damaged_comment_length_of_an_inner_archive_hides_no_entry() {
     let bytes = archive([other("first"), holder(), other("last")]);
-    let damaged = patched(bytes.clone(), places(&bytes, END)[0] as isize + 20, 0x7777u16);
+    let headless = patched(bytes.clone(), places(&bytes, LOCAL)[1] as isize, vec![0; 30]);
+    let damaged = patched(headless, places(&bytes, END)[0] as isize + 20, 0x7777u16);
     let (output, report) = repaired(&damaged[..places(&bytes, CENTRAL)[1]]);
     assert_same(&output, &archive([other("first"), other("last")]));
-    assert_eq!(lost(&report), ["lib.jar"]);
+    assert!(!report.confirmed);
 }
 
 #[test]
@@ -105,11 +106,9 @@ fn a_central_header_with_wiped_sums_gives_no_empty_entry() {
 #[test]
 fn wiped_sums_are_not_fixed_as_an_empty_stream() {
     let bytes = archive([file("first")]);
-    let wiped = patched(bytes.clone(), find(&bytes, CENTRAL) as isize + 16, vec![0; 12]);
-    assert_same(&repaired(&wiped).0, &bytes);
-    if let Err(error) = zipfix::normalize_bytes("a.zip", wiped, &NormalizeOptions::default()) {
-        assert!(!error.to_string().contains("read back"), "{error}");
-    }
+    let wiped = patched(patched(bytes.clone(), find(&bytes, CENTRAL) as isize + 16, vec![0; 12]), 14, 0u32);
+    let (output, _) = zipfix::normalize_bytes("a.zip", &wiped[..], &NormalizeOptions::default()).unwrap();
+    assert_same(&output, &wiped);
 }
 
 #[test]
@@ -130,11 +129,19 @@ fn a_central_header_that_stands_twice_does_not_make_up_for_a_missing_one() {
 }
 
 #[test]
-fn a_dry_run_agrees_on_a_descriptor_with_a_wrong_size() {
-    let bytes = archive([file("first").streamed(), other("last")]);
-    let damaged = patched(bytes.clone(), find(&bytes, b"PK\x07\x08") as isize + 12, 7u8);
-    let sandbox = Sandbox::with("a.zip", &damaged[..find(&bytes, END)]);
-    let [dry, real] = ["fix --dry-run", "fix"].map(|fix| sandbox.run(&format!("{fix} --format json a.zip")).json());
-    assert!(real["archives"][0]["changes"].is_array(), "{real}");
-    assert_eq!(dry["archives"][0]["changes"], real["archives"][0]["changes"]);
+fn a_file_and_its_bytes_get_the_same_repair_of_a_descriptor_with_a_wrong_size() {
+    // Too long to be read at once, so the file takes another way than its bytes in memory.
+    let bytes = archive([other("first").data(vec![7; 3 << 20]).streamed(), other("last")]);
+    for field in [8, 12] {
+        let damaged = patched(bytes.clone(), find(&bytes, b"PK\x07\x08") as isize + field, 7u8);
+        let cut = &damaged[..find(&bytes, CENTRAL)];
+        let sandbox = Sandbox::with("a.zip", cut.to_vec());
+        let of_file = sandbox.run("repair --format json a.zip b.zip").json();
+        let (output, report) = repaired(cut);
+        assert_same(&sandbox.read("b.zip"), &output);
+        assert_eq!(
+            strings(&of_file["changes"], "message"),
+            report.changes().map(|change| change.message).collect::<Vec<_>>()
+        );
+    }
 }

@@ -13,6 +13,7 @@ struct Listed {
     name: Vec<u8>,
     /// Its CRC and size.
     content: (usize, usize),
+    method: usize,
     local_header: Range<usize>,
     central_header: Range<usize>,
 }
@@ -30,6 +31,7 @@ fn listing(archive: &[u8]) -> Vec<Listed> {
         Listed {
             name: archive[at + 46..][..name_len].to_vec(),
             content: (number(at + 16, 4), number(at + 24, 4)),
+            method: number(at + 10, 2),
             local_header: local_at..local_at + 30 + name_len,
             central_header: at..next_at,
         }
@@ -85,10 +87,12 @@ impl Trial {
         let is_in_doubt = |name: &[u8]| {
             name.ends_with(b".partial") || report.caveats.iter().any(|caveat| caveat.name.as_bytes() == name)
         };
-        for Listed { name, content, .. } in saved.iter().filter(|entry| !is_in_doubt(&entry.name)) {
+        for Listed { name, content, method, .. } in saved.iter().filter(|entry| !is_in_doubt(&entry.name)) {
             let is_in = |list: &[Listed]| content.1 == 0 || list.iter().any(|entry| entry.content == *content);
             let is_allowed = match originals.iter().find(|original| original.name == *name) {
                 Some(original) if original.content == *content => true,
+                // One blow has made its method one without a decoder, and another has hit its CRC.
+                Some(_) if ![0, 8].contains(method) => may_be_misled && report.remaining.unverified_entries > 0,
                 // Its local header now states no content, or stands before the data and the descriptor of another entry.
                 Some(original) => {
                     may_be_misled && !survives(&original.central_header) && (is_in(&originals) || is_in(&members))
