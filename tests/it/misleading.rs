@@ -145,3 +145,33 @@ fn a_file_and_its_bytes_get_the_same_repair_of_a_descriptor_with_a_wrong_size() 
         );
     }
 }
+
+#[test]
+fn wiped_data_is_not_taken_for_the_descriptor_of_an_empty_entry() {
+    let bytes = archive([other("first").streamed(), other("last")]);
+    let wiped = patched(patched(bytes.clone(), 22, 4u8), 35, vec![0; 14]);
+    let directory = find(&bytes, CENTRAL);
+    for damaged in [wiped[..directory].to_vec(), patched(wiped, directory as isize + 20, 0u32)] {
+        let (output, report) = repaired(damaged);
+        assert_same(&output, &archive([other("last")]));
+        assert_eq!(lost(&report), ["first"]);
+    }
+}
+
+#[test]
+fn a_central_header_that_is_spliced_of_two_gives_no_second_copy() {
+    let bytes = archive([other("first"), other("second")]);
+    let [first, second] = places(&bytes, CENTRAL)[..] else { panic!("two entries") };
+    let spliced = bytes![&bytes[..second + 24], &bytes[first + 24..second]];
+    let (output, _) = repaired(patched(spliced, 35, noise(9)));
+    assert_same(&output, &archive([other("second")]));
+}
+
+#[test]
+fn a_copy_of_another_entry_behind_a_streamed_header_is_not_saved() {
+    let bytes = archive([other("one").method(8).streamed(), file("second").streamed()]);
+    let second = places(&bytes, LOCAL)[1];
+    let (output, report) =
+        repaired(bytes![&bytes[..second + 30 + "second".len()], &bytes[33..second], &bytes[find(&bytes, CENTRAL)..]]);
+    assert_eq!((places(&output, CENTRAL).len(), lost(&report)), (1, vec!["second"]));
+}

@@ -127,8 +127,10 @@ impl Search<'_> {
         let is_described = descriptor.is_some() || described_crc == Some(sums.crc);
         let is_stated = entry.has_sums && entry.sums.crc == sums.crc;
         // Any data starts with nothing, whose CRC is 0, and so is the CRC of a header that is wiped.
+        // Twelve zeros also read as the descriptor of an empty entry, without its signature.
+        let may_be_zeros = sums.compressed == 0 && described_crc.is_none() && !entry.fits;
         let is_vacuous = sums.uncompressed == 0
-            && !is_described
+            && (!is_described || may_be_zeros)
             && (entry.sums != sums || sums.compressed == 0 && entry.header_len > 0 && !self.may_be_empty(entry)?);
         if !(is_stated || is_described) || is_vacuous {
             return Ok(State::Lost(if entry.has_sums || described_crc.is_some() {

@@ -20,6 +20,8 @@ use crate::format::vocabulary::{Flags, Method};
 use crate::io::view::View;
 use crate::read::archive::Shift;
 
+const DESCRIPTOR_LENS: [u64; 4] = [12, 16, 20, 24];
+
 /// Returns the places of the stored entries that are not found. An archive may have been stored there.
 pub(super) fn missing_data(remains: &mut Remains, decoding: Decoding) -> Result<Vec<Span>> {
     let mut entry_of = vec![None; remains.records.offsets.len()];
@@ -98,7 +100,7 @@ fn wanted_in(listing: &Listing, remains: &Remains, entry_of: &[Option<u32>]) -> 
         let last_shift = listing.last_shift().unwrap_or(shift);
         let next = order.get(position + 1).map_or(last_shift.stated(listing.span.start), |&(next, _)| next);
         let stated = Offset(stated).to(Offset(next));
-        if !found.is_some_and(|found| is_settled(found, &remains.records.directory.raw(id), listing)) {
+        if !found.is_some_and(|found| is_settled(found, &remains.records.directory.raw(id), stated, listing)) {
             let paired = entry_of[id.index()].map(|index| index as usize);
             let room = found.map_or(room_start, |found| found.at).to(listing.span.start);
             wanted.push(Wanted { id, paired, stated, shifts: [shift, last_shift], room });
@@ -108,17 +110,24 @@ fn wanted_in(listing: &Listing, remains: &Remains, entry_of: &[Option<u32>]) -> 
 }
 
 /// Whether the walk has found what the central header tells of.
-fn is_settled(found: &Found, record: &RawHeader, listing: &Listing) -> bool {
+fn is_settled(found: &Found, record: &RawHeader, stated: Span, listing: &Listing) -> bool {
     /// Four random bytes are seldom a smaller number.
     const LEAST_NOISE: u64 = 1 << 16;
-    let Fields { method, crc, compressed, .. } = record.fields;
+    let Fields { method, crc, compressed, uncompressed, .. } = record.fields;
+    let len = u64::from(compressed);
     match found.state {
         // An entry that cannot be verified needs both headers to agree that it cannot.
         State::Unverifiable => (found.method, found.is_encrypted()) == (method, record.fields.is_encrypted()),
         // A local header that is wiped in part states no content. Noise in the central one would not fit the file.
         State::Verified if found.sums.uncompressed == 0 => {
-            let len = u64::from(compressed);
-            crc == 0 || len <= found.sums.compressed || found.fits && len > listing.span.start.0.max(LEAST_NOISE)
+            let has_content = crc != 0 && (len > found.sums.compressed || uncompressed != 0);
+            !has_content || found.fits && len.max(uncompressed.into()) > listing.span.start.0.max(LEAST_NOISE)
+        }
+        // A descriptor shows that data is whole, but not whose it is. A size that the offsets bear out is not noise.
+        State::Verified
+            if found.flags.has(Flags::DESCRIPTOR) && found.sums.crc != crc && found.sums.compressed != len =>
+        {
+            !DESCRIPTOR_LENS.iter().any(|descriptor_len| found.header().len() + len + descriptor_len == stated.len())
         }
         state => state == State::Verified,
     }
@@ -148,14 +157,17 @@ impl Seeker<'_> {
         for mut candidate in self.candidates(wanted, &record, stated, paired)? {
             let is_within = candidate.at >= wanted.room.start && candidate.data().end <= wanted.room.end;
             if is_within
+                && !self.is_taken(&candidate)
                 && stated.has_sums
                 && (stated.sums.crc != 0 || stated.is_encrypted())
                 && self.patience.is_left()
             {
                 let end = candidate.data().end;
                 self.patience.spend(extent::verify(view, &mut candidate, end, self.decoding)?);
-                // Without a header, a descriptor's CRC shows that the data is whole, but not whose it is.
-                if candidate.is_saved() && (candidate.header_len > 0 || candidate.sums.crc == stated.sums.crc) {
+                // A descriptor's CRC shows that the data is whole, but not whose it is. That takes a header that is not in doubt.
+                let has_own_header = candidate.header_len > 0
+                    && !paired.is_some_and(|paired| paired.is_saved() && paired.sums.crc == candidate.sums.crc);
+                if candidate.is_saved() && (has_own_header || candidate.sums.crc == stated.sums.crc) {
                     return Ok(candidate);
                 }
             }
@@ -169,6 +181,12 @@ impl Seeker<'_> {
         })
     }
 
+    /// Whether that data has verified under a local header of its own, which this central header does not agree with.
+    fn is_taken(&self, candidate: &Found) -> bool {
+        let before = self.remains.entries[..self.remains.index_from(candidate.at)].last();
+        before.is_some_and(|entry| entry.is_saved() && entry.record.is_none() && entry.data() == candidate.data())
+    }
+
     /// Empty data can be found anywhere, and a header that is wiped in part states it too. So the word of the central
     /// header is taken only for a folder, or where the offsets leave no room for content and no local header states any.
     fn is_surely_empty(&self, wanted: &Wanted, record: &RawHeader, paired: Option<&Found>) -> bool {
@@ -177,7 +195,7 @@ impl Seeker<'_> {
         let is_sound =
             !self.remains.records.is_broken_off(wanted.id) && NameDamage::of(record.name) < NameDamage::Holed;
         let header_len = (Side::Local.fixed_len() + record.name.len() + record.extra.len()) as u64;
-        let descriptor_lens: &[u64] = if record.fields.flags.has(Flags::DESCRIPTOR) { &[12, 16, 20, 24] } else { &[0] };
+        let descriptor_lens: &[u64] = if record.fields.flags.has(Flags::DESCRIPTOR) { &DESCRIPTOR_LENS } else { &[0] };
         let leaves_no_room = if record.extra.is_empty() {
             let len = header_len + u64::from(record.fields.compressed);
             descriptor_lens.iter().any(|descriptor_len| len + descriptor_len == wanted.stated.len())
