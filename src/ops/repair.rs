@@ -217,8 +217,12 @@ pub(super) fn mend(
     let mut faults = planned.analysis.log.clone();
     faults.retain(|class| class.severity >= Severity::Warning);
     let is_grave = |class: Class| matches!(class.cause, Cause::Rule(rule) if needs_salvage(rule, class.safety));
-    let is_damaged =
-        faults.count(is_grave) > 0 || planned.analysis.damage.is_some_and(|rule| needs_salvage(rule, None));
+    let has = |rule: Rule| faults.count(|class| class.cause == Cause::Rule(rule)) > 0;
+    // Each has a safe fix. But where bytes have come or gone, the data that confirms the other CRC may be another entry's.
+    let may_be_spliced = has(Rule::HeaderCrc) && has(Rule::ArchiveDirectoryOffset);
+    let is_damaged = may_be_spliced
+        || faults.count(is_grave) > 0
+        || planned.analysis.damage.is_some_and(|rule| needs_salvage(rule, None));
     let may_be_remnant = planned.input.readable().map_or(Ok(false), may_be_remnant)?;
     let damage = Findings::new(faults, &planned.analysis.directory, &planned.analysis.policy);
 

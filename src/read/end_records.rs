@@ -48,10 +48,10 @@ impl EndRecords {
             };
             candidate.rival = later.filter(|&later| later >= at + EndRecord::FIXED_LEN);
             let (exact, plausible) = (candidate.stated_end() == end, candidate.is_plausible(source)?);
+            later.get_or_insert(at);
             if candidate.is_of_stored_archive(source)? {
                 continue;
             }
-            later.get_or_insert(at);
             if exact && plausible || chosen.is_none() && (exact || plausible) {
                 chosen = Some(candidate);
             } else if chosen.is_none() {

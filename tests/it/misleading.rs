@@ -175,3 +175,14 @@ fn a_copy_of_another_entry_behind_a_streamed_header_is_not_saved() {
         repaired(bytes![&bytes[..second + 30 + "second".len()], &bytes[33..second], &bytes[find(&bytes, CENTRAL)..]]);
     assert_eq!((places(&output, CENTRAL).len(), lost(&report)), (1, vec!["second"]));
 }
+
+#[test]
+fn the_second_of_two_lost_holders_keeps_its_name_and_its_members() {
+    let second = file("two.jar").stored().streamed().data(archive([file("inner/other")]));
+    let bytes = archive([other("first"), holder().streamed(), second]);
+    let wrong_offset = patched(bytes.clone(), places(&bytes, CENTRAL)[1] as isize + 45, 2u8);
+    let (hit, cut) = (places(&bytes, LOCAL)[2] + 60, places(&bytes, END)[1] + 22);
+    let (output, report) = repaired(bytes![&wrong_offset[..hit], "xyz", &wrong_offset[hit..cut]]);
+    assert_same(&output, &archive([other("first")]));
+    assert_eq!(lost(&report), ["lib.jar", "two.jar"]);
+}

@@ -75,8 +75,8 @@ impl Trial {
 
         let sound = archive(entries.to_vec());
         let (originals, saved) = (listing(&sound), listing(output));
-        let survives =
-            |record: &Range<usize>| damaged.windows(record.len()).any(|bytes| *bytes == sound[record.clone()]);
+        let seen = if is_unwrapped { damaged } else { &self.input };
+        let survives = |record: &Range<usize>| seen.windows(record.len()).any(|bytes| *bytes == sound[record.clone()]);
         let is_inner = |entry: &Entry| entry.data.starts_with(b"PK");
         let members: Vec<_> =
             entries.iter().filter(|entry| is_inner(entry)).flat_map(|entry| listing(&entry.data)).collect();

@@ -6,7 +6,7 @@
 //! archive that a shorter one was written over. But archives that were appended to each other are all to be saved. So each
 //! directory is judged by where its offsets count from and by what follows it, and each entry by who lists it.
 
-use super::extent;
+use super::extent::{self, DESCRIPTOR_REACH};
 use super::found::{Found, Loss, NameKey, State};
 use super::listings::Listing;
 use super::pairing::{self, Index};
@@ -202,7 +202,8 @@ fn lost_holders(remains: &Remains, budget: &Budget) -> Result<Vec<Holder>> {
         }
         let data = if entry.has_sums { entry.data() } else { entry.header().end.to(remains.source.whole().end) };
         let has_header_inside = remains.entries.get(index + 1).is_some_and(|next| next.at < data.end);
-        let reaches_further = holders.last().is_none_or(|last| data.end > last.data.end);
+        let reaches_further =
+            holders.last().is_none_or(|last| data.end > last.data.end) || follows_archive(remains, entry);
         if has_header_inside
             && reaches_further
             && entry.header_len > 0
@@ -216,6 +217,14 @@ fn lost_holders(remains: &Remains, budget: &Budget) -> Result<Vec<Holder>> {
         }
     }
     Ok(holders)
+}
+
+/// Whether an end record and at most a descriptor stand right before the entry, so that the holder before it has ended.
+fn follows_archive(remains: &Remains, entry: &Found) -> bool {
+    let before = remains.listings[..remains.listings.partition_point(|listing| listing.span.start < entry.at)].last();
+    before.is_some_and(|listing| {
+        listing.ends.is_some() && (listing.end()..=listing.end() + DESCRIPTOR_REACH).contains(&entry.at)
+    })
 }
 
 fn holder_of(holders: &[Holder], at: Offset) -> Option<&Holder> {

@@ -78,8 +78,10 @@ pub(super) fn pair(listing: &mut Listing, records: &Records, entries: &mut [Foun
     }
     // One wrong offset must not move the whole archive, so a shift that two entries share comes first.
     let first = pairing.shifts.iter().min_by_key(|(_, (first, count))| (*count < 2, *first));
-    listing.base = first.map(|(&shift, _)| Shift(shift)).or(last_shift);
     listing.first_entry = pairing.paired.iter().map(|&index| pairing.entries[index].at).min();
+    // So does the end record's, if an entry starts just where that puts the archive's start.
+    let borne_out = last_shift.filter(|shift| listing.first_entry.is_some_and(|at| Shift::between(0, at) == *shift));
+    listing.base = borne_out.or(first.map(|(&shift, _)| Shift(shift))).or(last_shift);
     listing.lacks_first_entry = !pairing.paired.iter().any(|&index| pairing.entries[index].record == first_id);
     pairing.paired
 }

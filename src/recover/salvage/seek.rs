@@ -173,7 +173,11 @@ impl Seeker<'_> {
             }
         }
         Ok(match paired {
-            Some(paired) if paired.is_saved() => Found { state: State::Lost(Loss::Corrupt), ..paired },
+            Some(paired) if paired.is_saved() => Found {
+                state: State::Lost(Loss::Corrupt),
+                sums: Sums { crc: stated.sums.crc, ..paired.sums },
+                ..paired
+            },
             // The central header's values let a correction be tried.
             Some(paired) if !paired.has_sums => Found { sums: stated.sums, has_sums: stated.has_sums, ..paired },
             Some(paired) => paired,

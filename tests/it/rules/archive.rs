@@ -320,6 +320,8 @@ fn rival_end_record() {
     let report = rule("archive/rival-end-record")
         .fires_on(commented(archive([file("other")])), Unsafe(plain()))
         .fires_on(commented(bytes![b"PK\x05\x06"]), Unsafe(plain()))
+        // The second one closes an archive that looks stored in an entry.
+        .fires_on(commented(bytes![&archive([file("other")])[9..], b"PK\x01\x02"]), Unsafe(plain()))
         .spares(commented(b"PK\x05"))
         .spares(archive([file("inner.zip").stored().data(inner_archive())]))
         .report();
@@ -329,6 +331,9 @@ fn rival_end_record() {
       unsafe fix: drop the comment
     error archive/rival-end-record
       byte 411: a second end record stands in the comment of the one at 389
+      unsafe fix: drop the comment
+    error archive/rival-end-record
+      byte 532: a second end record stands in the comment of the one at 389
       unsafe fix: drop the comment
     ");
 }
