@@ -186,3 +186,12 @@ fn the_second_of_two_lost_holders_keeps_its_name_and_its_members() {
     assert_same(&output, &archive([other("first")]));
     assert_eq!(lost(&report), ["lib.jar", "two.jar"]);
 }
+
+#[test]
+fn plain_data_under_the_encryption_flag_is_verified() {
+    let bytes = archive([file("first").streamed()]);
+    let damaged = patched(patched(bytes.clone(), 6, 9u16), find(&bytes, b"PK\x07\x08") as isize + 12, 0x6000_0000u32);
+    let (output, report) = repaired(&damaged[..find(&bytes, CENTRAL)]);
+    assert_eq!((report.remaining.unverified_entries, report.remaining.findings().next()), (0, None));
+    assert_eq!(output[14..26], bytes[find(&bytes, CENTRAL) + 16..][..12]);
+}

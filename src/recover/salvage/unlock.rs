@@ -1,6 +1,7 @@
 //! Settles the entries that the walk could not verify. With the password, encrypted ones are verified after all.
 //! Without, they are saved on trust, and reported as unconfirmed wherever damage may have touched them.
 
+use super::extent;
 use super::found::{Found, Loss, State};
 use super::remains::Remains;
 use super::report::CaveatKind;
@@ -9,6 +10,7 @@ use crate::codec::cipher::{self, Cipher};
 use crate::error::Result;
 use crate::format::header::RawHeader;
 use crate::format::position::Side;
+use crate::format::vocabulary::Flags;
 use crate::io::view::View;
 use crate::parallel;
 use crate::read::body::{Body, Decryption, Verdict};
@@ -16,6 +18,7 @@ use crate::read::body::{Body, Decryption, Verdict};
 pub(super) fn encrypted_entries(remains: &mut Remains, mut decoding: Decoding) -> Result {
     let (source, mut unverified) = (remains.source.clone(), Vec::new());
     let view = View::of(&source);
+    clear_false_flags(&mut remains.entries, view, decoding)?;
     for (index, entry) in remains.entries.iter().enumerate().filter(|(_, entry)| entry.state == State::Unverifiable) {
         unverified.push((index, *entry, cipher_of(entry, remains)?));
     }
@@ -53,6 +56,22 @@ pub(super) fn encrypted_entries(remains: &mut Remains, mut decoding: Decoding) -
         }
     }
     Ok(())
+}
+
+/// Data that decodes to its CRC as it is has no cipher, whatever its flag says.
+fn clear_false_flags(entries: &mut [Found], view: View, decoding: Decoding) -> Result {
+    let may_be_plain =
+        |entry: &&mut Found| entry.state == State::Unverifiable && entry.is_encrypted() && entry.sums.crc != 0;
+    let mut flagged: Vec<_> = entries.iter_mut().filter(may_be_plain).collect();
+    parallel::each_mut(&mut flagged, |_, entry| {
+        let mut plain = **entry;
+        plain.flags.set(Flags::ENCRYPTED, false);
+        extent::verify(view, &mut plain, entry.data().end, decoding)?;
+        if plain.state == State::Verified && plain.data() == entry.data() {
+            **entry = plain;
+        }
+        Ok(())
+    })
 }
 
 fn cipher_of(entry: &Found, remains: &Remains) -> Result<Option<Cipher>> {
