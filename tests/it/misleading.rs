@@ -195,3 +195,12 @@ fn plain_data_under_the_encryption_flag_is_verified() {
     assert_eq!((report.remaining.unverified_entries, report.remaining.findings().next()), (0, None));
     assert_eq!(output[14..26], bytes[find(&bytes, CENTRAL) + 16..][..12]);
 }
+
+#[test]
+fn a_descriptor_does_not_overrule_a_header_that_has_none() {
+    let bytes = archive([file("first"), other("later").method(8).streamed(), other("last")]);
+    let later_data = places(&bytes, LOCAL)[1] + 35;
+    let (output, report) = repaired(bytes![&bytes[..35], &bytes[later_data..find(&bytes, CENTRAL)]]);
+    assert_same(&output, &archive([other("last")]));
+    assert_eq!(lost(&report), ["first"]);
+}

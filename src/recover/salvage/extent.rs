@@ -124,8 +124,10 @@ impl Search<'_> {
             marks::descriptor(&after, sums.compressed).filter(|found| is_streamed && found.sums.crc == sums.crc);
         // The file may end between the descriptor's CRC and its sizes.
         let described_crc = after.strip_prefix(signature::DESCRIPTOR).and_then(|rest| integer_at::<u32>(rest, 0));
-        let is_described = descriptor.is_some() || described_crc == Some(sums.crc);
         let is_stated = entry.has_sums && entry.sums.crc == sums.crc;
+        // A header with a CRC of its own, and without bit 3, stands before the data and the descriptor of another entry.
+        let leaves_crc_open = is_stated || entry.flags.has(Flags::DESCRIPTOR) || entry.sums.crc == 0;
+        let is_described = leaves_crc_open && (descriptor.is_some() || described_crc == Some(sums.crc));
         // Any data starts with nothing, whose CRC is 0, and so is the CRC of a header that is wiped.
         // Twelve zeros also read as the descriptor of an empty entry, without its signature.
         let may_be_zeros = sums.compressed == 0 && described_crc.is_none() && !entry.fits;
