@@ -2,7 +2,7 @@
 
 use zipfix::{NormalizeOptions, RepairOptions, RepairReport};
 
-use crate::builder::{Entry, archive, bytes, file, find, patched};
+use crate::builder::{Entry, TEXT, archive, bytes, deflate, file, find, patched};
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, assert_same, strings};
 
@@ -194,6 +194,9 @@ fn plain_data_under_the_encryption_flag_is_verified() {
     let (output, report) = repaired(&damaged[..find(&bytes, CENTRAL)]);
     assert_eq!((report.remaining.unverified_entries, report.remaining.findings().next()), (0, None));
     assert_eq!(output[14..26], bytes[find(&bytes, CENTRAL) + 16..][..12]);
+
+    let too_long = archive([file("first").flags(1).payload(bytes![deflate(TEXT), "xyz"])]);
+    assert_same(&repaired(&too_long[..find(&too_long, CENTRAL)]).0, &archive([file("first")]));
 }
 
 #[test]

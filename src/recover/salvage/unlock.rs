@@ -67,7 +67,7 @@ fn clear_false_flags(entries: &mut [Found], view: View, decoding: Decoding) -> R
         let mut plain = **entry;
         plain.flags.set(Flags::ENCRYPTED, false);
         extent::verify(view, &mut plain, entry.data().end, decoding)?;
-        if plain.state == State::Verified && plain.data() == entry.data() {
+        if plain.state == State::Verified {
             **entry = plain;
         }
         Ok(())
