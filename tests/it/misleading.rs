@@ -2,7 +2,7 @@
 
 use zipfix::{NormalizeOptions, RepairOptions, RepairReport};
 
-use crate::builder::{Entry, TEXT, archive, bytes, deflate, file, find, patched};
+use crate::builder::{Entry, TEXT, Zip, archive, bytes, deflate, file, find, patched};
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, assert_same, strings};
 
@@ -206,4 +206,14 @@ fn a_descriptor_does_not_overrule_a_header_that_has_none() {
     let (output, report) = repaired(bytes![&bytes[..35], &bytes[later_data..find(&bytes, CENTRAL)]]);
     assert_same(&output, &archive([other("last")]));
     assert_eq!(lost(&report), ["first"]);
+}
+
+#[test]
+fn an_entry_that_is_left_out_does_not_come_back_in_the_prefix() {
+    let broken = other("gone").local(|head| head.crc = 1).unlisted();
+    let bytes = Zip { prefix: noise(40), ..Zip::of([broken, other("last")]) }.build();
+    let (output, _) = repaired(patched(bytes.clone(), find(&bytes, END) as isize, "????"));
+    assert_eq!(places(&output, LOCAL).len(), 1);
+    let (output, _) = repaired(bytes);
+    assert_eq!(places(&output, LOCAL).len(), 1);
 }

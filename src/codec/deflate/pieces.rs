@@ -70,13 +70,22 @@ impl Pieces {
         let mut rest = Rest { opening: Vec::new(), span, crc: sums.crc, size: sums.uncompressed };
         let input_len = (self.len * span.len() / (span.len() + sums.uncompressed).max(1)).max(1);
         while rest.span.len() > input_len + input_len / 2
-            && let Some(cut) = boundary::find(view, rest.span.skip(input_len).head(LONGEST_SEARCH), Bits::Even)?
+            && let Some(cut) = next_cut(view, rest.span.skip(input_len))?
             && let Some(shorter) = rest.after(view, cut)?
         {
             rest = shorter;
         }
         Ok(rest)
     }
+}
+
+/// Only every other boundary is of use here, so one search may well find none.
+fn next_cut(view: View, span: Span) -> Result<Option<Boundary>> {
+    const MOST_SEARCHES: u64 = 4;
+    (0..MOST_SEARCHES)
+        .map(|done| span.skip(done * LONGEST_SEARCH).head(LONGEST_SEARCH))
+        .find_map(|searched| boundary::find(view, searched, Bits::Even).transpose())
+        .transpose()
 }
 
 /// A stream that is sound just if the entry's is: the bytes of `opening`, and then those of `span`.
