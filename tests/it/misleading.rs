@@ -211,9 +211,9 @@ fn a_descriptor_does_not_overrule_a_header_that_has_none() {
 #[test]
 fn an_entry_that_is_left_out_does_not_come_back_in_the_prefix() {
     let broken = other("gone").local(|head| head.crc = 1).unlisted();
-    let bytes = Zip { prefix: noise(40), ..Zip::of([broken, other("last")]) }.build();
-    let (output, _) = repaired(patched(bytes.clone(), find(&bytes, END) as isize, "????"));
-    assert_eq!(places(&output, LOCAL).len(), 1);
-    let (output, _) = repaired(bytes);
-    assert_eq!(places(&output, LOCAL).len(), 1);
+    for prefix in [noise(40), bytes!["#!/bin/sh\n"]] {
+        let bytes = Zip { prefix, ..Zip::of([broken.clone(), other("last")]) }.build();
+        assert_eq!(places(&repaired(patched(bytes.clone(), find(&bytes, END) as isize, "????")).0, LOCAL).len(), 1);
+        assert_eq!(places(&repaired(bytes).0, LOCAL).len(), 1);
+    }
 }

@@ -22,6 +22,7 @@ use crate::parallel;
 use crate::read::archive::{Archive, Salvaged, Shift};
 use crate::read::directory::Directory;
 use crate::read::entry::Local;
+use crate::read::gaps::GapContent;
 use crate::read::signatures;
 use crate::recover::correct::Correction;
 use crate::recover::identify::prefix::Prefix;
@@ -172,7 +173,19 @@ fn prefix(remains: &Remains, is_own_head: fn(&[u8]) -> bool) -> Result<(Span, Sh
     let stated_end = first
         .filter(|entry| entry.header_len == 0)
         .and_then(|entry| Some(base?.actual(remains.records.stated_offset(entry.record?))));
-    Ok((if is_kept { span.head(stated_end.unwrap_or(span.end).0) } else { Span::default() }, Shift::NONE))
+    let kept = if is_kept { span.head(stated_end.unwrap_or(span.end).0) } else { Span::default() };
+    Ok((without_last_entries(view, kept)?, Shift::NONE))
+}
+
+/// A launcher may hold anything, but entries at its very end are none of its own, and would be unlisted in the output.
+fn without_last_entries(view: View, mut launcher: Span) -> Result<Span> {
+    /// Each costs a pass over the launcher.
+    const MOST_ENTRIES: usize = 32;
+    for _ in 0..MOST_ENTRIES {
+        let GapContent::UnlistedEntry { at, .. } = GapContent::identify(view, launcher, None)? else { break };
+        launcher = launcher.start.to(at);
+    }
+    Ok(launcher)
 }
 
 /// The signing block and the comment of the last directory, and the stretches of the file that are left out.
