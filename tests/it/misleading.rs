@@ -217,3 +217,10 @@ fn an_entry_that_is_left_out_does_not_come_back_in_the_prefix() {
         assert_eq!(places(&repaired(bytes).0, LOCAL).len(), 1);
     }
 }
+
+#[test]
+fn a_wide_descriptor_with_a_wrong_size_leaves_no_gap() {
+    let bytes = archive([other("empty").data("").streamed().followed_by("garbage!"), other("last")]);
+    let (output, _) = repaired(&bytes[..find(&bytes, CENTRAL)]);
+    assert_same(&output, &archive([other("empty").data(""), other("last")]));
+}

@@ -60,9 +60,7 @@ fn adopt_descriptor(source: &Source, entry: &mut Found, marks: &Marks, window: &
     let Some(at) = marks.descriptors_for(start).next().filter(|_| is_streamed) else { return Ok(false) };
     let (span, len) = (at.span(DESCRIPTOR_REACH), start.to(at).len());
     let Some(found) = marks::descriptor(&window.slide(source, span)?.read(span)?, len) else { return Ok(false) };
-    let is_stored = entry.method == Method::STORED && !entry.is_encrypted();
-    entry.sums =
-        Sums { compressed: len, uncompressed: if is_stored { len } else { found.sums.uncompressed }, ..found.sums };
+    entry.sums = Sums { compressed: len, ..found.sums };
     (entry.descriptor_len, entry.has_sums, entry.fits) = (found.form.len() as u8, true, true);
     Ok(true)
 }
