@@ -124,9 +124,17 @@ fn repair_restores_sizes_and_offsets_that_were_cut_to_32_bits() {
         out.write_all(&descriptor(len + 5 * blocks)).unwrap();
     };
     let streamed = Head { flags: 8, method: 8, compressed: (len + 5 * blocks) as u32, ..head("big", sum, len, 0) };
-    for sandbox in [write(head("big", sum, len, 0), hole(len), false), write(streamed, deflated, false)] {
+    let stored = |out: &mut File| {
+        hole(len)(out);
+        out.write_all(&descriptor(len)).unwrap();
+    };
+    for sandbox in [
+        write(head("big", sum, len, 0), hole(len), false),
+        write(Head { flags: 8, ..head("big", sum, len, 0) }, stored, false),
+        write(streamed, deflated, false),
+    ] {
         sandbox.run("normalize in.zip out.zip").refuses("zipfix fix");
-        sandbox.run("repair in.zip out.zip").exits(0).prints("Saved 2 entries");
+        sandbox.run("repair in.zip out.zip").exits(0).prints("2 entries; nothing is lost");
         let [big, small] = zip64_members(&sandbox);
         assert!(big["uncompressed_size"] == len && small["local_header_offset"].as_u64() > Some(len));
     }
