@@ -212,9 +212,9 @@ fn a_descriptor_does_not_overrule_a_header_that_has_none() {
 fn an_entry_that_is_left_out_does_not_come_back_in_the_prefix() {
     let broken = other("gone").local(|head| head.crc = 1).unlisted();
     for (prefix, gap) in [(noise(40), "gap"), (bytes!["#!/bin/sh\n"], ""), (bytes!["JM\x01\x00"], "gap")] {
-        let bytes = Zip { prefix, ..Zip::of([broken.clone().followed_by(gap), other("last")]) }.build();
-        assert_eq!(places(&repaired(patched(bytes.clone(), find(&bytes, END) as isize, "????")).0, LOCAL).len(), 1);
-        assert_eq!(places(&repaired(bytes).0, LOCAL).len(), 1);
+        let entries = [broken.clone().followed_by(gap), other("kept"), other("hit").payload(noise(27))];
+        let (output, report) = repaired(Zip { prefix, ..Zip::of(entries) }.build());
+        assert_eq!((places(&output, LOCAL).len(), lost(&report)), (1, vec!["hit"]));
     }
 }
 

@@ -159,7 +159,6 @@ fn prefix(remains: &Remains, is_own_head: fn(&[u8]) -> bool) -> Result<(Span, Sh
     // A directory that puts its first entry there shows that the bytes before it have always been a prefix.
     let is_vouched_for =
         listing.is_some_and(|listing| listing.is_whole) && first.is_some_and(|entry| entry.header_len > 0);
-
     let is_kept = match Prefix::identify(&remains.source, span)? {
         _ if base.is_some_and(|base| base.0 < 0) => false,
         Prefix::Launcher(_) => true,
