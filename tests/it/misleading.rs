@@ -2,7 +2,7 @@
 
 use zipfix::{NormalizeOptions, RepairOptions, RepairReport};
 
-use crate::builder::{Entry, TEXT, Zip, archive, bytes, deflate, file, find, patched};
+use crate::builder::{Entry, TEXT, Zip, archive, bytes, deflate, file, find, folder, patched};
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, assert_same, strings};
 
@@ -223,4 +223,11 @@ fn a_wide_descriptor_with_a_wrong_size_leaves_no_gap() {
     let bytes = archive([other("empty").data("").streamed().followed_by("garbage!"), other("last")]);
     let (output, _) = repaired(&bytes[..find(&bytes, CENTRAL)]);
     assert_same(&output, &archive([other("empty").data(""), other("last")]));
+}
+
+#[test]
+fn an_empty_folder_next_to_damage_needs_no_decoder() {
+    let bytes = archive([folder("d/").method(19).payload("").followed_by(noise(50)), other("last")]);
+    let (output, report) = repaired(&bytes[..find(&bytes, CENTRAL)]);
+    assert_eq!((report.remaining.unverified_entries, places(&output, LOCAL).len()), (0, 2));
 }

@@ -68,6 +68,14 @@ impl Search<'_> {
                     Measured { sums: Sums { compressed: entry.sums.compressed, ..measured.sums }, ..measured };
                 self.judge(entry, &measured)?
             }
+            // No stream of any method is empty, so a header that says so is wiped, or its entry has no content.
+            _ if entry.sums == Sums::default() && !entry.is_encrypted() => match self.may_be_empty(entry)? {
+                true => {
+                    entry.method = Method::STORED;
+                    State::Verified
+                }
+                false => State::Lost(Loss::NoCrc),
+            },
             _ => State::Unverifiable,
         };
         Ok(if entry.is_saved() { 0 } else { self.wasted })
