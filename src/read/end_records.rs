@@ -151,11 +151,17 @@ impl EndRecords {
             || starts_directory(Offset(totals.directory_offset))?)
     }
 
-    /// Whether an entry, a descriptor or a directory goes on right after these records, or in a comment that claims more
-    /// than the file has.
+    /// Where the offsets count from, if the directory ends at the end records and the file has that place.
+    fn base(&self) -> Option<Offset> {
+        self.adjacent_directory()?.back(self.totals().directory_offset)
+    }
+
+    /// Whether an entry, a descriptor or a directory goes on right after these records, or in a comment whose length may be
+    /// noise: it claims more than the file has, or the offset before it does.
     fn is_followed_by_record(&self, source: &Source) -> Result<bool> {
         let next = source.read(self.end().span(4))?;
-        let claimed = if self.stated_end() > source.whole().end { &self.record.comment[..] } else { &[] };
+        let may_be_noise = self.stated_end() > source.whole().end || self.base().is_none();
+        let claimed = if may_be_noise { &self.record.comment[..] } else { &[] };
         Ok([signature::LOCAL, signature::CENTRAL, signature::DESCRIPTOR]
             .iter()
             .any(|signature| next == *signature || memmem::find(claimed, *signature).is_some()))
@@ -167,11 +173,16 @@ impl EndRecords {
         const LONGEST_HEADER: u64 = 4096;
         /// Deflate keeps what it cannot compress as it is, behind a head of this length.
         const DEFLATE_BLOCK_HEAD: usize = 5;
-        let base = self.adjacent_directory().and_then(|start| start.back(self.totals().directory_offset));
+        let base = self.base();
         if base != Some(Offset::START) && self.is_followed_by_record(source)? {
             return Ok(true);
         }
         let Some(base) = base.filter(|&base| base > Offset::START) else { return Ok(false) };
+        // A gap after the directory moves the base too, and may move it to an entry by chance.
+        let stated = Offset(self.totals().directory_offset);
+        if source.has_at(stated, signature::CENTRAL)? && !source.has_at(base + stated.0, signature::CENTRAL)? {
+            return Ok(false);
+        }
         let before = source.read(base.back(LONGEST_HEADER).unwrap_or(Offset::START).to(base))?;
         let follows_header = memmem::rfind_iter(&before, signature::LOCAL).any(|at| {
             let spare =

@@ -231,3 +231,38 @@ fn an_empty_folder_next_to_damage_needs_no_decoder() {
     let (output, report) = repaired(&bytes[..find(&bytes, CENTRAL)]);
     assert_eq!((report.remaining.unverified_entries, places(&output, LOCAL).len()), (0, 2));
 }
+
+#[test]
+fn a_gap_as_long_as_the_first_entry_does_not_make_an_archive_look_stored() {
+    let bytes = archive([folder("d/"), other("last")]);
+    let (gap, end) = (places(&bytes, LOCAL)[1], find(&bytes, END));
+    let sandbox = Sandbox::with("a.zip", bytes![&bytes[..end], vec![b'M'; gap], &bytes[end..]]);
+    sandbox.run("check a.zip").prints("archive/gap").prints("with 2 entries");
+}
+
+#[test]
+fn an_inner_comment_that_reaches_just_to_the_end_of_the_file_does_not_take_over() {
+    let with_comment_len = |len: u16| {
+        let data = patched(patched(inner(), -6, u32::MAX - 1), -2, len);
+        archive([other("first"), holder().data(data)])
+    };
+    let to_the_end = with_comment_len(0).len() - (find(&with_comment_len(0), END) + 22);
+    Sandbox::with("a.zip", with_comment_len(to_the_end as u16)).run("check a.zip").exits(0).prints("with 2 entries");
+}
+
+#[test]
+fn a_correction_gives_no_entry_the_data_that_the_directory_has_for_another() {
+    let bytes = archive([other("one").streamed(), other("two").streamed()]);
+    let (second, directory) = (places(&bytes, LOCAL)[1], find(&bytes, CENTRAL));
+    let hit = |at: usize, new: &str| patched(bytes[33..second].to_vec(), at as isize, new);
+    let stray = bytes![&bytes[second..second + 33], hit(5, "?")];
+    let (output, report) = repaired(bytes![
+        &bytes[..33],
+        hit(0, "????????"),
+        &bytes[second..directory],
+        stray,
+        &bytes[directory..find(&bytes, END)]
+    ]);
+    assert_eq!((places(&output, CENTRAL).len(), places(&output, b"oneone").len()), (1, 0));
+    assert!(lost(&report).contains(&"one"));
+}

@@ -1,6 +1,8 @@
 //! Tries the [corrections](crate::recover::correct) on the entries whose data is damaged. Which of them can help follows
 //! from how many bytes the entry has, against how many it should have.
 
+use std::collections::HashSet;
+
 use super::extent::DESCRIPTOR_REACH;
 use super::found::{Found, Loss, State};
 use super::remains::Remains;
@@ -22,6 +24,16 @@ pub(super) fn lost_entries(remains: &mut Remains, budget: &Budget) -> Result {
             damaged.extend(as_damaged(&remains.source, entry, room)?.map(|damaged| (index, damaged)));
         }
     }
+    // A descriptor's CRC that the directory has under another name would make this entry a copy of that one.
+    let listed: HashSet<_> = damaged
+        .iter()
+        .filter(|(index, _)| remains.entries[*index].record.is_some())
+        .map(|(_, damaged)| damaged.sums.crc)
+        .collect();
+    damaged.retain(|(index, damaged)| {
+        let entry = &remains.entries[*index];
+        entry.record.is_some() || !entry.flags.has(Flags::DESCRIPTOR) || !listed.contains(&damaged.sums.crc)
+    });
     // The effort is bounded for the whole archive, and goes furthest on the smallest entries.
     damaged.sort_by_key(|(_, damaged)| damaged.data.len());
     let mut effort = Effort::for_file(remains.source.whole().len());
