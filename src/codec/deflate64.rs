@@ -9,6 +9,9 @@ use super::output::{self, Output};
 use super::stream::Ending;
 use crate::error::Result;
 
+/// The decoder may take so many bytes past the end of the stream.
+pub(super) const READ_AHEAD: u64 = 8;
+
 pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {
     let mut decoder = Box::new(InflaterManaged::new());
     output::with_buffer(|buffer| {

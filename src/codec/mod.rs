@@ -96,7 +96,24 @@ pub(crate) fn confirms(view: View, method: Method, input: Span, sums: Sums, deco
 
 /// Decodes the stream for its sums alone, which lets several cores share a long deflate stream.
 pub(crate) fn measure(view: View, stream: Stream, budget: &Budget) -> Result<Measured> {
-    run(&mut Input::new(view, stream.input, None), Output::new(stream, budget, None))
+    let measure =
+        |input: Span| run(&mut Input::new(view, input, None), Output::new(Stream { input, ..stream }, budget, None));
+    let mut measured = measure(stream.input)?;
+    // This decoder reads ahead, so where bytes follow the stream, it ends at the shortest length that is still complete.
+    if stream.method == Method::DEFLATE64
+        && measured.ending == Ending::Complete
+        && measured.sums.compressed < stream.input.len()
+    {
+        let mut too_short = measured.sums.compressed.saturating_sub(deflate64::READ_AHEAD + 1);
+        while too_short + 1 < measured.sums.compressed {
+            let len = too_short.midpoint(measured.sums.compressed);
+            match measure(stream.input.head(len))?.ending {
+                Ending::Complete => measured.sums.compressed = len,
+                _ => too_short = len,
+            }
+        }
+    }
+    Ok(measured)
 }
 
 /// Decodes the stream into `consumer`, up to its end or its first fault.

@@ -266,3 +266,12 @@ fn a_correction_gives_no_entry_the_data_that_the_directory_has_for_another() {
     assert_eq!((places(&output, CENTRAL).len(), places(&output, b"oneone").len()), (1, 0));
     assert!(lost(&report).contains(&"one"));
 }
+
+#[test]
+fn a_deflate64_stream_under_a_wrong_size_gets_its_exact_length() {
+    let entry = || file("first").method(9).payload(deflate(TEXT)).version(21).streamed();
+    let bytes = archive([entry().central(|head| head.compressed += 65536), other("last")]);
+    let sandbox = Sandbox::with("a.zip", bytes);
+    sandbox.run("normalize --unsafe-fixes a.zip b.zip").exits(0);
+    assert_same(&sandbox.read("b.zip"), &archive([entry(), other("last")]));
+}
