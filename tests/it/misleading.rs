@@ -275,3 +275,11 @@ fn a_deflate64_stream_under_a_wrong_size_gets_its_exact_length() {
     sandbox.run("normalize --unsafe-fixes a.zip b.zip").exits(0);
     assert_same(&sandbox.read("b.zip"), &archive([entry(), other("last")]));
 }
+
+#[test]
+fn an_encrypted_entry_that_is_cut_in_its_header_is_lost() {
+    let bytes = archive([other("first"), other("secret").data("").flags(1).both(|head| head.crc = 38)]);
+    let (output, report) = repaired(&bytes[..places(&bytes, LOCAL)[1] + 33]);
+    assert_same(&output, &archive([other("first")]));
+    assert!(!report.is_complete());
+}

@@ -76,6 +76,7 @@ impl Search<'_> {
                 }
                 false => State::Lost(Loss::NoCrc),
             },
+            _ if entry.header().end > self.view.source.whole().end => State::Lost(Loss::Cut),
             _ => State::Unverifiable,
         };
         Ok(if entry.is_saved() { 0 } else { self.wasted })
