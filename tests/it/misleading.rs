@@ -227,9 +227,12 @@ fn a_wide_descriptor_with_a_wrong_size_leaves_no_gap() {
 
 #[test]
 fn an_empty_folder_next_to_damage_needs_no_decoder() {
-    let bytes = archive([folder("d/").method(19).payload("").followed_by(noise(50)), other("last")]);
-    let (output, report) = repaired(&bytes[..find(&bytes, CENTRAL)]);
-    assert_eq!((report.remaining.unverified_entries, places(&output, LOCAL).len()), (0, 2));
+    for method in [2, 19] {
+        let bytes = archive([folder("d/").method(method).payload("").followed_by(noise(50)), other("last")]);
+        let (output, report) = repaired(&bytes[..find(&bytes, CENTRAL)]);
+        assert_eq!((report.remaining.unverified_entries, places(&output, LOCAL).len()), (0, 2));
+        assert_eq!(output[8..10], [0, 0], "the method");
+    }
 }
 
 #[test]

@@ -155,6 +155,8 @@ impl Search<'_> {
             entry.descriptor_len =
                 descriptor.filter(|found| found.sums == sums).map_or(0, |found| found.form.len() as u8);
         }
+        // The oldest methods take no bytes at all for an empty stream, which is stored on the quick way too.
+        entry.method = if sums == Sums::default() { Method::STORED } else { entry.method };
         (entry.sums, entry.has_sums) = (sums, true);
         Ok(State::Verified)
     }
