@@ -98,9 +98,11 @@ fn check_flags(draft: &mut Draft, cx: &mut Context) {
             }
         }
     }
+    // For Implode the option bits are no hint: they choose the window and the number of trees.
+    let options = if draft.body.method == Method::IMPLODE { Flags::METHOD_OPTIONS } else { Flags::default() };
     let adopt = [
-        (Rule::HeaderFlags, DECODING, by_proof(central_wins(draft), "take the central flags")),
-        (Rule::HeaderOptionFlags, HINTS, safe("take the central flags")),
+        (Rule::HeaderFlags, Flags(DECODING.0 | options.0), by_proof(central_wins(draft), "take the central flags")),
+        (Rule::HeaderOptionFlags, Flags(HINTS.0 & !options.0), safe("take the central flags")),
     ];
     for (rule, bits, fix) in adopt {
         if differing.has(bits)

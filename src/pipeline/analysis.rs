@@ -9,6 +9,7 @@ use super::job::{Job, Purpose};
 use super::{passes, precedent};
 use crate::codec::Decoding;
 use crate::error::Result;
+use crate::format::blocks::alignment::Filler;
 use crate::format::position::{EntryId, Span};
 use crate::io::limits::Budget;
 use crate::io::spool::Spool;
@@ -186,6 +187,7 @@ fn run_passes(
     let mut plan = Plan {
         frame: Frame::of(archive),
         least_padding: cx.request.policy.fixes(Rule::ReproducibleExtra),
+        filler: if cx.request.policy.fixes(Rule::ExtraPadding) { Filler::Block } else { Filler::Zeros },
         ..Plan::default()
     };
     let outer_signature = passes::before_entries(archive, detection, purpose, &mut plan, &mut cx)?;

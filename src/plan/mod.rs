@@ -37,7 +37,7 @@ use self::additions::{NewData, NewFolder};
 use self::frame::Frame;
 use self::patch::Patches;
 use self::upkeep::Marker;
-use crate::format::blocks::alignment::Alignment;
+use crate::format::blocks::alignment::{Alignment, Filler};
 use crate::format::position::EntryId;
 
 #[derive(Debug, Default)]
@@ -53,6 +53,7 @@ pub(crate) struct Plan {
     pub(crate) alignments: Vec<(EntryId, Alignment)>,
     /// Padding is laid anew even where the old would do.
     pub(crate) least_padding: bool,
+    pub(crate) filler: Filler,
     pub(crate) marker: Option<Marker>,
 }
 

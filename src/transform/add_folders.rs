@@ -1,5 +1,6 @@
 //! `--add-folders`: gives each folder that has none an entry, right before the first entry in it.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use crate::error::Result;
@@ -21,6 +22,9 @@ pub(crate) fn plan(order: &[EntryId], cx: &mut Context) -> Result<Vec<NewFolder>
     // A file of a folder's name counts too, since an entry for that folder would only collide with it.
     let mut taken: HashSet<u64> =
         directory.ids().map(|id| Trail::of(&spelling.name(&directory.header(id)).text).key().exact).collect();
+    // A folder of a legacy name may be valid UTF-8 by itself, and so read otherwise. Then only its bytes show that it is there.
+    let mut spellings: HashSet<Cow<[u8]>> =
+        directory.ids().map(|id| directory.name(id)).filter(|name| name.ends_with(b"/")).map(Cow::from).collect();
     // Where programs tell the kind by the entries that come first, those must not be pushed back.
     let goes_last = cx.kind.keep.first.is_some() || !cx.kind.keep.front.is_empty();
     let (mut folders, mut size) = (Vec::new(), directory.span().len());
@@ -39,11 +43,14 @@ pub(crate) fn plan(order: &[EntryId], cx: &mut Context) -> Result<Vec<NewFolder>
             if trail.0.is_empty() || !taken.insert(trail.key().exact) {
                 continue;
             }
+            let name = spelt[..=slash].to_vec();
+            if !name.is_ascii() && !spellings.insert(name.clone().into()) {
+                continue;
+            }
             // The folders of one deep name add up to the square of its length.
             size += (Side::Central.fixed_len() + slash + 1) as u64;
             budget.admit_directory(size)?;
             budget.admit_entries(directory.len() + folders.len() + 1)?;
-            let name = spelt[..=slash].to_vec();
             let is_utf8 = !name.is_ascii() && (is_in_block || header.fields.flags.has(Flags::UTF8));
             let shown = text::unstated(&name);
             cx.change(

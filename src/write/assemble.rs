@@ -146,7 +146,7 @@ impl Writer<'_> {
             Some(alignment) => {
                 let extra_at = local_offset + (header.len() - header.extra.len()) as u64;
                 let mut padded = header.open(local_offset);
-                alignment::pad(&mut padded.extra, extra_at, alignment);
+                alignment::pad(&mut padded.extra, extra_at, alignment, self.plan.filler);
                 self.consequences.repadded += u64::from(padded.len() != header.len());
                 write_edited(&padded, buffer)?;
             }

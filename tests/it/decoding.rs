@@ -51,19 +51,31 @@ fn packed(codes: impl Iterator<Item = u16>) -> Vec<u8> {
     bits.chunks(8).map(|byte| byte.iter().rfold(0, |sum, bit| sum << 1 | bit)).collect()
 }
 
+/// Two trees of 64 codes with 6 bits each, and then a 1 before each literal.
+fn imploded() -> Vec<u8> {
+    let tree = b"\x03\xf5\xf5\xf5\xf5";
+    bytes![tree, tree, packed(TEXT.iter().map(|&byte| u16::from(byte) << 1 | 1))]
+}
+
 /// Each stream is the plainest that its method allows: literals only.
 #[test]
 fn shrink_reduce_and_implode_are_verified() {
     let shrunk = packed(TEXT.iter().map(|&byte| byte.into()));
     // 256 empty follower sets take 6 bits each.
     let reduced = bytes![vec![0u8; 192], TEXT];
-    // Two trees of 64 codes with 6 bits each, and then a 1 before each literal.
-    let tree = b"\x03\xf5\xf5\xf5\xf5";
-    let imploded = bytes![tree, tree, packed(TEXT.iter().map(|&byte| u16::from(byte) << 1 | 1))];
-    for (method, stream) in [(1, shrunk), (2, reduced.clone()), (5, reduced), (6, imploded)] {
+    for (method, stream) in [(1, shrunk), (2, reduced.clone()), (5, reduced), (6, imploded())] {
         let entry = |stream: &[u8]| among(subject().method(method).payload(stream));
         assert_eq!(check(entry(&stream), "").exits(0).json()["summary"]["unverified_entries"], 0, "{method}");
         let hit = patched(stream.clone(), -20, stream[stream.len() - 20] ^ 2);
         check(entry(&hit), "").exits(1);
     }
+}
+
+#[test]
+fn the_option_bits_of_implode_are_those_that_the_data_verifies_under() {
+    let entry = || subject().method(6).payload(imploded());
+    let (wrong_local, wrong_central) = (entry().local(|head| head.flags = 4), entry().central(|head| head.flags = 4));
+    assert_eq!(check(among(wrong_local), "").exits(1).rules(), ["data/method", "header/flags"]);
+    let (output, _) = zipfix::repair_bytes("a.zip", among(wrong_central), &zipfix::RepairOptions::default()).unwrap();
+    assert_eq!(output, among(entry()));
 }

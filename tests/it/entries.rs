@@ -136,6 +136,13 @@ fn add_folders_puts_each_before_its_first_entry() {
 }
 
 #[test]
+fn add_folders_adds_a_folder_once_that_is_utf8_where_its_entry_is_not() {
+    let entry = || file(b"\xc3\xa9/\xff");
+    let output = normalized(archive([entry()]), "--add-folders --ignore name/*");
+    assert_same(&output, &archive([added("é/"), entry()]));
+}
+
+#[test]
 fn add_folders_leaves_a_documents_first_entries_first() {
     let parts = ["[Content_Types].xml", "_rels/.rels", "word/document.xml"].map(file);
     let expected = archive(parts.iter().cloned().chain([added("_rels/"), added("word/")]));

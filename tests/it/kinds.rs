@@ -175,6 +175,14 @@ fn tensors_stay_aligned_by_their_own_block() {
 }
 
 #[test]
+fn where_bare_zeros_are_refused_a_block_keeps_the_alignment() {
+    let checkpoint = archive(["net/data.pkl", "net/version"].map(|name| file(name).stored().aligned(64)));
+    let out = rewritten("a.pt", checkpoint, "--select extra/padding");
+    assert_eq!(out[42..64], block(0xd935, bytes![64u16, vec![0u8; 16]]));
+    assert_eq!(data_start(&out, "net/version") % 64, 0);
+}
+
+#[test]
 fn a_rewrite_that_would_make_a_block_map_untrue_is_refused() {
     let package = |size: usize| {
         let map = format!("<BlockMap><File Name='Assets\\A &amp; B.png' LfhSize = \"{size}\"/></BlockMap>");

@@ -286,3 +286,12 @@ fn an_encrypted_entry_that_is_cut_in_its_header_is_lost() {
     assert_same(&output, &archive([other("first")]));
     assert!(!report.is_complete());
 }
+
+#[test]
+fn a_mended_disk_number_leaves_unknown_sizes_unknown() {
+    let entry =
+        || subject().payload(noise(60)).flags(1).both(|head| (head.size, head.compressed) = (u32::MAX, u32::MAX));
+    let damaged = archive([entry().central(|head| head.disk = 1)]);
+    let (output, _) = zipfix::normalize_bytes("a.zip", damaged, &NormalizeOptions::default()).unwrap();
+    assert_same(&output, &archive([entry()]));
+}

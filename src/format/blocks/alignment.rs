@@ -106,10 +106,24 @@ pub(crate) fn padding_len(area: &Area) -> usize {
     area.zero_tail().or_else(|| Some(area.find(PYTORCH)?.body.len())).unwrap_or(0)
 }
 
+/// How an area is padded that has no block for it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Filler {
+    /// Bare zeros, as zipalign writes them.
+    #[default]
+    Zeros,
+    /// The block that apksigner writes, for readers that refuse bare zeros.
+    Block,
+}
+
 /// Pads a local area that starts at `start`, with as few bytes as bring its end to `alignment`.
-pub(crate) fn pad(area: &mut Area, start: Offset, alignment: Alignment) {
+pub(crate) fn pad(area: &mut Area, start: Offset, alignment: Alignment, filler: Filler) {
     if area.zero_tail().is_some() {
         area.drop_tail();
+    }
+    let has_own_block = stated(area).is_some() || area.has(PYTORCH);
+    if filler == Filler::Block && !has_own_block && !alignment.holds_at(start + area.len() as u64) {
+        area.put(ANDROID, alignment.0.to_le_bytes().to_vec());
     }
     let id = stated(area).map_or(PYTORCH, |(block, _)| block.id);
     if let Some(block) = area.find_mut(id) {

@@ -29,9 +29,13 @@ pub(crate) fn check_disk(draft: &mut Draft, cx: &mut Context) {
             "the entry is said to start on disk {disk}, expected 0"
         )
     {
-        let (values, keep) =
-            (zip64::Values { disk: Some(0), ..zip64::widened(central) }, zip64::Slots::deferred(&central.fields));
-        zip64::store(central, values, keep);
+        let values = zip64::Values { disk: Some(0), ..zip64::widened(central) };
+        // A size that the header leaves to a missing block must not come to be stated as 0.
+        if values.compressed.is_some() && values.uncompressed.is_some() {
+            zip64::store(central, values, zip64::Slots::deferred(&central.fields));
+        } else {
+            central.fields.disk = 0;
+        }
     }
 }
 

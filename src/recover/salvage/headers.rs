@@ -170,6 +170,10 @@ fn counterpart<'a>(header: &Header<'a>) -> Header<'a> {
 /// the damaged one of the two.
 #[inline]
 fn settle_central(Entry { local, central }: &mut Entry, found: &Found) {
+    // The option bits belong to the method, and imploded data has verified only under these.
+    if central.fields.method != found.method || found.method == Method::IMPLODE {
+        central.fields.flags.0 ^= central.fields.flags.differing(found.flags).0 & Flags::METHOD_OPTIONS.0;
+    }
     central.fields.method = found.method;
     if found.state == State::Verified {
         central.fields.flags.set(Flags(Flags::ENCRYPTED.0 | Flags::STRONG_ENCRYPTION.0), false);
