@@ -116,6 +116,19 @@ pub(crate) fn measure(view: View, stream: Stream, budget: &Budget) -> Result<Mea
     Ok(measured)
 }
 
+/// The length of a stream of which the decoder has `consumed` so much.
+///
+/// The Deflate64 decoder takes a few bytes more than it uses. Range coders may leave a byte unread, and PKZIP 1 pads
+/// its streams with one. For them, a `stated` length that is so close counts as met.
+pub(crate) fn settled_length(method: Method, consumed: u64, stated: impl IntoIterator<Item = u64>) -> u64 {
+    let slack = match method {
+        Method::DEFLATE64 => consumed.saturating_sub(8)..=consumed,
+        Method::STORED | Method::DEFLATE | Method::BZIP2 | Method::ZSTANDARD | Method::XZ => return consumed,
+        _ => consumed..=consumed + 1,
+    };
+    stated.into_iter().filter(|len| slack.contains(len)).min_by_key(|len| len.abs_diff(consumed)).unwrap_or(consumed)
+}
+
 /// Decodes the stream into `consumer`, up to its end or its first fault.
 pub(crate) fn decode(view: View, stream: Stream, budget: &Budget, consumer: Consumer) -> Result<Measured> {
     run(&mut Input::new(view, stream.input, None), Output::new(stream, budget, Some(consumer)))

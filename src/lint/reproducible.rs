@@ -202,10 +202,12 @@ fn check_header(draft: &mut Draft, cx: &mut Context) {
     }
     let central = &draft.entry.central;
     let (version, is_ascii) = (zip64_form::least_version(draft), central.name.is_ascii() && central.comment.is_ascii());
+    let are_options_hints =
+        draft.entry.headers().iter().all(|header| matches!(header.fields.method, Method::STORED | Method::DEFLATE));
     let usual = |side: Side, mut fields: Fields| {
         fields.version_needed = version.unwrap_or(fields.version());
         fields.flags.set(Flags::RESERVED, false);
-        if matches!(fields.method, Method::STORED | Method::DEFLATE) {
+        if are_options_hints {
             fields.flags.set(Flags::METHOD_OPTIONS, false);
         }
         if is_ascii {

@@ -186,7 +186,8 @@ impl Examiner<'_> {
     /// The body as it would be if this reading were right.
     fn try_reading(&self, stream: Stream, stated: &Body) -> Result<(Body, Measured)> {
         let mut measured = codec::measure(self.view, stream, self.decoding.budget)?;
-        measured.sums.compressed = self.settled_length(stream.method, measured.sums.compressed);
+        let lengths = self.claims.iter().filter_map(|claim| claim.compressed);
+        measured.sums.compressed = codec::settled_length(stream.method, measured.sums.compressed, lengths);
         let mut body = self.with_descriptor(stream.method, measured.sums, Verdict::Sound)?;
         let is_stated = |len| self.claims.iter().any(|claim| claim.compressed == Some(len));
         let len = body.data.len();
@@ -285,17 +286,5 @@ impl Examiner<'_> {
             }
         }
         readings
-    }
-
-    /// The Deflate64 decoder takes a few bytes more than it uses. Range coders may leave a byte unread, and PKZIP 1 pads
-    /// its streams with one. For them, a stated length that is so close counts as met.
-    fn settled_length(&self, method: Method, consumed: u64) -> u64 {
-        let slack = match method {
-            Method::DEFLATE64 => consumed.saturating_sub(8)..=consumed,
-            Method::STORED | Method::DEFLATE | Method::BZIP2 | Method::ZSTANDARD | Method::XZ => return consumed,
-            _ => consumed..=consumed + 1,
-        };
-        let stated = self.claims.iter().filter_map(|claim| claim.compressed).filter(|len| slack.contains(len));
-        stated.min_by_key(|len| len.abs_diff(consumed)).unwrap_or(consumed)
     }
 }

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use crate::builder::{TEXT, among, bytes, find, patched};
-use crate::pieces::subject;
+use crate::builder::{TEXT, among, archive, bytes, find, patched};
+use crate::pieces::{bzip2_text, noise, subject};
 use crate::sandbox::{Sandbox, assert_same, check, strings};
 
 const PROTECTED: [&str; 3] = ["zip-password.zip", "zip-piped-password.zip", "7z-password.zip"];
@@ -78,4 +78,22 @@ fn the_option_bits_of_implode_are_those_that_the_data_verifies_under() {
     assert_eq!(check(among(wrong_local), "").exits(1).rules(), ["data/method", "header/flags"]);
     let (output, _) = zipfix::repair_bytes("a.zip", among(wrong_central), &zipfix::RepairOptions::default()).unwrap();
     assert_eq!(output, among(entry()));
+}
+
+#[test]
+fn repair_leaves_out_what_follows_a_stream_of_any_method() {
+    let with = |stream| among(subject().method(12).payload(stream));
+    let damaged = with(bytes![bzip2_text(), "more"]);
+    let (output, _) = zipfix::repair_bytes("a.zip", damaged, &zipfix::RepairOptions::default()).unwrap();
+    assert_same(&output, &with(bzip2_text()));
+}
+
+#[test]
+fn reproducible_leaves_the_option_bits_where_one_header_says_implode() {
+    let entry = subject().flags(1 | 4).payload(noise(60)).central(|head| head.method = 6);
+    let mut options = zipfix::NormalizeOptions::default();
+    (options.reproducible, options.unsafe_fixes) = (true, true);
+    options.check.ignore = vec!["header/method".to_owned()];
+    let (output, _) = zipfix::normalize_bytes("a.zip", archive([entry]), &options).unwrap();
+    assert_eq!(output[6] & 4, 4);
 }

@@ -125,3 +125,9 @@ pub(crate) fn faulty() -> Vec<u8> {
 pub(crate) fn odf_manifest(rows: &str) -> Entry {
     file("META-INF/manifest.xml").data(format!(r#"<m:manifest xmlns:m="urn:manifest">{rows}</m:manifest>"#))
 }
+
+pub(crate) fn bzip2_text() -> Vec<u8> {
+    let mut packed = Vec::new();
+    std::io::copy(&mut bzip2::read::BzEncoder::new(TEXT, bzip2::Compression::fast()), &mut packed).unwrap();
+    packed
+}

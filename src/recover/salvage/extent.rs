@@ -63,9 +63,9 @@ impl Search<'_> {
             Method::STORED if can_decode => self.stored(entry)?,
             _ if entry.sums.compressed > self.room.len() => State::Lost(self.lacking_bytes()),
             _ if can_decode => {
-                let measured = self.measure(entry, entry.data(), Some(entry.sums.uncompressed))?;
-                let measured =
-                    Measured { sums: Sums { compressed: entry.sums.compressed, ..measured.sums }, ..measured };
+                let mut measured = self.measure(entry, entry.data(), Some(entry.sums.uncompressed))?;
+                measured.sums.compressed =
+                    codec::settled_length(entry.method, measured.sums.compressed, [entry.sums.compressed]);
                 self.judge(entry, &measured)?
             }
             // No stream of any method is empty, so a header that says so is wiped, or its entry has no content.

@@ -170,8 +170,8 @@ fn counterpart<'a>(header: &Header<'a>) -> Header<'a> {
 /// the damaged one of the two.
 #[inline]
 fn settle_central(Entry { local, central }: &mut Entry, found: &Found) {
-    // The option bits belong to the method, and imploded data has verified only under these.
-    if central.fields.method != found.method || found.method == Method::IMPLODE {
+    // The option bits belong to the method, and the data of these two has verified only under those that it was found with.
+    if central.fields.method != found.method || matches!(found.method, Method::IMPLODE | Method::LZMA) {
         central.fields.flags.0 ^= central.fields.flags.differing(found.flags).0 & Flags::METHOD_OPTIONS.0;
     }
     central.fields.method = found.method;

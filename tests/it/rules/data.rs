@@ -2,12 +2,6 @@
 
 use super::prelude::*;
 
-fn bzip2_text() -> Vec<u8> {
-    let mut packed = Vec::new();
-    std::io::copy(&mut bzip2::read::BzEncoder::new(TEXT, bzip2::Compression::fast()), &mut packed).unwrap();
-    packed
-}
-
 /// What follows the stream here is just what the fast decoder is told to expect at its end.
 fn with_gzip_trailer() -> Vec<u8> {
     bytes![deflate(TEXT), builder::crc(TEXT), TEXT.len() as u32]
