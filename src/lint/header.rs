@@ -40,7 +40,12 @@ fn witness(draft: &Draft) -> &'static str {
 
 /// How certain a fix is that takes the central header's word.
 fn central_wins(draft: &Draft) -> Proof {
-    if matches!(draft.body.verdict, Verdict::Faulty(_) | Verdict::Overlaps) { Proof::None } else { Proof::Guessed }
+    match draft.body.verdict {
+        Verdict::Faulty(_) | Verdict::Overlaps => Proof::None,
+        // The data verifies, but with a size that no record states, so the central header may tell of other data.
+        Verdict::Sound if draft.body.proof == Proof::None => Proof::None,
+        _ => Proof::Guessed,
+    }
 }
 
 fn check_method(draft: &mut Draft, cx: &mut Context) {
@@ -167,7 +172,7 @@ fn check_sums(draft: &mut Draft, cx: &mut Context) {
                     header.fields.crc = sums.crc;
                 }
             } else if found!(cx, size_fault, location, fix, "the {name} is {wrong}, {witness} {right}") {
-                let mut values = zip64::widened(header);
+                let mut values = zip64::widened(header).or_sizes(sums);
                 *(if field == Field::Compressed { &mut values.compressed } else { &mut values.uncompressed }) =
                     Some(right);
                 let keep = zip64::Slots::deferred(&header.fields);

@@ -123,7 +123,7 @@ fn check_version(draft: &mut Draft, cx: &mut Context) {
         )
     {
         for header in draft.entry.headers_mut() {
-            header.fields.version_needed = header.fields.version_needed.max(zip64::VERSION_NEEDED);
+            header.fields.version_needed = header.fields.version().max(zip64::VERSION_NEEDED);
         }
     }
 }

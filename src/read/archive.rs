@@ -18,6 +18,7 @@ use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::signature;
 use crate::io::limits::Budget;
 use crate::io::source::Source;
+use crate::io::view::Window;
 use crate::parallel;
 
 /// In file order: prefix, entries, signing block, directory, its signature, a gap, end records, trailing bytes.
@@ -137,7 +138,10 @@ impl Archive {
             let (at, read) = (after_directory.start, directory.len());
             return Ok(Err(Unreadable::BrokenDirectory { at, read, stated: totals.entries }));
         }
-        let signing_block = signatures::apk_signing_block(source, start)?;
+        let mut signing_block = signatures::apk_signing_block(source, start)?;
+        if !signing_block.is_empty() && ends_with_data(source, &directory, shift)? {
+            signing_block = start.span(0);
+        }
         let mut archive = Self {
             source: source.clone(),
             salvaged: None,
@@ -378,7 +382,7 @@ fn find_directory(source: &Source, ends: &EndRecords) -> Result<Option<Found>> {
         let finds_entry = |shift| header.as_ref().map_or(Ok(false), |header| has_local_header(source, header, shift));
         // A wrong size leads to a later header of the same directory, whose entry is where it says.
         let shifted = finds_entry(shift)?
-            && (by_offset.is_none() || !finds_entry(Shift::NONE)? || is_whole_copy(source, ends, shift)?);
+            && (by_offset.is_none() || !finds_entry(Shift::NONE)? || breaks_off(source, stated.to(*start))?);
         if shifted || by_offset.is_none() {
             return Ok(Some(Found {
                 start: *start,
@@ -393,9 +397,27 @@ fn find_directory(source: &Source, ends: &EndRecords) -> Result<Option<Found>> {
     Ok(by_offset.map(|start| Found { start, shift: Shift::NONE, rival: by_size.map(|(at, _)| at) }))
 }
 
-/// Whether the archive that `shift` implies follows one that has its own end record at the same place.
-fn is_whole_copy(source: &Source, ends: &EndRecords, shift: Shift) -> Result<bool> {
-    source.has_at(Offset(shift.stated(ends.at)), signature::END)
+/// Whether the central headers that `span` opens with fail to fill it. They are then those of an earlier archive.
+fn breaks_off(source: &Source, span: Span) -> Result<bool> {
+    let (mut at, mut window) = (span.start, Window::default());
+    while at < span.end {
+        let fixed = at.span(Side::Central.fixed_len() as u64);
+        let fixed = window.slide(source, fixed)?.read(fixed)?;
+        match RawHeader::stated_len(&fixed, Side::Central).filter(|_| fixed.starts_with(signature::CENTRAL)) {
+            Some(len) => at = at + len as u64,
+            None => return Ok(true),
+        }
+    }
+    Ok(at > span.end)
+}
+
+/// Whether the last entry's data ends just where the directory starts. What looks like a signing block there is content.
+fn ends_with_data(source: &Source, directory: &Directory, shift: Shift) -> Result<bool> {
+    let last = directory.ids().map(|id| widened(&directory.raw(id))).max_by_key(|stated| stated.offset);
+    let Some((offset, len)) = last.and_then(|last| last.offset.zip(last.compressed)) else { return Ok(false) };
+    let at = shift.actual(offset);
+    let header_len = RawHeader::stated_len(&source.read(at.span(Side::Local.fixed_len() as u64))?, Side::Local);
+    Ok(header_len.is_some_and(|header_len| at + header_len as u64 + len == directory.span().start))
 }
 
 fn has_local_header(source: &Source, central: &Header, shift: Shift) -> Result<bool> {

@@ -295,3 +295,25 @@ fn a_mended_disk_number_leaves_unknown_sizes_unknown() {
     let (output, _) = zipfix::normalize_bytes("a.zip", damaged, &NormalizeOptions::default()).unwrap();
     assert_same(&output, &archive([entry()]));
 }
+
+#[test]
+fn a_central_header_in_the_prefix_does_not_take_over_where_the_offset_points_at_it() {
+    let bytes = archive([other("first"), other("last")]);
+    let torso = &bytes[..places(&bytes, CENTRAL)[1] + 20];
+    let run = Sandbox::with("a.zip", bytes![torso, bytes]).run("inspect --format json a.zip");
+    assert_eq!(strings(&run.json()["entries"], "name"), ["first", "last"]);
+}
+
+#[test]
+fn an_empty_entry_takes_neither_flags_nor_name_from_a_central_header_of_other_data() {
+    let foreign = |head: &mut crate::builder::Head| {
+        (head.name, head.flags, head.method, head.crc) = (b"secret".to_vec(), 1, 8, 38);
+        (head.compressed, head.size) = (u32::MAX, u32::MAX);
+    };
+    let entry = folder("d/").local(|head| head.size = 32).central(foreign);
+    let (damaged, mut options) = (archive([entry]), NormalizeOptions::default());
+    options.unsafe_fixes = true;
+    let (output, report) = zipfix::normalize_bytes("a.zip", &damaged[..], &options).unwrap();
+    assert_same(&output, &damaged);
+    assert!(!report.remaining.passes());
+}

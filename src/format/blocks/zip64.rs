@@ -40,6 +40,17 @@ impl<T> Members<T> {
     }
 }
 
+impl Values {
+    /// With the sizes of `sums` in place of those that nothing gives.
+    pub(crate) fn or_sizes(self, sums: Sums) -> Self {
+        Self {
+            uncompressed: self.uncompressed.or(Some(sums.uncompressed)),
+            compressed: self.compressed.or(Some(sums.compressed)),
+            ..self
+        }
+    }
+}
+
 impl Slots {
     const WIDTHS: [usize; 4] = [8, 8, 8, 4];
     pub(crate) const SIZES: Self = Self { uncompressed: true, compressed: true, offset: false, disk: false };

@@ -1,6 +1,6 @@
 //! `zip64/*` for entries: each Zip64 block against its header's sentinels.
 
-use crate::format::blocks::zip64::{self, ID, Slots, Values};
+use crate::format::blocks::zip64::{self, ID, Slots};
 use crate::format::header::Header;
 use crate::format::plural::byte_count;
 use crate::format::position::Side;
@@ -46,11 +46,7 @@ fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
         "restate the values, with Zip64 only where they need it",
     );
     let (needed, len) = (deferred.len(), header.extra.find(ID).map(|block| block.body.len()));
-    let mut values = Values {
-        uncompressed: stated.uncompressed.or(Some(sums.uncompressed)),
-        compressed: stated.compressed.or(Some(sums.compressed)),
-        ..stated
-    };
+    let mut values = stated.or_sizes(sums);
     let both_sizes = Slots::SIZES.len();
     let swapped = deferred.compressed
         && deferred.uncompressed

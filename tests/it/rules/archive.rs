@@ -343,6 +343,7 @@ fn signed() {
     let report = rule("archive/signed")
         .fires_on(framed(|zip| zip.before_directory = signing_block()), NoFix)
         .spares(among(file("block.bin").stored().data(signing_block())))
+        .spares(archive([file("block.bin").stored().data(signing_block())]))
         // A jar's signature covers names and content, not the archive's bytes.
         .spares(archive(["META-INF/MANIFEST.MF", "META-INF/KEY.SF", "META-INF/KEY.RSA"].map(file)))
         .report();

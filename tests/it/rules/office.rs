@@ -76,8 +76,16 @@ fn zip64_version() {
         };
         archive([locked().version(45).both(sizes).local(move |head| head.version = version)])
     };
-    let report = rule("office/zip64-version").fires_on(sheet(20), Safe(sheet(45))).spares(sheet(45)).report();
+    let report = rule("office/zip64-version")
+        .fires_on(sheet(20), Safe(sheet(45)))
+        // The upper byte names a host, and is no part of the version.
+        .fires_on(sheet(0x0314), Safe(sheet(45)))
+        .spares(sheet(45))
+        .report();
     assert_snapshot!(report, @r#"
+    error office/zip64-version
+      "dir/subject", byte 4: local header: the version needed is 2.0, expected 4.5 for sizes beyond 32 bits
+      safe fix: state version 4.5
     error office/zip64-version
       "dir/subject", byte 4: local header: the version needed is 2.0, expected 4.5 for sizes beyond 32 bits
       safe fix: state version 4.5
