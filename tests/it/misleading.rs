@@ -317,3 +317,10 @@ fn an_empty_entry_takes_neither_flags_nor_name_from_a_central_header_of_other_da
     assert_same(&output, &damaged);
     assert!(!report.remaining.passes());
 }
+
+#[test]
+fn a_header_that_cannot_be_read_does_not_stay_as_a_part_of_a_kinds_head() {
+    let bytes = archive([file("unreadable").stored().data("12345").version(0xff), other("last")]);
+    let (output, _) = repaired(bytes![b"JM\x01\0", &bytes[..find(&bytes, CENTRAL)]]);
+    assert_same(&output, &bytes![b"JM\x01\0", archive([other("last")])]);
+}

@@ -148,21 +148,20 @@ fn prefix(remains: &Remains, is_own_head: fn(&[u8]) -> bool) -> Result<(Span, Sh
     let base = listing.and_then(|listing| listing.base);
     // Entries that are left out must not come back as a part of the prefix.
     let view = View::of(&remains.source);
-    let is_header = |at: Offset, _: &[u8]| {
-        view.read(at.span(marks::OPENING_LEN)).is_ok_and(|header| marks::is_plausible(&header, Side::Local))
-    };
-    let left_out = view.find(span, signature::LOCAL, is_header)?;
     if !span.is_empty() && is_own_head(&opening) {
-        let span = span.start.to(left_out.unwrap_or(span.end));
+        let span = span.start.to(view.find(span, signature::LOCAL, |_, _| true)?.unwrap_or(span.end));
         return Ok((span, if base == Some(Shift::NONE) { Shift::NONE } else { Shift::between(0, span.end) }));
     }
     // A directory that puts its first entry there shows that the bytes before it have always been a prefix.
     let is_vouched_for =
         listing.is_some_and(|listing| listing.is_whole) && first.is_some_and(|entry| entry.header_len > 0);
+    let is_header = |at: Offset, _: &[u8]| {
+        view.read(at.span(marks::OPENING_LEN)).is_ok_and(|header| marks::is_plausible(&header, Side::Local))
+    };
     let is_kept = match Prefix::identify(&remains.source, span)? {
         _ if base.is_some_and(|base| base.0 < 0) => false,
         Prefix::Launcher(_) => true,
-        _ if left_out.is_some() => false,
+        _ if view.find(span, signature::LOCAL, is_header)?.is_some() => false,
         Prefix::Unknown => {
             is_vouched_for
                 && !opening.starts_with(b"PK")
