@@ -228,8 +228,9 @@ impl Archive {
     /// The signatures that lie outside the entries, each with its place.
     pub(crate) fn signatures(&self) -> Result<Vec<(DigitalSignature, Offset)>> {
         let comment_at = self.ends.at + EndRecord::FIXED_LEN;
-        let authenticode =
-            signatures::authenticode(&self.source, self.prefix, self.entries_end(), self.salvaged.is_none())?;
+        // Where bytes may have come or gone, certificates that seem to lie amid the entries may have followed them.
+        let signed_from = if self.salvaged.is_some() { self.prefix.end } else { self.entries_end() };
+        let authenticode = signatures::authenticode(&self.source, self.prefix, signed_from, self.salvaged.is_none())?;
         let is_chrome_extension = signatures::is_chrome_extension(&self.source, self.prefix)?;
         let is_android_update = signatures::is_whole_file_signature(&self.ends.record.comment);
         let found = [

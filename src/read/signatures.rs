@@ -61,12 +61,12 @@ pub(crate) struct Authenticode {
     pub(crate) certificates: Span,
 }
 
-/// Certificates before `entries_end` sign the program alone. Those after it sign the archive too, and do so even if
+/// Certificates before `signed_from` sign the program alone. Those after it sign the archive too, and do so even if
 /// the file has been cut short before them, unless `must_be_whole`.
 pub(crate) fn authenticode(
     source: &Source,
     prefix: Span,
-    entries_end: Offset,
+    signed_from: Offset,
     must_be_whole: bool,
 ) -> Result<Option<Authenticode>> {
     const HEADERS: u64 = 4096;
@@ -80,7 +80,7 @@ pub(crate) fn authenticode(
             (integer_at::<u32>(optional_header, pointer)?, integer_at::<u32>(optional_header, pointer + 4)?);
         let certificates = Offset(start.into()).span(len.into());
         let signs_archive =
-            len > 0 && certificates.start >= entries_end && (!must_be_whole || certificates.end <= source.whole().end);
+            len > 0 && certificates.start >= signed_from && (!must_be_whole || certificates.end <= source.whole().end);
         signs_archive.then(|| Authenticode { pointer: Offset((pe + 24 + pointer) as u64).span(8), certificates })
     };
     Ok(find())

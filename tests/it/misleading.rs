@@ -324,3 +324,14 @@ fn a_header_that_cannot_be_read_does_not_stay_as_a_part_of_a_kinds_head() {
     let (output, _) = repaired(bytes![b"JM\x01\0", &bytes[..find(&bytes, CENTRAL)]]);
     assert_same(&output, &bytes![b"JM\x01\0", archive([other("last")])]);
 }
+
+#[test]
+fn certificates_that_seem_to_lie_amid_salvaged_entries_still_count_as_a_signature() {
+    let program = patched(bytes!["MZ", vec![0; 254]], 0x3c, bytes![64u32, "PE"]);
+    let prefix = patched(program, 64 + 24 + 128, bytes![300u32, 8u32]);
+    let bytes = Zip { prefix, ..Zip::of([other("first"), other("last")]) }.build();
+    let sandbox = Sandbox::with("a.exe", &bytes[..find(&bytes, END)]);
+    sandbox.run("repair a.exe b.exe").refuses("Authenticode");
+    sandbox.run("repair --break-signature a.exe b.exe");
+    assert_eq!(sandbox.read("b.exe")[64 + 24 + 128..][..8], [0; 8]);
+}
