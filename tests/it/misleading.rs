@@ -335,3 +335,10 @@ fn certificates_that_seem_to_lie_amid_salvaged_entries_still_count_as_a_signatur
     sandbox.run("repair --break-signature a.exe b.exe");
     assert_eq!(sandbox.read("b.exe")[64 + 24 + 128..][..8], [0; 8]);
 }
+
+#[test]
+fn an_entry_without_a_byte_is_empty_whatever_its_encryption_flag_says() {
+    let empty = || file("empty").stored().data("");
+    let bytes = archive([empty().flags(1), other("last")]);
+    assert_same(&repaired(&bytes[..find(&bytes, END)]).0, &archive([empty(), other("last")]));
+}

@@ -68,8 +68,8 @@ impl Search<'_> {
                     codec::settled_length(entry.method, measured.sums.compressed, [entry.sums.compressed]);
                 self.judge(entry, &measured)?
             }
-            // No stream of any method is empty, so a header that says so is wiped, or its entry has no content.
-            _ if entry.sums == Sums::default() && !entry.is_encrypted() => match self.may_be_empty(entry)? {
+            // No stream of any method or cipher is empty, so a header that says so is wiped, or its entry has no content.
+            _ if entry.sums == Sums::default() => match self.may_be_empty(entry)? {
                 true => {
                     entry.method = Method::STORED;
                     State::Verified
