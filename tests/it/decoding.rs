@@ -45,6 +45,16 @@ fn a_wrong_password_costs_no_entry_and_the_right_one_finds_the_damaged_one() {
     }
 }
 
+#[test]
+fn the_cipher_is_not_taken_from_a_header_whose_method_is_damaged() {
+    let sandbox = with_passwords("7z-password.zip");
+    let (sound, name) = (sandbox.read("a.zip"), b"app/data/numbers.txt");
+    let header = find(&sound, name) as isize - 30;
+    sandbox.write("hit.zip", patched(patched(sound, header + 8, 1867u16), header + 230, vec![0x55; 3]));
+    let report = sandbox.run("repair --format json --password-file right hit.zip c.zip").exits(1).json();
+    assert_eq!(strings(&report["lost"], "entry"), ["app/data/numbers.txt"]);
+}
+
 /// Codes of 9 bits, the lowest bit first.
 fn packed(codes: impl Iterator<Item = u16>) -> Vec<u8> {
     let bits: Vec<_> = codes.flat_map(|code| (0..9).map(move |bit| (code >> bit & 1) as u8)).collect();

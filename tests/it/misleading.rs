@@ -342,3 +342,9 @@ fn an_entry_without_a_byte_is_empty_whatever_its_encryption_flag_says() {
     let bytes = archive([empty().flags(1), other("last")]);
     assert_same(&repaired(&bytes[..find(&bytes, END)]).0, &archive([empty(), other("last")]));
 }
+
+#[test]
+fn as_many_crlfs_as_the_prefix_has_bytes_are_no_sign_of_conversion() {
+    let bytes = archive([file("dos.txt").stored().data("a\r\nb\r\nc\r\nd\r\n")]);
+    Sandbox::with("a.jmod", bytes![b"JM\x01\0", bytes]).run("check --profile none a.jmod").exits(0);
+}

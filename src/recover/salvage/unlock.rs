@@ -74,9 +74,13 @@ fn clear_false_flags(entries: &mut [Found], view: View, decoding: Decoding) -> R
     })
 }
 
+/// Goes by the headers as they will be written: the central one wins, and both get the method that was found.
 fn cipher_of(entry: &Found, remains: &Remains) -> Result<Option<Cipher>> {
     let local = remains.source.read(entry.header().head(4096))?;
     let local = RawHeader::parse(&local, Side::Local).map(|header| header.open(entry.at));
-    let headers = local.into_iter().chain(entry.record.map(|id| remains.records.directory.header(id)));
-    Ok(headers.filter_map(|header| Cipher::of(&header, entry.sums.crc)).next())
+    let mut headers = entry.record.map(|id| remains.records.directory.header(id)).into_iter().chain(local);
+    Ok(headers.find_map(|mut header| {
+        header.fields.method = entry.method;
+        Cipher::of(&header, entry.sums.crc)
+    }))
 }

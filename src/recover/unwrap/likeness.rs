@@ -11,7 +11,7 @@ use crate::io::limits::Budget;
 use crate::io::search::ForwardSearch;
 use crate::io::source::Source;
 use crate::io::view::Window;
-use crate::read::archive::{Archive, Shift};
+use crate::read::archive::{self, Archive, Shift};
 
 /// Compared member by member, and greater is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +21,8 @@ pub(super) struct Likeness {
     /// The entries that are as long as their header or their descriptor says. This is all that is left to go by in an
     /// archive that is cut short.
     fitting_entries: u64,
+    /// There is a directory, and a local header at the lowest offset that it states.
+    finds_first_entry: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,13 +57,15 @@ impl DirectoryFit {
 
 impl Likeness {
     pub(super) fn of(source: &Source, budget: &Budget) -> Result<Self> {
-        let (directory, prefix_end) = match Archive::open(source, budget) {
-            Ok(Ok(archive)) => (DirectoryFit::of(&archive), archive.prefix.end),
-            Ok(Err(_)) => (DirectoryFit::None, Offset::START),
+        let archive = match Archive::open(source, budget) {
+            Ok(archive) => archive.ok(),
             // The limit is met again, and reported, if these bytes are chosen.
-            Err(error) if error.kind() == ErrorKind::Limit => (DirectoryFit::None, Offset::START),
+            Err(error) if error.kind() == ErrorKind::Limit => None,
             Err(error) => return Err(error),
         };
+        let directory = archive.as_ref().map_or(DirectoryFit::None, DirectoryFit::of);
+        let prefix_end = archive.as_ref().map_or(Offset::START, |archive| archive.prefix.end);
+        let finds_first_entry = archive.as_ref().map_or(Ok(false), finds_first_entry)?;
         let starts_with_entry = source.has_at(Offset::START, signature::LOCAL)?;
         // Bytes with an entry in what the offsets leave out hold more than that one archive. Its directory then says nothing
         // about the rest.
@@ -69,7 +73,13 @@ impl Likeness {
         let is_partial = directory == DirectoryFit::Shifted && first_entry.is_some_and(|at| at < prefix_end);
         let directory = if is_partial { DirectoryFit::None } else { directory };
         let fitting_entries = if directory == DirectoryFit::Whole { 0 } else { count_fitting_entries(source)? };
-        Ok(Self { directory, starts_with_entry, fitting_entries })
+        Ok(Self { directory, starts_with_entry, fitting_entries, finds_first_entry })
+    }
+
+    /// Whether this only seems better than `before`, which is an archive after a prefix. Taking as many bytes out of its
+    /// entries as the prefix has puts the directory in its stated place, but not the first entry.
+    pub(super) fn only_makes_up_for_prefix(self, before: Self) -> bool {
+        before.directory == DirectoryFit::Shifted && before.finds_first_entry && !self.finds_first_entry
     }
 
     pub(super) fn is_whole(self) -> bool {
@@ -83,6 +93,11 @@ impl Likeness {
     pub(super) fn has_trace(self) -> bool {
         self.directory > DirectoryFit::None || self.starts_with_entry || self.fitting_entries > 0
     }
+}
+
+fn finds_first_entry(archive: &Archive) -> Result<bool> {
+    let lowest = archive.directory.ids().filter_map(|id| archive::widened(&archive.directory.raw(id)).offset).min();
+    lowest.map_or(Ok(false), |stated| archive.source.has_at(archive.shift.actual(stated), signature::LOCAL))
 }
 
 fn count_fitting_entries(source: &Source) -> Result<u64> {

@@ -132,6 +132,7 @@ impl<'a> Search<'a> {
                 None => *own.insert(Likeness::of(source, self.budget)?),
             };
             let is_believed = match evidence {
+                _ if outcome.likeness.only_makes_up_for_prefix(own) => false,
                 Evidence::Certain => outcome.likeness >= own && outcome.likeness.has_trace(),
                 Evidence::Likely => outcome.likeness > own,
                 Evidence::Weak => outcome.likeness > own && outcome.likeness.has_right_offsets(),
