@@ -38,7 +38,17 @@ pub(super) fn lost_entries(remains: &mut Remains, budget: &Budget) -> Result {
     damaged.sort_by_key(|(_, damaged)| damaged.data.len());
     let mut effort = Effort::for_file(remains.source.whole().len());
     for (index, damaged) in damaged {
+        // Several central headers may claim the same bytes. A CRC has the better claim, and only one can have them.
+        let at = remains.entries[index].at;
+        let claimants = remains.index_from(at)..remains.index_from(at + 1);
+        if remains.entries[claimants.clone()].iter().any(|other| other.state == State::Verified && other.header_len > 0)
+        {
+            continue;
+        }
         let Some(corrected) = correct::attempt(&remains.source, damaged, &mut effort, budget)? else { continue };
+        for other in remains.entries[claimants].iter_mut().filter(|other| other.is_saved()) {
+            other.state = State::Lost(Loss::NotFound);
+        }
         let entry = &mut remains.entries[index];
         entry.sums = Sums { compressed: corrected.data.whole().len(), ..damaged.sums };
         (entry.state, entry.descriptor_len) = (State::Verified, 0);
