@@ -359,3 +359,11 @@ fn corrected_data_is_not_given_to_a_second_central_header_that_claims_its_place(
     assert_same(&output, &sound);
     assert_eq!(lost(&report), ["first"]);
 }
+
+#[test]
+fn a_holders_header_without_its_signature_is_no_harmless_prefix() {
+    let bytes = archive([holder(), other("last")]);
+    let first_entry = bytes[..*places(&bytes, LOCAL).last().unwrap()].to_vec();
+    let (_, report) = repaired(bytes![patched(patched(first_entry, 0, "Q"), 7, 0x22u8), bytes]);
+    assert!(!report.is_complete());
+}

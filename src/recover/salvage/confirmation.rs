@@ -36,6 +36,12 @@ pub(super) fn is_confirmed(remains: &Remains) -> Result<bool> {
             return Ok(false);
         }
     }
+    // Unknown bytes before the first of several archives may be what is left of the header of an entry that holds it.
+    let prefix = Offset::START.to(first.start());
+    if remains.listings.len() > 1 && !prefix.is_empty() && Prefix::identify(&remains.source, prefix)? == Prefix::Unknown
+    {
+        return Ok(false);
+    }
     let has_older_generation = remains.entries.iter().any(|entry| entry.loss() == Some(Loss::Older));
     Ok(is_harmless_prefix(view, first)? && (has_older_generation || is_harmless_tail(view, last)?))
 }
