@@ -367,3 +367,13 @@ fn a_holders_header_without_its_signature_is_no_harmless_prefix() {
     let (_, report) = repaired(bytes![patched(patched(first_entry, 0, "Q"), 7, 0x22u8), bytes]);
     assert!(!report.is_complete());
 }
+
+#[test]
+fn a_header_inside_a_name_does_not_hide_the_entry_of_that_name() {
+    let look_alike = archive([file("x")]);
+    let name = bytes!["a", &look_alike[..31], "b"];
+    let entries = || [file(name.clone()), other("last")];
+    let (output, report) = repaired(patched(archive(entries()), -6, 7u32).split_last().unwrap().1);
+    assert_eq!(lost(&report), [""; 0]);
+    assert_eq!(places(&output, CENTRAL).len(), 2);
+}

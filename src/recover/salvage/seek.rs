@@ -89,7 +89,7 @@ fn wanted_in(listing: &Listing, remains: &Remains, entry_of: &[Option<u32>]) -> 
     let (mut wanted, mut waiting) = (Vec::<Wanted>::new(), 0);
     let (mut shift, mut room_start) = (base, Offset::START);
     for (position, &(stated, id)) in order.iter().enumerate() {
-        let found = entry(id);
+        let (found, free_from) = (entry(id), room_start);
         if let Some(found) = found {
             shift = Shift::between(stated, found.at);
             for earlier in &mut wanted[waiting..] {
@@ -102,7 +102,10 @@ fn wanted_in(listing: &Listing, remains: &Remains, entry_of: &[Option<u32>]) -> 
         let stated = Offset(stated).to(Offset(next));
         if !found.is_some_and(|found| is_settled(found, &remains.records.directory.raw(id), stated, listing)) {
             let paired = entry_of[id.index()].map(|index| index as usize);
-            let room = found.map_or(room_start, |found| found.at).to(listing.span.start);
+            // A lost entry of another name may be only bytes amid this one's own header.
+            let own =
+                found.filter(|found| found.is_saved() || found.name == NameKey::of(remains.records.directory.name(id)));
+            let room = own.map_or(free_from, |own| own.at).to(listing.span.start);
             wanted.push(Wanted { id, paired, stated, shifts: [shift, last_shift], room });
         }
     }
