@@ -228,6 +228,11 @@ impl Examiner<'_> {
 
     /// Any data starts with an empty run whose CRC is 0. Against a record that states more, it confirms nothing.
     fn is_vacuous(&self, body: &Body) -> Result<bool> {
+        // One ciphertext in a thousand opens with the ten bits of an empty deflate stream.
+        let is_encrypted = self.entry.headers().iter().all(|header| header.fields.is_encrypted());
+        if is_encrypted && body.sums.uncompressed == 0 && self.claims[0].compressed != Some(body.sums.compressed) {
+            return Ok(true);
+        }
         let states_more = self.claims.iter().any(|claim| claim.compressed.is_some_and(|len| len > 0));
         Ok(body.data.is_empty() && states_more && !self.room.is_empty() && !self.view.has_at(self.room.start, b"PK")?)
     }

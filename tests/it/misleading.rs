@@ -2,7 +2,7 @@
 
 use zipfix::{NormalizeOptions, RepairOptions, RepairReport};
 
-use crate::builder::{Entry, TEXT, Zip, archive, bytes, deflate, file, find, folder, patched};
+use crate::builder::{Entry, TEXT, Zip, among, archive, bytes, deflate, file, find, folder, patched};
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, assert_same, strings};
 
@@ -376,4 +376,18 @@ fn a_header_inside_a_name_does_not_hide_the_entry_of_that_name() {
     let (output, report) = repaired(patched(archive(entries()), -6, 7u32).split_last().unwrap().1);
     assert_eq!(lost(&report), [""; 0]);
     assert_eq!(places(&output, CENTRAL).len(), 2);
+}
+
+#[test]
+fn ciphertext_that_opens_like_an_empty_stream_is_no_plain_data() {
+    let bytes = among(file("empty").data("").flags(1).payload(bytes![b"\x03\0", noise(12)]));
+    Sandbox::with("a.zip", bytes).run("check a.zip").exits(0);
+}
+
+#[test]
+fn an_empty_stream_under_a_false_encryption_flag_is_verified_by_salvage() {
+    let bytes = archive([file("empty").data("").streamed().flags(1), other("last")]);
+    let wrong_size = patched(bytes.clone(), find(&bytes, b"PK\x07\x08") as isize + 12, 77u32);
+    let (output, _) = repaired(&wrong_size[..find(&bytes, CENTRAL)]);
+    Sandbox::with("a.zip", output).run("check a.zip").exits(0).prints("with 2 entries");
 }

@@ -10,7 +10,7 @@ use crate::codec::cipher::{self, Cipher};
 use crate::error::Result;
 use crate::format::header::RawHeader;
 use crate::format::position::Side;
-use crate::format::vocabulary::Flags;
+use crate::format::vocabulary::{Flags, Method};
 use crate::io::view::View;
 use crate::parallel;
 use crate::read::body::{Body, Decryption, Verdict};
@@ -60,8 +60,11 @@ pub(super) fn encrypted_entries(remains: &mut Remains, mut decoding: Decoding) -
 
 /// Data that decodes to its CRC as it is has no cipher, whatever its flag says.
 fn clear_false_flags(entries: &mut [Found], view: View, decoding: Decoding) -> Result {
-    let may_be_plain =
-        |entry: &&mut Found| entry.state == State::Unverifiable && entry.is_encrypted() && entry.sums.crc != 0;
+    let may_be_plain = |entry: &&mut Found| {
+        entry.state == State::Unverifiable
+            && entry.is_encrypted()
+            && (entry.sums.crc != 0 || entry.method == Method::DEFLATE)
+    };
     let mut flagged: Vec<_> = entries.iter_mut().filter(may_be_plain).collect();
     parallel::each_mut(&mut flagged, |_, entry| {
         let mut plain = **entry;
