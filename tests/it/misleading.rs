@@ -391,3 +391,11 @@ fn an_empty_stream_under_a_false_encryption_flag_is_verified_by_salvage() {
     let (output, _) = repaired(&wrong_size[..find(&bytes, CENTRAL)]);
     Sandbox::with("a.zip", output).run("check a.zip").exits(0).prints("with 2 entries");
 }
+
+#[test]
+fn an_entry_is_not_empty_where_a_size_and_the_offsets_outlast_both_crcs() {
+    let wiped = holder().both(|head| (head.crc, head.compressed) = (0, 0)).local(|head| head.size = 0);
+    let (output, report) = repaired(archive([wiped, other("last")]));
+    assert_same(&output, &archive([other("last")]));
+    assert_eq!(lost(&report), ["lib.jar"]);
+}

@@ -13,7 +13,7 @@ use super::marks;
 use super::remains::Remains;
 use crate::codec::{self, Decoding};
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::{Form, Sums};
 use crate::format::header::{Fields, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::vocabulary::{Flags, Method};
@@ -123,7 +123,8 @@ fn is_settled(found: &Found, record: &RawHeader, stated: Span, listing: &Listing
         State::Unverifiable => (found.method, found.is_encrypted()) == (method, record.fields.is_encrypted()),
         // A local header that is wiped in part states no content. Noise in the central one would not fit the file.
         State::Verified if found.sums.uncompressed == 0 => {
-            let has_content = crc != 0 && (len > found.sums.compressed || uncompressed != 0);
+            let has_room = stated.len() > found.at.to(found.data().end).len() + Form::LONGEST;
+            let has_content = (crc != 0 || has_room) && (len > found.sums.compressed || uncompressed != 0);
             !has_content || found.fits && len.max(uncompressed.into()) > listing.span.start.0.max(LEAST_NOISE)
         }
         // A descriptor shows that data is whole, but not whose it is. A size that the offsets bear out is not noise.
