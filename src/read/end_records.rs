@@ -98,14 +98,15 @@ impl EndRecords {
             let record = record.filter(|_| at <= adjacent && bytes.starts_with(signature::ZIP64_END));
             Ok(record.map(|record| Zip64End { at, record, extensible: (at + Zip64EndRecord::FIXED_LEN).to(next) }))
         };
+        let totals = self.record.totals;
+        let classic_suffices = Offset(totals.directory_offset) + totals.directory_size == self.at;
         let Some(locator) = self.locator else {
             // Without a locator, the same bytes may be the end of the last central header.
-            let totals = self.record.totals;
-            let classic_suffices = Offset(totals.directory_offset) + totals.directory_size == self.at;
             return Ok(read(adjacent)?.filter(|found| found.size_holds() && !classic_suffices));
         };
         let mut candidates = vec![read(adjacent)?, read(Offset(locator.record_offset))?];
-        if candidates.iter().all(Option::is_none) {
+        // So may a locator that leads nowhere, and a record near it is then that of a stored archive.
+        if candidates.iter().all(Option::is_none) && !classic_suffices {
             let near = next.back(LONGEST_SEARCH).unwrap_or(Offset::START).to(next);
             let found = memmem::rfind(&source.read(near)?, signature::ZIP64_END);
             candidates.push(found.map(|found| read(near.start + found as u64)).transpose()?.flatten());

@@ -399,3 +399,11 @@ fn an_entry_is_not_empty_where_a_size_and_the_offsets_outlast_both_crcs() {
     assert_same(&output, &archive([other("last")]));
     assert_eq!(lost(&report), ["lib.jar"]);
 }
+
+#[test]
+fn a_comment_that_ends_like_a_locator_does_not_lead_to_a_stored_archives_zip64_record() {
+    let stored = holder().data(Zip { zip64: true, ..Zip::of([file("inner/member")]) }.build());
+    let bytes = archive([stored, other("last").comment(bytes![b"PK\x06\x07", "sixteen bytes..."])]);
+    let run = Sandbox::with("a.zip", bytes).run("inspect --format json a.zip");
+    assert_eq!(strings(&run.json()["entries"], "name"), ["lib.jar", "last"]);
+}
