@@ -55,25 +55,57 @@ fn the_cipher_is_not_taken_from_a_header_whose_method_is_damaged() {
     assert_eq!(strings(&report["lost"], "entry"), ["app/data/numbers.txt"]);
 }
 
-/// Codes of 9 bits, the lowest bit first.
-fn packed(codes: impl Iterator<Item = u16>) -> Vec<u8> {
-    let bits: Vec<_> = codes.flat_map(|code| (0..9).map(move |bit| (code >> bit & 1) as u8)).collect();
+/// `TEXT` says its sentence twice. These are the match that stands for the second time, and the literals around it.
+const MATCH_LEN: u8 = 37;
+const MATCH_DISTANCE: u8 = 38;
+const BEFORE_MATCH: &[u8] = TEXT.split_at(MATCH_DISTANCE as usize).0;
+const AFTER_MATCH: &[u8] = b"\n";
+
+/// Values with their widths in bits, the lowest bit first.
+fn packed(fields: impl IntoIterator<Item = (u16, u32)>) -> Vec<u8> {
+    let bits_of = |(value, width): (u16, u32)| (0..width).map(move |bit| (value >> bit & 1) as u8);
+    let bits: Vec<_> = fields.into_iter().flat_map(bits_of).collect();
     bits.chunks(8).map(|byte| byte.iter().rfold(0, |sum, bit| sum << 1 | bit)).collect()
 }
 
-/// Two trees of 64 codes with 6 bits each, and then a 1 before each literal.
-fn imploded() -> Vec<u8> {
-    let tree = b"\x03\xf5\xf5\xf5\xf5";
-    bytes![tree, tree, packed(TEXT.iter().map(|&byte| u16::from(byte) << 1 | 1))]
+/// LZW, whose codes grow from 9 to 10 bits on the way.
+fn shrunk() -> Vec<u8> {
+    const WIDEN: [(u16, u32); 2] = [(256, 9), (1, 9)];
+    const FIRST_PHRASE: u16 = 257;
+    let (mut phrases, mut codes, mut rest) = (Vec::new(), Vec::new(), TEXT);
+    while let Some(&byte) = rest.first() {
+        let known = phrases.iter().zip(FIRST_PHRASE..).filter(|(phrase, _): &(&&[u8], _)| rest.starts_with(phrase));
+        let (len, code) = known.map(|(phrase, code)| (phrase.len(), code)).max().unwrap_or((1, byte.into()));
+        phrases.extend(rest.get(..=len));
+        codes.push(code);
+        rest = &rest[len..];
+    }
+    let (narrow, wide) = codes.split_at(codes.len() / 2);
+    packed(narrow.iter().map(|&code| (code, 9)).chain(WIDEN).chain(wide.iter().map(|&code| (code, 10))))
 }
 
-/// Each stream is the plainest that its method allows: literals only.
+/// 256 empty follower sets of 6 bits each leave the bytes as they are. The higher the factor, the fewer bits a match's
+/// length has, and what does not fit goes into a byte of its own.
+fn reduced(factor: u8) -> Vec<u8> {
+    const MATCH_FOLLOWS: u8 = 144;
+    let (len, most) = (MATCH_LEN - 3, u8::MAX >> factor);
+    let len = len.checked_sub(most).map_or(vec![len], |more| vec![most, more]);
+    bytes![vec![0u8; 192], BEFORE_MATCH, MATCH_FOLLOWS, len, MATCH_DISTANCE - 1, AFTER_MATCH]
+}
+
+/// Two trees of 64 codes with 6 bits each. A 1 opens a literal, and a 0 a match.
+fn imploded() -> Vec<u8> {
+    let tree = b"\x03\xf5\xf5\xf5\xf5";
+    let coded = |symbol: u8| (u16::from((!symbol).reverse_bits() >> 2), 6);
+    let literals = |text: &'static [u8]| text.iter().map(|&byte| (u16::from(byte) << 1 | 1, 9));
+    let repeat = [(0, 1), (u16::from(MATCH_DISTANCE - 1), 6), coded(0), coded(MATCH_LEN - 2)];
+    bytes![tree, tree, packed(literals(BEFORE_MATCH).chain(repeat).chain(literals(AFTER_MATCH)))]
+}
+
 #[test]
 fn shrink_reduce_and_implode_are_verified() {
-    let shrunk = packed(TEXT.iter().map(|&byte| byte.into()));
-    // 256 empty follower sets take 6 bits each.
-    let reduced = bytes![vec![0u8; 192], TEXT];
-    for (method, stream) in [(1, shrunk), (2, reduced.clone()), (5, reduced), (6, imploded())] {
+    let streams = [shrunk(), reduced(1), reduced(2), reduced(3), reduced(4), imploded()];
+    for (method, stream) in (1..).zip(streams) {
         let entry = |stream: &[u8]| among(subject().method(method).payload(stream));
         assert_eq!(check(entry(&stream), "").exits(0).json()["summary"]["unverified_entries"], 0, "{method}");
         let hit = patched(stream.clone(), -20, stream[stream.len() - 20] ^ 2);
