@@ -17,6 +17,7 @@ fn a_pasted_message_leads_to_its_rules() {
         ("400 Invalid distribution file. ZIP archive not accepted: Trailing data.", "archive/trailing-data"),
         ("warning [a.zip]:  1 extra byte at beginning or within zipfile", "archive/prefix-offsets"),
         ("The Compressed (zipped) Folder ‘C:\\site.zip’ is invalid.", "name/path-length"),
+        ("InvalidDataException: The archive entry was compressed using BZip2 and is not supported.", "data/method"),
         // Only a part, as someone would type it from a dialog.
         ("java.util.zip.ZipException: invalid entry size", "descriptor/width"),
         ("NESTED JAR FILES MUST BE STORED", "jar/compressed-library"),
