@@ -44,11 +44,12 @@ impl Sharing {
         (threads > 1 && len > archive_len / threads).then_some(Self { threads, least_part: LEAST_PART })
     }
 
-    /// Where the parts of a round should start. They get shorter, so that the cores finish together.
+    /// Where the parts of a round should start. Each is a little less than one core's share of what is left, so that the
+    /// cores finish together, and few parts have to be proved.
     fn cuts(self, mut rest: Span) -> Vec<Offset> {
         let mut cuts = Vec::new();
         while rest.len() >= 2 * self.least_part {
-            rest = rest.skip((rest.len() / (self.threads + 1)).max(self.least_part));
+            rest = rest.skip((2 * rest.len() / (2 * self.threads + 1)).max(self.least_part));
             cuts.push(rest.start);
         }
         cuts
@@ -70,6 +71,8 @@ pub(super) fn run_ahead(
     let mut front = Lane::new(inflater, stream.start, output.affordable());
     // Salvage does not know where a stream ends, and most end within a part's length.
     let (mut alone, mut shared) = (sharing.least_part / 4, first_round);
+    // The cores wait for each other after a round, so few are best. But a stream of unknown size may end early in one.
+    let growth = if output.stream.size.is_some() { 32 } else { 8 };
     loop {
         front.advance(view, stream.head(alone).end, u64::MAX)?;
         stream = front.at.to(stream.end);
@@ -81,7 +84,8 @@ pub(super) fn run_ahead(
         let went_well;
         (front, went_well) = round(front, view, span, sharing)?;
         stream = front.at.to(stream.end);
-        (alone, shared) = if went_well { (0, shared.saturating_mul(8)) } else { (8 * alone.max(shared), first_round) };
+        (alone, shared) =
+            if went_well { (0, shared.saturating_mul(growth)) } else { (8 * alone.max(shared), first_round) };
     }
     output.accept_sums(&front.tally.crc, front.tally.len)?;
     input.move_to(front.at);
