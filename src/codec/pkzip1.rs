@@ -33,6 +33,10 @@ fn run<D: Decoder>(
     /// The decoders keep what they are given until it is decoded, and what they decode until it is taken.
     const STEP: usize = 1024;
     let Some(size) = output.stream.size else { return Ok(Ending::corrupt("no record states its size")) };
+    // The decoders would take any bytes for an empty stream, and so bear out a header whose sums are wiped.
+    if size == 0 {
+        return Ok(Ending::Complete);
+    }
     let mut decoder = match start(size) {
         Ok(decoder) => decoder,
         Err(error) => return Ok(Ending::corrupt(error)),

@@ -407,3 +407,16 @@ fn a_comment_that_ends_like_a_locator_does_not_lead_to_a_stored_archives_zip64_r
     let run = Sandbox::with("a.zip", bytes).run("inspect --format json a.zip");
     assert_eq!(strings(&run.json()["entries"], "name"), ["lib.jar", "last"]);
 }
+
+#[test]
+fn no_data_passes_for_an_empty_stream_of_a_method_that_marks_no_end() {
+    for method in [1, 2, 5, 6, 14, 98] {
+        for entry in [file("first"), file("first").stored().data("x"), file("first").stored().data(inner())] {
+            let wiped = entry.local(|head| (head.method, head.crc, head.compressed, head.size) = (77, 0, 0, 0));
+            let damaged = archive([wiped.central(move |head| head.method = method), other("last")]);
+            let (output, report) = repaired(damaged);
+            assert_same(&output, &archive([other("last")]));
+            assert_eq!(lost(&report), ["first"], "{method}");
+        }
+    }
+}
