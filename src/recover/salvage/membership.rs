@@ -62,12 +62,25 @@ pub(super) fn judge_listings(remains: &mut Remains, budget: &Budget) -> Result {
     }
     own.reverse();
     remains.listings = own;
+    lose_wiped_holders(remains)?;
     // What looks like an entry in a comment or in a central header's block is a part of that.
     for span in remains.listings.iter().map(|listing| listing.span.start.to(listing.end())).collect::<Vec<_>>() {
         let inside = remains.index_from(span.start)..remains.index_from(span.end);
         remains.entries[inside].iter_mut().for_each(|entry| entry.state = State::Discarded);
     }
     remains.drop_discarded();
+    Ok(())
+}
+
+/// A file that seems empty is not, if the first member of an inner archive stands where its data would. Its sums are wiped.
+fn lose_wiped_holders(remains: &mut Remains) -> Result {
+    for index in 1..remains.entries.len() {
+        let (entry, next) = (&remains.entries[index - 1], &remains.entries[index]);
+        let holds_next = next.state == State::Discarded && entry.header_len > 0 && next.at == entry.data().start;
+        if holds_next && entry.is_saved() && !remains.name_bytes(entry)?.ends_with(b"/") {
+            remains.entries[index - 1].state = State::Lost(Loss::WrongCrc);
+        }
+    }
     Ok(())
 }
 

@@ -114,3 +114,11 @@ fn no_data_passes_for_an_empty_stream_of_a_method_that_marks_no_end() {
         }
     }
 }
+
+#[test]
+fn an_entry_with_both_headers_wiped_is_not_empty_where_an_archive_follows_it() {
+    let wiped = holder().both(|head| (head.crc, head.compressed, head.size) = (0, 0, 0));
+    let (output, report) = repaired(archive([wiped, other("last")]));
+    assert_same(&output, &archive([other("last")]));
+    assert_eq!(lost(&report), ["lib.jar"]);
+}
