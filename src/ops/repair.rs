@@ -218,8 +218,10 @@ pub(super) fn mend(
     faults.retain(|class| class.severity >= Severity::Warning);
     let is_grave = |class: Class| matches!(class.cause, Cause::Rule(rule) if needs_salvage(rule, class.safety));
     let has = |rule: Rule| faults.count(|class| class.cause == Cause::Rule(rule)) > 0;
-    // Each has a safe fix. But where bytes have come or gone, the data that confirms the other CRC may be another entry's.
-    let may_be_spliced = has(Rule::HeaderCrc) && has(Rule::ArchiveDirectoryOffset);
+    // Each has a safe fix. But where bytes have come or gone, the data that confirms the other CRC may be another entry's,
+    // and a descriptor may have gone with its data.
+    let may_be_spliced = has(Rule::ArchiveDirectoryOffset)
+        && [Rule::HeaderCrc, Rule::DescriptorMissing, Rule::DescriptorMismatch].into_iter().any(has);
     let is_damaged = may_be_spliced
         || faults.count(is_grave) > 0
         || planned.analysis.damage.is_some_and(|rule| needs_salvage(rule, None));
@@ -260,14 +262,21 @@ pub(super) fn mend(
     Ok((staged, RepairReport { lost, caveats, confirmed, remaining, damage, changes, dropped, parts, lost_main }))
 }
 
-/// Whether what reads as an archive after a prefix may be the last part of a damaged one: an end record that is wiped, or an
-/// archive that was stored in an entry.
+/// Whether what reads as an archive may be only a part of a damaged one: an end record that is wiped, an archive that was
+/// stored in an entry, or the later entries of one whose first have lost both headers.
 fn may_be_remnant(archive: &Archive) -> Result<bool, Error> {
-    let (source, prefix) = (&archive.source, archive.prefix);
+    let Archive { source, prefix, ends, .. } = archive;
+    let holds_records =
+        |span| View::of(source).holds_any(span, &[signature::LOCAL, signature::DESCRIPTOR, signature::CENTRAL]);
+    let (stated, found) = (ends.totals(), archive.true_totals());
+    let lacks_headers = stated.entries > found.entries && stated.directory_size > found.directory_size;
+    let has_overlong_comment = ends.stated_end() > source.whole().end;
     Ok(archive.may_be_wiped()
+        || lacks_headers && !prefix.is_empty()
+        || has_overlong_comment && holds_records(ends.at.to(source.whole().end))?
         || (archive.shift != Shift::NONE || archive.directory.len() == 0)
-            && Prefix::identify(source, prefix)? == Prefix::Unknown
-            && View::of(source).holds_any(prefix, &[signature::LOCAL, signature::DESCRIPTOR, signature::CENTRAL])?)
+            && Prefix::identify(source, *prefix)? == Prefix::Unknown
+            && holds_records(*prefix)?)
 }
 
 /// Adds the entries of the output that have a finding which leaves their content in doubt.

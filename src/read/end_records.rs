@@ -49,7 +49,9 @@ impl EndRecords {
             candidate.rival = later.filter(|&later| later >= at + EndRecord::FIXED_LEN);
             let (exact, plausible) = (candidate.stated_end() == end, candidate.is_plausible(source)?);
             later.get_or_insert(at);
-            if candidate.is_of_stored_archive(source)? {
+            // A record that leads to no entry cannot have one whose offsets are all true in its comment.
+            let is_outdone = chosen.as_ref().is_some_and(|chosen| chosen.base() == Some(Offset::START));
+            if candidate.is_of_stored_archive(source)? || is_outdone && candidate.leads_astray(source)? {
                 continue;
             }
             if exact && plausible || chosen.is_none() && (exact || plausible) {
@@ -155,6 +157,12 @@ impl EndRecords {
     /// Where the offsets count from, if the directory ends at the end records and the file has that place.
     fn base(&self) -> Option<Offset> {
         self.adjacent_directory()?.back(self.totals().directory_offset)
+    }
+
+    /// Whether it has entries, and its offsets count neither from the file's start nor from a local header.
+    fn leads_astray(&self, source: &Source) -> Result<bool> {
+        let Some(base) = self.base().filter(|&base| base > Offset::START) else { return Ok(false) };
+        Ok(self.totals().entries > 0 && !source.has_at(base, signature::LOCAL)?)
     }
 
     /// Whether an entry, a descriptor or a directory goes on right after these records, or in a comment whose length may be

@@ -233,8 +233,14 @@ impl Examiner<'_> {
         if is_encrypted && body.sums.uncompressed == 0 && self.claims[0].compressed != Some(body.sums.compressed) {
             return Ok(true);
         }
-        let states_more = self.claims.iter().any(|claim| claim.compressed.is_some_and(|len| len > 0));
-        Ok(body.data.is_empty() && states_more && !self.room.is_empty() && !self.view.has_at(self.room.start, b"PK")?)
+        let mut lengths = self.claims.iter().filter_map(|claim| claim.compressed).filter(|&len| len > 0);
+        if !body.data.is_empty() || self.room.is_empty() || lengths.clone().next().is_none() {
+            return Ok(false);
+        }
+        // A record in the data's place shows that there is none, unless it may open an archive of the stated length.
+        let may_be_archive =
+            self.view.has_at(self.room.start, signature::LOCAL)? && lengths.any(|len| len <= self.room.len());
+        Ok(may_be_archive || !self.view.has_at(self.room.start, b"PK")?)
     }
 
     /// Each way to decode the data that some record suggests. The central header's comes first.

@@ -1,5 +1,7 @@
 //! Gathers the central headers that lie outside the entries, into one listing for each directory that they come from.
 
+use std::cell::LazyCell;
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::found::Found;
@@ -71,11 +73,18 @@ impl Listing {
         EntryId(self.ids.start)..EntryId(self.ids.end)
     }
 
-    /// Its headers in the order of their offsets. Of those that are the same to the byte, one is kept.
+    /// Its headers in the order of their offsets, without those that a stretch which was sent twice has made. Such a one is
+    /// a copy, or joins the offset and the name of one entry to the CRC of another.
     pub(super) fn in_file_order(&self, records: &Records) -> Vec<(u64, EntryId)> {
-        let mut order: Vec<_> = self.ids().map(|id| (records.stated_offset(id), id)).collect();
+        let (directory, mut order) = (&records.directory, Vec::new());
+        order.extend(self.ids().map(|id| (records.stated_offset(id), id)));
         order.sort_unstable();
-        order.dedup_by(|a, b| a.0 == b.0 && records.directory.bytes_of(a.1) == records.directory.bytes_of(b.1));
+        let crc_of = |id| directory.raw(id).fields.crc;
+        let last_with_crc = LazyCell::new(|| self.ids().map(|id| (crc_of(id), id)).collect::<HashMap<_, _>>());
+        order.dedup_by(|&mut (offset, id), &mut (kept_offset, kept)| {
+            let is_spliced = || directory.name(id) == directory.name(kept) && last_with_crc[&crc_of(id)] != id;
+            offset == kept_offset && (directory.bytes_of(id) == directory.bytes_of(kept) || is_spliced())
+        });
         order
     }
 
@@ -246,8 +255,12 @@ fn close_all(source: &Source, marks: &Marks, entries: &[Found], records: &Record
                 && (ends.totals().directory_size > listing.span.len() || listing.has_repeats)
         });
         listing.is_counted = count == Some(len);
-        listing.is_whole =
-            listing.is_unbroken && is_closed && (listing.is_counted || follows_entries && !lacks_headers);
+        // A count can be damaged too, or be made up by a header that stands twice. So it needs a second witness.
+        let is_count_borne_out = follows_entries
+            || listing.has_repeats
+            || listing.ends.as_ref().is_none_or(|ends| ends.totals().directory_size == listing.span.len());
+        let has_all = if listing.is_counted { is_count_borne_out } else { follows_entries && !lacks_headers };
+        listing.is_whole = listing.is_unbroken && is_closed && has_all;
         next_listing = listing.span.start;
     }
     Ok(())

@@ -143,8 +143,11 @@ impl Pairing<'_> {
             let entry = &self.entries[index];
             (!(entry.is_saved() && has_crc(entry)), Some(index) != placed, entry.at.0.abs_diff(wanted.at.0))
         };
-        let could_be =
-            |&index: &usize| Some(index) == placed || has_crc(&self.entries[index]) || !self.entries[index].is_saved();
+        // A header that states no content may be wiped.
+        let could_be = |&index: &usize| {
+            let entry = &self.entries[index];
+            Some(index) == placed || has_crc(entry) || !entry.is_saved() || entry.data().is_empty()
+        };
         namesakes.filter(could_be).min_by_key(rank).or(placed)
     }
 

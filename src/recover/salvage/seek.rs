@@ -131,7 +131,10 @@ fn is_settled(found: &Found, record: &RawHeader, stated: Span, listing: &Listing
         State::Verified
             if found.flags.has(Flags::DESCRIPTOR) && found.sums.crc != crc && found.sums.compressed != len =>
         {
-            !DESCRIPTOR_LENS.iter().any(|descriptor_len| found.header().len() + len + descriptor_len == stated.len())
+            // Where the directory has grown or shrunk, only the end record says where the last entry ended.
+            let directory = listing.ends.as_ref().map(|ends| Offset(ends.totals().directory_offset));
+            let mut rooms = [Some(stated.end), directory].into_iter().flatten().map(|end| stated.start.to(end).len());
+            !rooms.any(|room| DESCRIPTOR_LENS.iter().any(|descriptor| found.header().len() + len + descriptor == room))
         }
         state => state == State::Verified,
     }
@@ -232,6 +235,11 @@ impl Seeker<'_> {
         for at in starts {
             let local = marks::local(&self.remains.source.read(at.span(marks::OPENING_LEN))?, at);
             candidates.extend(local.filter(|local| local.name == NameKey::of(record.name)).map(with_header));
+        }
+        // Where the offsets bear out the local header's length, the central header's values may be another entry's.
+        let is_borne_out = |local: Found| local.has_sums && local.at.to(local.data().end).len() == wanted.stated.len();
+        if paired.is_some_and(|local| is_borne_out(local) && local.sums.compressed != stated.sums.compressed) {
+            return Ok(candidates);
         }
         let descriptor_lens =
             if stated.flags.has(Flags::DESCRIPTOR) { [16, 24, 12, 20, 0] } else { [0, 16, 24, 12, 20] };

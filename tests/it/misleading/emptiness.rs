@@ -122,3 +122,33 @@ fn an_entry_with_both_headers_wiped_is_not_empty_where_an_archive_follows_it() {
     assert_same(&output, &archive([other("last")]));
     assert_eq!(lost(&report), ["lib.jar"]);
 }
+
+#[test]
+fn a_wiped_header_that_has_moved_is_still_held_to_its_central_header() {
+    let wiped = other("last").local(|head| (head.crc, head.compressed, head.size) = (0, 0, 0));
+    let bytes = archive([other("first"), wiped]);
+    let damaged = bytes!["noise", &bytes[places(&bytes, LOCAL)[1]..][..34], &bytes[find(&bytes, CENTRAL)..]];
+    let error = zipfix::repair_bytes("a.zip", damaged, &RepairOptions::default()).unwrap_err();
+    assert!(error.to_string().contains("no entry can be saved"), "{error}");
+}
+
+#[test]
+fn an_entry_whose_descriptor_has_gone_with_its_data_is_not_empty() {
+    let wiped = other("last").streamed().central(|head| (head.crc, head.compressed, head.size) = (0, 0, 0));
+    let bytes = archive([other("first"), wiped]);
+    let (front, directory) = (&bytes[..places(&bytes, LOCAL)[1] + 34], &bytes[find(&bytes, CENTRAL)..]);
+    for left_over in [Vec::new(), bytes![LOCAL, vec![1; 16]]] {
+        let (output, report) = repaired(bytes![front, left_over, directory]);
+        assert_same(&output, &archive([other("first")]));
+        assert_eq!(lost(&report), ["last"]);
+    }
+}
+
+#[test]
+fn a_holder_with_a_wiped_central_header_and_damaged_data_is_not_empty() {
+    let hit = holder().payload(patched(inner(), 4, vec![0; inner().len() - 4]));
+    let wiped = hit.central(|head| (head.crc, head.compressed, head.size) = (0, 0, 0));
+    let (output, report) = repaired(archive([other("first"), wiped]));
+    assert_same(&output, &archive([other("first")]));
+    assert_eq!(lost(&report), ["lib.jar"]);
+}

@@ -188,3 +188,37 @@ fn a_header_inside_a_name_does_not_hide_the_entry_of_that_name() {
     assert_eq!(lost(&report), [""; 0]);
     assert_eq!(places(&output, CENTRAL).len(), 2);
 }
+
+#[test]
+fn a_first_entry_that_has_lost_both_headers_is_no_harmless_prefix() {
+    let bytes = patched(archive([other("first"), other("last")]), 0, vec![0x77; 30]);
+    let centrals = places(&bytes, CENTRAL);
+    let (output, report) = repaired(bytes![&bytes[..centrals[0]], &bytes[centrals[1]..]]);
+    assert_eq!((places(&output, CENTRAL).len(), report.confirmed), (1, false));
+}
+
+#[test]
+fn a_count_that_is_damaged_to_fit_does_not_make_a_directory_whole() {
+    let bytes = archive([other("first").local(|head| head.crc ^= 1), other("last")]);
+    let smashed = patched(bytes.clone(), find(&bytes, CENTRAL) as isize, vec![0x77; 46]);
+    assert_unconfirmed(patched(smashed, -12, 1u16));
+}
+
+#[test]
+fn a_spliced_central_header_does_not_put_lost_data_under_another_name() {
+    let bytes = archive([other("first"), other("later")]);
+    let (centrals, second) = (places(&bytes, CENTRAL), places(&bytes, LOCAL)[1]);
+    let doubled = bytes![&bytes[..centrals[1] + 28], &bytes[centrals[0] + 28..]];
+    let (output, report) = repaired(patched(doubled, 35, vec![0; second]));
+    assert_eq!((places(&output, LOCAL).len(), lost(&report)), (1, vec!["first"]));
+    assert_eq!(find(&output, b"later"), 30);
+}
+
+#[test]
+fn a_copy_behind_the_last_header_is_not_saved_where_the_directory_has_lost_its_start() {
+    let bytes = archive([other("first").streamed(), other("last").streamed()]);
+    let (second, centrals) = (places(&bytes, LOCAL)[1], places(&bytes, CENTRAL));
+    let damaged = bytes![&bytes[..second + 34], &bytes[35..second], &bytes[centrals[1]..]];
+    let (output, report) = repaired(damaged);
+    assert_eq!((places(&output, LOCAL).len(), lost(&report)), (1, vec!["last"]));
+}

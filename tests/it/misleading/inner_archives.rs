@@ -79,3 +79,25 @@ fn a_comment_that_ends_like_a_locator_does_not_lead_to_a_stored_archives_zip64_r
     let run = Sandbox::with("a.zip", bytes).run("inspect --format json a.zip");
     assert_eq!(strings(&run.json()["entries"], "name"), ["lib.jar", "last"]);
 }
+
+#[test]
+fn an_inner_archive_whose_comment_overruns_the_outer_entries_is_not_the_whole_file() {
+    let bytes = archive([file("lib.jar").stored().data(patched(inner(), -2, 30_000u16)), other("last")]);
+    assert_unconfirmed(bytes[places(&bytes, LOCAL)[1]..places(&bytes, CENTRAL)[1] + 46].to_vec());
+}
+
+#[test]
+fn an_inner_central_header_that_is_joined_to_the_holders_name_gives_no_content() {
+    let bytes = archive([holder()]);
+    let (member, centrals) = (places(&bytes, LOCAL)[1], places(&bytes, CENTRAL));
+    let joined = bytes![&bytes[..centrals[0] + 28], &bytes[centrals[1] + 28..]];
+    assert_unconfirmed(patched(joined, member as isize, vec![0; 42]));
+}
+
+#[test]
+fn a_damaged_inner_end_record_whose_comment_reaches_just_to_the_end_does_not_take_over() {
+    let holding = |data| archive([file("lib.jar").stored().data(data)]);
+    let after = holding(inner()).len() - places(&holding(inner()), CENTRAL)[1];
+    let bytes = holding(patched(patched(inner(), -2, after as u16), -6, 139u32));
+    assert_same(&repaired(&bytes).0, &bytes);
+}
