@@ -1,7 +1,6 @@
 //! Gathers the central headers that lie outside the entries, into one listing for each directory that they come from.
 
-use std::cell::LazyCell;
-use std::collections::HashMap;
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::found::Found;
@@ -73,19 +72,22 @@ impl Listing {
         EntryId(self.ids.start)..EntryId(self.ids.end)
     }
 
-    /// Its headers in the order of their offsets, without those that a stretch which was sent twice has made. Such a one is
-    /// a copy, or joins the offset and the name of one entry to the CRC of another.
+    /// Its headers in the order of their offsets. Of those with one offset and one name, the first is kept: a stretch that
+    /// was sent twice makes a copy, or joins the name of one entry to the CRC of another.
     pub(super) fn in_file_order(&self, records: &Records) -> Vec<(u64, EntryId)> {
-        let (directory, mut order) = (&records.directory, Vec::new());
-        order.extend(self.ids().map(|id| (records.stated_offset(id), id)));
+        let mut order: Vec<_> = self.ids().map(|id| (records.stated_offset(id), id)).collect();
         order.sort_unstable();
-        let crc_of = |id| directory.raw(id).fields.crc;
-        let last_with_crc = LazyCell::new(|| self.ids().map(|id| (crc_of(id), id)).collect::<HashMap<_, _>>());
-        order.dedup_by(|&mut (offset, id), &mut (kept_offset, kept)| {
-            let is_spliced = || directory.name(id) == directory.name(kept) && last_with_crc[&crc_of(id)] != id;
-            offset == kept_offset && (directory.bytes_of(id) == directory.bytes_of(kept) || is_spliced())
-        });
+        order.dedup_by(|a, b| a.0 == b.0 && records.directory.name(a.1) == records.directory.name(b.1));
         order
+    }
+
+    /// Whether a header that [`Self::in_file_order`] has left out of `order` tells of content that none in it does.
+    pub(super) fn has_more_than(&self, order: &[(u64, EntryId)], records: &Records) -> bool {
+        let crc_of = |id| records.directory.raw(id).fields.crc;
+        order.len() < self.ids.len() && {
+            let kept: HashSet<_> = order.iter().map(|&(_, id)| crc_of(id)).collect();
+            self.ids().any(|id| !kept.contains(&crc_of(id)))
+        }
     }
 
     /// Leaves out its first headers, which are those of another directory.

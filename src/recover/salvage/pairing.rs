@@ -55,6 +55,7 @@ pub(super) fn pair(listing: &mut Listing, records: &Records, entries: &mut [Foun
     };
     let (mut shift, mut left_over) = (last_shift.unwrap_or_default(), Vec::new());
     let order = listing.in_file_order(records);
+    listing.is_whole &= !listing.has_more_than(&order, records);
     let first_id = order.first().map(|&(_, id)| id);
     for (stated, id) in order {
         let shifts = [shift, last_shift.unwrap_or_default(), Shift::NONE];

@@ -198,6 +198,14 @@ impl Seeker<'_> {
         before.is_some_and(|entry| entry.is_saved() && entry.record.is_none() && entry.data() == candidate.data())
     }
 
+    /// Whether the candidate starts in the data of an entry that both its headers and the next record put there.
+    fn is_amid_other_entry(&self, candidate: &Found) -> bool {
+        let before = self.remains.entries[..self.remains.index_from(candidate.at)].last();
+        before.is_some_and(|entry| {
+            entry.fits && entry.record.is_some() && entry.record != candidate.record && candidate.at < entry.end()
+        })
+    }
+
     /// Empty data can be found anywhere, and a header that is wiped in part states it too. So the word of the central
     /// header is taken only for a folder, or where the offsets leave no room for content and no local header states any.
     fn is_surely_empty(&self, wanted: &Wanted, record: &RawHeader, paired: Option<&Found>) -> bool {
@@ -257,6 +265,7 @@ impl Seeker<'_> {
         // Data that cannot be verified has only its place to speak for it, and that is gone once bytes are missing.
         if stated.is_encrypted() || !codec::supports(stated.method) {
             candidates.truncate(usize::from(wanted.shifts[0] == wanted.shifts[1]));
+            candidates.retain(|candidate| !self.is_amid_other_entry(candidate));
         }
         Ok(candidates)
     }

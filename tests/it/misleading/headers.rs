@@ -171,12 +171,12 @@ fn as_many_crlfs_as_the_prefix_has_bytes_are_no_sign_of_conversion() {
 #[test]
 fn corrected_data_is_not_given_to_a_second_central_header_that_claims_its_place() {
     let sound = archive([file("first").stored()]);
-    let rival = file("first").flags(1).data("other").payload(noise(60)).central(|head| head.offset = 0);
+    let rival = file("rival").flags(1).data("other").payload(noise(60)).central(|head| head.offset = 0);
     let bytes = archive([file("first").stored().payload(patched(TEXT.to_vec(), 5, "?")), rival]);
     let (second, directory) = (places(&bytes, LOCAL)[1], find(&bytes, CENTRAL));
     let (output, report) = repaired(patched(bytes![&bytes[..second], &bytes[directory..]], -6, second as u32));
     assert_same(&output, &sound);
-    assert_eq!(lost(&report), ["first"]);
+    assert_eq!(lost(&report), ["rival"]);
 }
 
 #[test]
@@ -221,4 +221,14 @@ fn a_copy_behind_the_last_header_is_not_saved_where_the_directory_has_lost_its_s
     let damaged = bytes![&bytes[..second + 34], &bytes[35..second], &bytes[centrals[1]..]];
     let (output, report) = repaired(damaged);
     assert_eq!((places(&output, LOCAL).len(), lost(&report)), (1, vec!["last"]));
+}
+
+#[test]
+fn a_spliced_central_header_does_not_name_an_entry_whose_own_is_gone() {
+    let bytes = archive([other("first"), other("later")]);
+    let centrals = places(&bytes, CENTRAL);
+    let spliced = bytes![&bytes[..centrals[1] + 28], &bytes[centrals[0] + 28..centrals[1]], &bytes[bytes.len() - 22..]];
+    let (output, report) = repaired(patched(spliced, places(&bytes, LOCAL)[1] as isize, vec![0; 35]));
+    assert_same(&output, &archive([other("first")]));
+    assert!(!report.confirmed);
 }
