@@ -1,11 +1,12 @@
 //! What `repair` does beyond salvage: wrappings, split sets, several archives, corrections and partial entries.
 
 use proptest::prelude::*;
+use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 use zipfix::{ErrorKind, RepairOptions};
 
 use crate::builder::{Entry, among, archive, bytes, file, find, patched};
-use crate::mishaps::{self, WRAPPINGS};
+use crate::mishaps::{self, Damage, WRAPPINGS};
 use crate::pieces::*;
 use crate::promises::Trial;
 use crate::sandbox::{Sandbox, assert_same, strings};
@@ -234,12 +235,49 @@ proptest! {
         wrapping in 0..3 * WRAPPINGS.len(),
         partial in any::<bool>(),
     ) {
-        let trial = Trial::new(entries, &damages, wrapping);
-        let mut options = RepairOptions::default();
-        options.partial = partial;
-        match zipfix::repair_bytes("a.zip", &trial.input[..], &options) {
-            Ok((output, report)) => trial.assert_kept(&output, &report),
-            Err(error) => prop_assert_eq!(error.kind(), ErrorKind::Damaged, "{}", error),
-        }
+        assert_promises_kept(&Trial::new(entries, &damages, wrapping), partial);
     }
+
+    /// Damage at random places seldom wipes just a header's sums, or joins two headers. Those are the ones that mislead.
+    #[test]
+    fn damages_to_whole_fields_bring_no_wrong_content_and_no_silent_loss(
+        entries in entries(),
+        aims in prop::collection::vec((any::<u8>(), any::<Index>(), 1..20usize), 1..=3),
+    ) {
+        let (mut bytes, mut damages) = (archive(entries.clone()), Vec::new());
+        for (kind, first, fields) in aims {
+            let edges = field_edges(&bytes);
+            let first = first.index(edges.len());
+            let (start, end) = (edges[first], edges[(first + fields).min(edges.len() - 1)]);
+            let place = u16::try_from((start << 16).div_ceil(bytes.len().max(1))).unwrap_or(u16::MAX);
+            let len = u8::try_from(end.saturating_sub(start + 1)).unwrap_or(u8::MAX);
+            Damage { kind, place, len }.apply(&mut bytes);
+            damages.push((kind, place, len));
+        }
+        assert_promises_kept(&Trial::new(entries, &damages, WRAPPINGS.len()), false);
+    }
+}
+
+fn assert_promises_kept(trial: &Trial, partial: bool) {
+    let mut options = RepairOptions::default();
+    options.partial = partial;
+    match zipfix::repair_bytes("a.zip", &trial.input[..], &options) {
+        Ok((output, report)) => trial.assert_kept(&output, &report),
+        Err(error) => assert_eq!(error.kind(), ErrorKind::Damaged, "{error}"),
+    }
+}
+
+/// Where the file starts and ends, and the fields of each record in it do.
+fn field_edges(bytes: &[u8]) -> Vec<usize> {
+    let edges_at = |at: usize| -> &[usize] {
+        match bytes[at..] {
+            [b'P', b'K', 3, 4, ..] => &[0, 4, 6, 8, 10, 14, 18, 22, 26, 28, 30],
+            [b'P', b'K', 7, 8, ..] => &[0, 4, 8, 12, 16],
+            [b'P', b'K', 1, 2, ..] => &[0, 4, 8, 10, 12, 16, 20, 24, 28, 30, 32, 34, 42, 46],
+            [b'P', b'K', 5, 6, ..] => &[0, 4, 8, 10, 12, 16, 20, 22],
+            _ => &[],
+        }
+    };
+    let inner = (0..bytes.len()).flat_map(|at| edges_at(at).iter().map(move |edge| at + edge));
+    [0].into_iter().chain(inner.filter(|&edge| edge < bytes.len())).chain([bytes.len()]).collect()
 }
