@@ -124,6 +124,7 @@ pub(crate) fn settled_length(method: Method, consumed: u64, stated: impl IntoIte
     let slack = match method {
         Method::DEFLATE64 => consumed.saturating_sub(8)..=consumed,
         Method::STORED | Method::DEFLATE | Method::BZIP2 | Method::ZSTANDARD | Method::XZ => return consumed,
+        // Nothing pads an empty stream.
         _ if consumed == 0 => return 0,
         _ => consumed..=consumed + 1,
     };

@@ -49,7 +49,8 @@ impl EndRecords {
             candidate.rival = later.filter(|&later| later >= at + EndRecord::FIXED_LEN);
             let (exact, plausible) = (candidate.stated_end() == end, candidate.is_plausible(source)?);
             later.get_or_insert(at);
-            // A record that leads to no entry cannot have one whose offsets are all true in its comment.
+            // An earlier record wins where its comment holds the later one. But not if its own offsets lead to no entry,
+            // while those of the later one are true for the whole file.
             let is_outdone = chosen.as_ref().is_some_and(|chosen| chosen.base() == Some(Offset::START));
             if candidate.is_of_stored_archive(source)? || is_outdone && candidate.leads_astray(source)? {
                 continue;

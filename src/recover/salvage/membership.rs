@@ -72,7 +72,8 @@ pub(super) fn judge_listings(remains: &mut Remains, budget: &Budget) -> Result {
     Ok(())
 }
 
-/// A file that seems empty is not, if the first member of an inner archive stands where its data would. Its sums are wiped.
+/// Where an inner archive starts right after the header of an entry that seems empty, it is that entry's data, and the
+/// entry's CRC and sizes have been wiped.
 fn lose_wiped_holders(remains: &mut Remains) -> Result {
     for index in 1..remains.entries.len() {
         let (entry, next) = (&remains.entries[index - 1], &remains.entries[index]);
