@@ -14,7 +14,7 @@ from bench.damage.content import content
 from bench.damage.parts import numbered, spanned
 from bench.damage.transport import UPLOAD, chunked, form, response
 from bench.damage.trial import Disk, patched
-from zipkit import MAX16, Entry, Header, build, deflate, zipcrypto
+from tools.zipkit import MAX16, Entry, Header, build, deflate, zipcrypto
 
 LOCAL, CENTRAL, END, DESCRIPTOR = b"PK\3\4", b"PK\1\2", b"PK\5\6", b"PK\7\x08"
 TINY = Entry(data=b"tiny", method=0)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from bench import usage
 from bench.crafted import TINY, halves, many
-from zipkit import TEXT, Entry, Header, build
+from tools.zipkit import TEXT, Entry, Header, build
 
 MOST_MEGABYTES = 128
 MOST_SECONDS = 5

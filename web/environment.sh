@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Sourced by `build` and `test`, in this folder. Installs the npm packages, and puts their commands on the path.
 
-command -v npm > /dev/null || ../scripts/apt-install nodejs npm
+command -v npm > /dev/null || ../tools/scripts/apt-install nodejs npm
 
 # Debian 12 has Node.js 18, which is too old for eslint and playwright. The npm registry has newer ones.
 PATH=$PWD/node_modules/.bin:$PWD/target/node/node_modules/node/bin:$PATH

@@ -5,7 +5,7 @@ import random
 import sys
 from pathlib import Path
 
-from zipkit import UT_CENTRAL, UT_LOCAL, Entry, Header, build
+from tools.zipkit import UT_CENTRAL, UT_LOCAL, Entry, Header, build
 
 CORPUS = Path(__file__).resolve().parent.parent / "corpus"
 OPEN_XML = "http://schemas.openxmlformats.org"

@@ -47,11 +47,11 @@ jobs:
           manylinux: "2_17"
           args: --release --out wheels
       - name: Install the wheel and run it
-        run: scripts/test-wheel wheels/*.whl
+        run: tools/scripts/test-wheel wheels/*.whl
       - name: Pack the binary
         env:
           TARGET: ${{ matrix.target }}
-        run: python3 scripts/pack_binary.py wheels/*.whl "$TARGET" dist && cp wheels/*.whl dist/
+        run: python3 tools/scripts/pack_binary.py wheels/*.whl "$TARGET" dist && cp wheels/*.whl dist/
       - uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
         with:
           name: ${{ matrix.target }}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from bench.damage.content import WORDS, compresses, content
-from zipkit import UT_CENTRAL, UT_LOCAL, Entry, Header, block, build, unix3
+from tools.zipkit import UT_CENTRAL, UT_LOCAL, Entry, Header, block, build, unix3
 
 UTF8 = 0x800
 PLAIN = Entry()

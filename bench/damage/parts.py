@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from bench.damage.archives import Base, Draw, docx, infozip, jar, large, streamed
 from bench.damage.trial import Disk, Trial, holed, patched, undoable
-from zipkit import Entry
+from tools.zipkit import Entry
 
 
 def spanned(base: Base, size: int) -> Disk:

@@ -10,7 +10,7 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from zipkit import End, Entry, Header, build, deflate, unicode_field
+from tools.zipkit import End, Entry, Header, build, deflate, unicode_field
 
 # What a reader left behind: each name with its content, or with None for a folder.
 Files = dict[str, bytes | None]

@@ -45,7 +45,7 @@ fn profiles_page_is_current() {
     let mut page = format!("{GENERATED}\n# Profiles\n\nA profile turns rules on and raises severities. ");
     page += "It judges the ZIP container, not what its members mean.\n";
     page += "To go from a reader's message to the rule, see [errors.md](errors.md).\n";
-    page += "A reader that is *confirmed* takes part in the [trial](../conform/README.md).\n";
+    page += "A reader that is *confirmed* takes part in the [trial](../tools/conform/README.md).\n";
     for profile in PROFILES {
         write!(page, "\n## {}\n\n{}.", profile.name, profile.summary).unwrap();
         if !profile.extensions().is_empty() {

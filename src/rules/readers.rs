@@ -10,7 +10,7 @@ include!(concat!(env!("OUT_DIR"), "/readers.rs"));
 #[derive(Debug)]
 pub(crate) struct Reader {
     pub(crate) about: &'static str,
-    /// What the trial in conform/ runs. With nothing, the messages rest on sources alone.
+    /// What the trial in tools/conform/ runs. With nothing, the messages rest on sources alone.
     pub(crate) confirmed: Option<&'static str>,
     /// Findings quote it under these.
     pub(crate) profiles: &'static [&'static str],

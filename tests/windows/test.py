@@ -1,4 +1,4 @@
-"""Tests what is different on Windows, by running zipfix.exe under Wine. scripts/test-wine builds it and runs this."""
+"""Tests what is different on Windows, by running zipfix.exe under Wine. Run it with tools/scripts/test-wine."""
 
 import json
 import os

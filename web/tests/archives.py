@@ -6,7 +6,7 @@ import struct
 import sys
 from pathlib import Path
 
-from zipkit import End, Entry, Header, build, deflate
+from tools.zipkit import End, Entry, Header, build, deflate
 
 
 def signing_block() -> bytes:

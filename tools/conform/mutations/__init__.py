@@ -1,8 +1,8 @@
 """Named changes to the ZIP container, one to a file. None touches what the members mean. Each stands for a kind."""
 
-from conform.bases import Base
-from conform.mutations import blocks, data, headers, layout, names, packages, zip64
-from conform.mutations.model import Mutation
+from tools.conform.bases import Base
+from tools.conform.mutations import blocks, data, headers, layout, names, packages, zip64
+from tools.conform.mutations.model import Mutation
 
 GROUPS = [
     headers.flags,

@@ -1,8 +1,8 @@
 """The fixed fields of the two headers."""
 
-from conform.bases import Base
-from conform.mutations.model import DOCUMENTS, UTF8_FLAG, Mutations, faulty, valid
-from zipkit import Entry, Header
+from tools.conform.bases import Base
+from tools.conform.mutations.model import DOCUMENTS, UTF8_FLAG, Mutations, faulty, valid
+from tools.zipkit import Entry, Header
 
 
 def flags(b: Base) -> Mutations:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from zipkit import MAX32, Entry, Header
+from tools.zipkit import MAX32, Entry, Header
 
 DOCUMENTS = "epub odf office"
 UTF8_FLAG = 0x800

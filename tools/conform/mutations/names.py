@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from conform.bases import NOTES, Base
-from conform.mutations.model import CAFE, CP437, UTF8, UTF8_FLAG, Mutations, faulty, folder, valid
-from zipkit import Entry, Header, unicode_field
+from tools.conform.bases import NOTES, Base
+from tools.conform.mutations.model import CAFE, CP437, UTF8, UTF8_FLAG, Mutations, faulty, folder, valid
+from tools.zipkit import Entry, Header, unicode_field
 
 
 def flagged(name: str) -> Entry:

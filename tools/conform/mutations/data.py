@@ -4,10 +4,10 @@ import bz2
 import struct
 import zlib
 
-from conform import streams as coded
-from conform.bases import Base
-from conform.mutations.model import DESCRIPTOR, DOCUMENTS, WIDE, Mutations, faulty, folder, valid
-from zipkit import Entry, Header, block, deflate, zip64, zipcrypto
+from tools.conform import streams as coded
+from tools.conform.bases import Base
+from tools.conform.mutations.model import DESCRIPTOR, DOCUMENTS, WIDE, Mutations, faulty, folder, valid
+from tools.zipkit import Entry, Header, block, deflate, zip64, zipcrypto
 
 
 def packed(b: Base, method: int, version: int, payload: bytes, flags: int = 0, extra: bytes = b"") -> bytes:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Unpack
 from xml.sax.saxutils import quoteattr
 
-from zipkit import Entry, Header, build, deflate
+from tools.zipkit import Entry, Header, build, deflate
 
 SENTENCE = "Pack my box with five dozen liquor jugs."
 TAIL = "\n" * 300  # ends every subject, so that a mutation can code it as one longest match

@@ -10,8 +10,8 @@ import warnings
 import zipfile
 from pathlib import Path
 
-from conform.verdict import Verdict
-from zipkit import MAX32
+from tools.conform.verdict import Verdict
+from tools.zipkit import MAX32
 
 RECORD = Path(__file__).with_name("pypi.tsv")
 MALFORMED = "Malformed zip file"

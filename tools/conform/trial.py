@@ -10,11 +10,11 @@ from enum import Enum
 from functools import partial
 from pathlib import Path
 
-from conform.bases import Base
-from conform.claims import claims, means, quotes
-from conform.mutations.model import Mutation
-from conform.panel import Reader
-from conform.verdict import Ask, Verdict
+from tools.conform.bases import Base
+from tools.conform.claims import claims, means, quotes
+from tools.conform.mutations.model import Mutation
+from tools.conform.panel import Reader
+from tools.conform.verdict import Ask, Verdict
 
 Verdicts = dict[Reader, Verdict]
 

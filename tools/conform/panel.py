@@ -17,9 +17,9 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from conform import pypi
-from conform.bases import SENTENCE
-from conform.verdict import Ask, Store, Verdict
+from tools.conform import pypi
+from tools.conform.bases import SENTENCE
+from tools.conform.verdict import Ask, Store, Verdict
 
 CACHES = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 CACHE = Path(os.environ.get("CONFORM_CACHE") or CACHES / "zipfix-conform").resolve()

@@ -3,9 +3,9 @@
 import struct
 import zlib
 
-from conform.bases import Base
-from conform.mutations.model import UTF8, Mutations, faulty, valid
-from zipkit import UT_CENTRAL, UT_LOCAL, Header, block, unicode_field, unix3, ut
+from tools.conform.bases import Base
+from tools.conform.mutations.model import UTF8, Mutations, faulty, valid
+from tools.zipkit import UT_CENTRAL, UT_LOCAL, Header, block, unicode_field, unix3, ut
 
 VENDOR = block(0x6A6B, b"private data")
 

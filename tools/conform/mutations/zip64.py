@@ -2,9 +2,9 @@
 
 import struct
 
-from conform.bases import Base
-from conform.mutations.model import V45, WIDE, Mutations, faulty, patched, valid
-from zipkit import MAX16, MAX32, End, Header, block, zip64
+from tools.conform.bases import Base
+from tools.conform.mutations.model import V45, WIDE, Mutations, faulty, patched, valid
+from tools.zipkit import MAX16, MAX32, End, Header, block, zip64
 
 
 def entries(b: Base) -> Mutations:

@@ -2,9 +2,9 @@
 
 import struct
 
-from conform.bases import Base
-from conform.mutations.model import DESCRIPTOR, UTF8_FLAG, Mutations, faulty, valid
-from zipkit import End, Entry, build
+from tools.conform.bases import Base
+from tools.conform.mutations.model import DESCRIPTOR, UTF8_FLAG, Mutations, faulty, valid
+from tools.zipkit import End, Entry, build
 
 LAUNCHER = b'#!/bin/sh\nexec java -jar "$0" "$@"\n'
 

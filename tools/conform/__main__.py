@@ -1,7 +1,7 @@
-"""Holds each profile to the real readers that it speaks for. Run conform/install.sh once first.
+"""Holds each profile to the real readers that it speaks for. Run tools/conform/install.sh once first.
 
 Exits 0 only if every reader is installed and there is no miss, false claim or broken promise.
-conform/README.md says what those are.
+tools/conform/README.md says what those are.
 """
 
 import argparse
@@ -11,11 +11,11 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from conform import pypi
-from conform.bases import BASES
-from conform.mutations import mutations_of
-from conform.panel import READERS, Reader
-from conform.trial import FAILURES, Column, Trial, Unfit
+from tools.conform import pypi
+from tools.conform.bases import BASES
+from tools.conform.mutations import mutations_of
+from tools.conform.panel import READERS, Reader
+from tools.conform.trial import FAILURES, Column, Trial, Unfit
 
 
 def check_pypi_model() -> None:
@@ -74,7 +74,7 @@ def write(folder: Path, profiles: list[str], only: str) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser("python3 -m conform", description=__doc__)
+    parser = argparse.ArgumentParser("python3 -m tools.conform", description=__doc__)
     parser.add_argument("path", metavar="BINARY|DIR", type=Path)
     parser.add_argument("profiles", nargs="*", metavar="PROFILE", help=f"of {', '.join(BASES)} (default: all)")
     parser.add_argument("-k", default="", metavar="TEXT", help="only the mutations whose name holds TEXT")

@@ -3,9 +3,9 @@
 import struct
 from dataclasses import replace
 
-from conform.bases import Base
-from conform.mutations.model import DOCUMENTS, WIDE, Mutations, faulty, folder, valid
-from zipkit import UT_CENTRAL, UT_LOCAL, Entry, Header, deflate, zip64
+from tools.conform.bases import Base
+from tools.conform.mutations.model import DOCUMENTS, WIDE, Mutations, faulty, folder, valid
+from tools.zipkit import UT_CENTRAL, UT_LOCAL, Entry, Header, deflate, zip64
 
 SIGNING_BLOCK = struct.pack("<QQI", 44, 12, 0x7109871A) + bytes(8) + struct.pack("<Q", 44) + b"APK Sig Block 42"
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from conform.panel import READERS, Reader
+from tools.conform.panel import READERS, Reader
 
 CLAIM = re.compile(r'([^;:("]*?) says "(.*?)"(?=[;)]|[.,](?: |$)|$)')
 NAMES = {word for reader in READERS for word in reader.words.split()}
