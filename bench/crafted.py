@@ -202,8 +202,8 @@ def restarted_often(size: int) -> bytes:
 
 @pattern
 def inner_archives_side_by_side(size: int) -> bytes:
-    holder = replace(TINY, data=build([TINY]), local=Header(crc=1))
-    return halves([TINY, *many(size // 2, holder)])[0]
+    outer = replace(TINY, data=build([TINY]), local=Header(crc=1))
+    return halves([TINY, *many(size // 2, outer)])[0]
 
 
 @pattern

@@ -33,7 +33,7 @@ class Excess:
     other: bytes = build([TINY])  # what `diff` compares it with
 
 
-def twin(entry: Entry) -> bytes:
+def counterpart(entry: Entry) -> bytes:
     """An archive with the same sums and other data, which `diff` has to decode."""
     return build([replace(entry, payload=(entry.payload or b"") + b"\0")])
 
@@ -80,12 +80,12 @@ def excesses() -> Iterator[Excess]:
     yield Excess("no directory", "--max-entries 1000", halves(entries)[0], SALVAGING)
     yield Excess("concatenated", "--max-entries 1000", build(entries[:600]) + build(entries[600:1200]), SALVAGING[1:])
 
-    yield Excess("sound", "--max-window 512M", build([wide_window()]), READING, twin(wide_window()))
+    yield Excess("sound", "--max-window 512M", build([wide_window()]), READING, counterpart(wide_window()))
     yield Excess("no directory", "--max-window 512M", halves([wide_window()])[0], SALVAGING)
 
     limit, streamed = "--max-decoded 16M", bomb(1024)
     large = build([Entry(b"subject", bytes(32 << 20), method=0)])
-    yield Excess("sound", limit, build([streamed]), READING, twin(streamed))
+    yield Excess("sound", limit, build([streamed]), READING, counterpart(streamed))
     yield Excess("no directory", limit, halves([streamed])[0], SALVAGING)
     yield Excess("cut", limit, halves([TINY, streamed])[0][:-1000], SALVAGING)
     yield Excess("wrapped", limit, gzipped(2, large), UNWRAPPING)

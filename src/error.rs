@@ -88,11 +88,11 @@ impl std::error::Error for Error {}
 
 /// The error for a `word` that is none of `known`, with the closest of them if one is close.
 pub(crate) fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a str>, otherwise: &str) -> Error {
-    let likeness = |candidate: &str| {
+    let similarity = |candidate: &str| {
         let last_part = candidate.rsplit('/').next().unwrap_or(candidate);
         strsim::normalized_damerau_levenshtein(word, candidate).max(if last_part == word { 0.9 } else { 0.0 })
     };
-    let scored = known.into_iter().map(|candidate| (likeness(candidate), candidate));
+    let scored = known.into_iter().map(|candidate| (similarity(candidate), candidate));
     match scored.filter(|(score, _)| *score >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((_, closest)) => Error::option(format_args!("unknown {what} `{word}`; did you mean `{closest}`?")),
         None => Error::option(format_args!("unknown {what} `{word}`; {otherwise}")),

@@ -1,4 +1,4 @@
-"""Damage that takes a stretch of the file away."""
+"""Damage that takes a range of the file away."""
 
 from collections.abc import Iterator
 

@@ -20,8 +20,8 @@ pub(super) fn expand(pattern: PathBuf) -> Vec<PathBuf> {
 
 fn matching(folder: &Path, pattern: &str) -> Vec<PathBuf> {
     let letters = |text: &str| text.to_uppercase().chars().collect::<Vec<_>>();
-    let (listing, pattern) = (Path::new(".").join(folder).read_dir(), letters(pattern));
-    let names = listing.into_iter().flatten().flatten().map(|item| item.file_name());
+    let (items, pattern) = (Path::new(".").join(folder).read_dir(), letters(pattern));
+    let names = items.into_iter().flatten().flatten().map(|item| item.file_name());
     let found = names.filter(|name| matches(&pattern, &letters(&name.to_string_lossy())));
     let mut paths: Vec<_> = found.map(|name| folder.join(name)).collect();
     paths.sort();

@@ -32,13 +32,13 @@ impl<'b, 'c> Output<'b, 'c> {
     }
 
     /// How many more bytes the stated size allows.
-    pub(super) fn room(&self) -> u64 {
+    pub(super) fn allowed(&self) -> u64 {
         self.stream.size.map_or(u64::MAX, |size| size - self.len)
     }
 
     /// Takes the bytes that are within the stated size, and says whether all were.
     pub(super) fn accept(&mut self, bytes: &[u8]) -> Result<bool> {
-        let taken = &bytes[..self.room().min(bytes.len() as u64) as usize];
+        let taken = &bytes[..self.allowed().min(bytes.len() as u64) as usize];
         self.count(taken.len() as u64)?;
         self.crc.update(taken);
         if let Some(consumer) = &mut self.consumer {
@@ -54,7 +54,7 @@ impl<'b, 'c> Output<'b, 'c> {
 
     /// How many more bytes both the stated size and the budget allow.
     pub(super) fn affordable(&self) -> u64 {
-        self.room().min(self.stream.prepaid.saturating_sub(self.len).saturating_add(self.budget.left()))
+        self.allowed().min(self.stream.prepaid.saturating_sub(self.len).saturating_add(self.budget.left()))
     }
 
     /// Takes bytes that were summed elsewhere. They are [affordable](Self::affordable).
@@ -71,7 +71,7 @@ impl<'b, 'c> Output<'b, 'c> {
 
     /// The part of `buffer` that a decoder should fill next. One byte past the stated size shows that there is more.
     pub(super) fn next_part<'a>(&self, buffer: &'a mut [u8]) -> &'a mut [u8] {
-        let len = self.room().saturating_add(1).min(buffer.len() as u64);
+        let len = self.allowed().saturating_add(1).min(buffer.len() as u64);
         &mut buffer[..len as usize]
     }
 

@@ -1,4 +1,4 @@
-//! The escapes with which XML members and URLs spell the names of entries.
+//! The escapes with which XML members spell the names of entries.
 
 /// The text without XML's entities and character references. One that is unknown stays.
 pub(crate) fn without_entities(text: &str) -> String {
@@ -21,17 +21,6 @@ pub(crate) fn without_entities(text: &str) -> String {
         let (character, rest) = escaped.unwrap_or(('&', piece));
         plain.push(character);
         plain.push_str(rest);
-    }
-    plain
-}
-
-pub(crate) fn percent_decoded(url: &[u8]) -> Vec<u8> {
-    let (mut plain, mut rest) = (Vec::new(), url);
-    while let [first, tail @ ..] = rest {
-        let digits = tail.get(..2).filter(|_| *first == b'%').and_then(|digits| str::from_utf8(digits).ok());
-        let escaped = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
-        plain.push(escaped.unwrap_or(*first));
-        rest = &tail[if escaped.is_some() { 2 } else { 0 }..];
     }
     plain
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
-use super::source::{Source, Stretch};
+use super::source::{ByteRange, Source};
 use super::view::View;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::position::Span;
@@ -31,9 +31,9 @@ impl Sink<'_> {
     /// From one file to another, Linux does the copying. Windows would also move the position with every other read.
     pub(crate) fn copy(&mut self, source: &Source, span: Span) -> Result {
         if let Some(joined) = source.joined() {
-            return joined.within(span).try_for_each(|(stretch, part)| match stretch {
-                Stretch::Of(inner, _) => self.copy(inner, part),
-                Stretch::Zeros(_) => self.write_zeros(part.len()),
+            return joined.within(span).try_for_each(|(range, part)| match range {
+                ByteRange::Of(inner, _) => self.copy(inner, part),
+                ByteRange::Zeros(_) => self.write_zeros(part.len()),
             });
         }
         if let (Self::File(output), Some(mut input)) = (&mut *self, source.file().filter(|_| cfg!(target_os = "linux")))

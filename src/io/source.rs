@@ -1,4 +1,4 @@
-//! The bytes of an archive: in a file, in memory, or put together from stretches of other sources. They are read by
+//! The bytes of an archive: in a file, in memory, or put together from byte ranges of other sources. They are read by
 //! position, so that every core can read at once.
 
 use std::fs::{File, Metadata};
@@ -64,19 +64,19 @@ impl Source {
         Self(Arc::new(Backing::Memory(bytes)))
     }
 
-    /// The stretches, one after the other. No byte is copied.
-    pub(crate) fn join(stretches: impl IntoIterator<Item = Stretch>) -> Self {
-        Self(Arc::new(Backing::Joined(Joined::new(stretches))))
+    /// The ranges, one after the other. No byte is copied.
+    pub(crate) fn join(ranges: impl IntoIterator<Item = ByteRange>) -> Self {
+        Self(Arc::new(Backing::Joined(Joined::new(ranges))))
     }
 
     /// The part of `span` that lies in the source, for [`Self::join`].
-    pub(crate) fn stretch(&self, span: Span) -> Stretch {
-        Stretch::Of(self.clone(), self.clip(span))
+    pub(crate) fn range(&self, span: Span) -> ByteRange {
+        ByteRange::Of(self.clone(), self.clip(span))
     }
 
     /// A source of the bytes in `span` alone, whose offsets count from the span's start.
     pub(crate) fn slice(&self, span: Span) -> Self {
-        if self.clip(span) == self.whole() { self.clone() } else { Self::join([self.stretch(span)]) }
+        if self.clip(span) == self.whole() { self.clone() } else { Self::join([self.range(span)]) }
     }
 
     /// Where the other parts of a split set would be found.
@@ -205,15 +205,23 @@ pub(crate) fn files_beside(path: &Path) -> impl Iterator<Item = PathBuf> {
 
 /// One of the things that a joined source is put together from.
 #[derive(Clone, Debug)]
-pub(crate) enum Stretch {
-    /// See [`Source::stretch`].
+pub(crate) enum ByteRange {
+    /// See [`Source::range`].
     Of(Source, Span),
     /// So many zero bytes, which hold the place of bytes that are lost.
     Zeros(u64),
 }
 
-impl Stretch {
-    /// In the stretch's own source.
+pub(crate) use ByteRange as Stretch;
+
+impl Source {
+    pub(crate) fn stretch(&self, span: Span) -> ByteRange {
+        self.range(span)
+    }
+}
+
+impl ByteRange {
+    /// In the range's own source.
     fn span(&self) -> Span {
         match *self {
             Self::Of(_, span) => span,
@@ -222,17 +230,17 @@ impl Stretch {
     }
 }
 
-/// Stretches, none of them empty, each with the span that it has in the whole.
+/// Ranges, none of them empty, each with the span that it has in the whole.
 #[derive(Debug)]
-pub(super) struct Joined(Vec<(Span, Stretch)>);
+pub(super) struct Joined(Vec<(Span, ByteRange)>);
 
 impl Joined {
-    fn new(stretches: impl IntoIterator<Item = Stretch>) -> Self {
+    fn new(ranges: impl IntoIterator<Item = ByteRange>) -> Self {
         let (mut placed, mut end) = (Vec::new(), Offset::START);
-        for stretch in stretches {
-            let place = end.span(stretch.span().len());
+        for range in ranges {
+            let place = end.span(range.span().len());
             if !place.is_empty() {
-                placed.push((place, stretch));
+                placed.push((place, range));
                 end = place.end;
             }
         }
@@ -246,26 +254,26 @@ impl Joined {
     /// A slice of bytes in memory is in memory too.
     fn in_memory(&self) -> Option<&[u8]> {
         match &self.0[..] {
-            [(_, Stretch::Of(source, span))] => slice(source.in_memory()?, Offset::START, *span),
+            [(_, ByteRange::Of(source, span))] => slice(source.in_memory()?, Offset::START, *span),
             _ => None,
         }
     }
 
-    /// The stretches that `span` touches, each with the part of its own source that `span` covers.
-    pub(super) fn within(&self, span: Span) -> impl Iterator<Item = (&Stretch, Span)> {
+    /// The ranges that `span` touches, each with the part of its own source that `span` covers.
+    pub(super) fn within(&self, span: Span) -> impl Iterator<Item = (&ByteRange, Span)> {
         let first = self.0.partition_point(|(place, _)| place.end <= span.start);
-        self.0[first..].iter().take_while(move |(place, _)| place.start < span.end).map(move |(place, stretch)| {
+        self.0[first..].iter().take_while(move |(place, _)| place.start < span.end).map(move |(place, range)| {
             let (before, through) = (place.start.to(span.start).len(), place.start.to(span.end).len());
-            (stretch, stretch.span().head(through).skip(before))
+            (range, range.span().head(through).skip(before))
         })
     }
 
     fn read_into(&self, at: Offset, mut buffer: &mut [u8]) -> Result {
-        for (stretch, part) in self.within(at.span(buffer.len() as u64)) {
+        for (range, part) in self.within(at.span(buffer.len() as u64)) {
             let (next, rest) = buffer.split_at_mut(part.len() as usize);
-            match stretch {
-                Stretch::Of(source, _) => source.read_into(part.start, next)?,
-                Stretch::Zeros(_) => next.fill(0),
+            match range {
+                ByteRange::Of(source, _) => source.read_into(part.start, next)?,
+                ByteRange::Zeros(_) => next.fill(0),
             }
             buffer = rest;
         }
@@ -274,8 +282,8 @@ impl Joined {
 
     fn ensure_unchanged(&self) -> Result {
         let mut last: Option<&Source> = None;
-        for (_, stretch) in &self.0 {
-            if let Stretch::Of(source, _) = stretch
+        for (_, range) in &self.0 {
+            if let ByteRange::Of(source, _) = range
                 && !last.is_some_and(|last| last.is(source))
             {
                 source.ensure_unchanged()?;
@@ -323,10 +331,10 @@ mod tests {
         let letters = Source::of_bytes(b"abcdefgh".to_vec());
         let inner = letters.slice(Offset(4).span(100));
         let joined = Source::join([
-            letters.stretch(Offset(1).span(2)),
-            letters.stretch(Span::default()),
-            Stretch::Zeros(2),
-            inner.stretch(Offset(1).span(3)),
+            letters.range(Offset(1).span(2)),
+            letters.range(Span::default()),
+            ByteRange::Zeros(2),
+            inner.range(Offset(1).span(3)),
         ]);
         let expected = b"bc\0\0fgh";
         assert_eq!(inner.in_memory(), Some(&b"efgh"[..]));

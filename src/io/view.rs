@@ -1,4 +1,4 @@
-//! Cheap access to many small records: a [`View`] is a source with one stretch already in memory, a [`Window`] owns the
+//! Cheap access to many small records: a [`View`] is a source with one range already in memory, a [`Window`] owns the
 //! buffer behind it, and a [`SpanReader`] streams one span to a decoder.
 
 use std::borrow::Cow;
@@ -8,7 +8,7 @@ use super::source::{self, Source};
 use crate::error::Result;
 use crate::format::position::{Offset, Span};
 
-/// A source with one stretch of it already in memory, so that many small records cost one read.
+/// A source with one range of it already in memory, so that many small records cost one read.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View<'a> {
     pub(crate) source: &'a Source,
@@ -115,7 +115,7 @@ impl<'a> View<'a> {
     }
 }
 
-/// A buffer that keeps a stretch of a source in memory, to be viewed.
+/// A buffer that keeps a range of a source in memory, to be viewed.
 #[derive(Debug, Default)]
 pub(crate) struct Window {
     buffer: Vec<u8>,

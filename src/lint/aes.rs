@@ -19,11 +19,11 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
     }
     for side in Side::BOTH {
         let (header, other) = (draft.entry.header(side), draft.entry.header(side.other()));
-        let twin = other.extra.find(AES).filter(|_| other.block(AES, winzip::aes).is_some()).cloned();
+        let copy = other.extra.find(AES).filter(|_| other.block(AES, winzip::aes).is_some()).cloned();
         if is_aes && !header.extra.has(AES) {
             // Bytes that cannot be parsed may be what is left of the block.
             let fix =
-                safe("copy the block from the other header").filter(|_| twin.is_some() && header.extra.tail.is_empty());
+                safe("copy the block from the other header").filter(|_| copy.is_some() && header.extra.tail.is_empty());
             if found!(
                 cx,
                 Rule::AesMissing,
@@ -31,7 +31,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
                 fix,
                 "the method is 99, but no AES block gives key size and real method"
             ) {
-                draft.entry.header_mut(side).extra.blocks.extend(twin);
+                draft.entry.header_mut(side).extra.blocks.extend(copy);
             }
         } else if header.extra.has(AES) && !(is_aes && header.fields.is_encrypted()) {
             let fix = safe("drop the block").filter(|_| draft.body.verdict == Verdict::Sound);

@@ -69,7 +69,7 @@ fn report_encrypted(decryption: Decryption, draft: &Draft, cx: &mut Context) {
     let (rule, message) = match decryption {
         Decryption::NotTried | Decryption::Verified(_) => return,
         Decryption::Holed => {
-            (Rule::DataEncryptedHole, "a stretch of the encrypted data is zeros or text, which no cipher writes")
+            (Rule::DataEncryptedHole, "part of the encrypted data is zeros or text, which no cipher writes")
         }
         Decryption::WrongPassword => (Rule::DataPassword, "the password is wrong for this entry"),
         Decryption::InDoubt => (
@@ -190,7 +190,7 @@ fn check_stated_sizes(draft: &mut Draft, cx: &mut Context) {
     }
 }
 
-/// Encrypted data cannot be decoded without its password, but the room that its cipher takes is known.
+/// Encrypted data cannot be decoded without its password, but the bytes that its cipher adds are known.
 #[inline]
 pub(crate) fn check_encrypted_size(draft: &Draft, cx: &mut Context) {
     if !draft.body.is_encrypted() {

@@ -111,12 +111,12 @@ fn check_use(draft: &mut Draft, cx: &mut Context) -> Result {
     let ends_data = |at: Offset, bytes: &[u8]| {
         integer_at::<u32>(bytes, 8).map(u64::from) == Some(data.start.to(at).len()) && at > data.start
     };
-    let rival = if is_stored && draft.body.verdict == Verdict::Sound {
+    let false_descriptor = if is_stored && draft.body.verdict == Verdict::Sound {
         cx.view.find(data, signature::DESCRIPTOR, ends_data)?
     } else {
         None
     };
-    if rival.is_some_and(|at| {
+    if false_descriptor.is_some_and(|at| {
         found!(
             cx,
             Rule::DescriptorRival,

@@ -85,10 +85,11 @@ fn check_descriptor(draft: &mut Draft, cx: &mut Context) {
 }
 
 fn check_time(draft: &mut Draft, cx: &mut Context) {
-    let (asked, common) = (cx.request.time, cx.request.upkeep.common_time);
+    let (asked, common) = (cx.request.time, cx.request.special_entries.common_time);
     // Where the entries have no one time, a gate names those that differ from the first.
-    let first = cx.request.upkeep.first_time.filter(|_| !cx.request.rewrites);
-    let wanted = cx.request.upkeep.time_of(draft.id, asked.or(common).or(first).unwrap_or(DosTime::REPRODUCIBLE));
+    let first = cx.request.special_entries.first_time.filter(|_| !cx.request.rewrites);
+    let wanted =
+        cx.request.special_entries.time_of(draft.id, asked.or(common).or(first).unwrap_or(DosTime::REPRODUCIBLE));
     let Some(header) = draft.entry.headers().into_iter().find(|header| header.fields.modified != wanted) else {
         return;
     };
@@ -102,7 +103,7 @@ fn check_time(draft: &mut Draft, cx: &mut Context) {
 }
 
 fn check_extra(draft: &mut Draft, cx: &mut Context) {
-    if let Some(removal) = Removal::of(draft, cx, |block| !cx.request.upkeep.is_marker(draft.id, block.id))
+    if let Some(removal) = Removal::of(draft, cx, |block| !cx.request.special_entries.is_marker(draft.id, block.id))
         && found!(
             cx,
             Rule::ReproducibleExtra,

@@ -15,11 +15,11 @@ use crate::plan::texts;
 use crate::read::entry::Entry;
 use crate::read::{naming, paths};
 use crate::rules::Rule;
-use crate::rules::circumstance::{Breach, Circumstance};
+use crate::rules::circumstance::{Circumstance, Violation};
 
 /// The fault of a block of an unknown version, which the pass that holds every block to its layout finds. PyPI reads the
 /// text of a path whatever its version.
-pub(crate) fn unknown_version(block: &Block) -> Breach {
+pub(crate) fn unknown_version(block: &Block) -> Violation {
     const VERSION_AND_CRC: usize = 5;
     let text = block.body.get(VERSION_AND_CRC..).filter(|_| block.id == PATH).unwrap_or_default();
     Rule::UnicodeVersion

@@ -24,7 +24,7 @@ use crate::plan::context::{Context, Request};
 use crate::plan::dropped::{self, Dropped};
 use crate::plan::frame::Frame;
 use crate::plan::log::{Cause, Class, Log};
-use crate::plan::upkeep::Upkeep;
+use crate::plan::special_entries::SpecialEntries;
 use crate::plan::{Plan, alignment};
 use crate::read::archive::{Shift, Unreadable};
 use crate::read::body::Body;
@@ -93,10 +93,10 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
     if odf::wants_manifest(&policy) {
         overview.manifest = Manifest::read(archive, budget)?;
     }
-    let upkeep = Upkeep::of(archive, &overview, detection.kind, &policy)?;
+    let special_entries = SpecialEntries::of(archive, &overview, detection.kind, &policy)?;
     let request = Request {
         policy: &policy,
-        upkeep: &upkeep,
+        special_entries: &special_entries,
         kind: detection.kind,
         decoding: Decoding { asks_zlib: policy.asks_zlib(), ..archive.decoding(budget, job.password)? },
         keep: job.keep,
@@ -211,7 +211,7 @@ fn run_passes(
     let has_raw = (job.is_copy_of_verified || archive.salvaged.is_some()) && is_all_verified && is_copied;
     *new_data = all.new_data;
     plan.alignments = alignment::to_keep(&all.placements, &cx);
-    plan.marker = cx.request.upkeep.marker;
+    plan.marker = cx.request.special_entries.marker;
     if job.records_dropped && archive.salvaged.is_none() {
         all.dropped.extend(dropped::read(cx.view, None, dropped::from_frame(archive, &plan.frame))?);
     }

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use super::fingerprint::{Fingerprint, RawFingerprint};
 use super::job::{Job, Purpose};
 use super::passes::EntryPasses;
-use super::precedent::{ExtraStarts, Likeness, Ordinary, Precedent};
+use super::precedent::{ExtraStarts, Ordinary, Precedent, SharedFields};
 use crate::codec;
 use crate::error::Result;
 use crate::format::descriptor::Descriptor;
@@ -41,7 +41,7 @@ pub(super) struct Gathered {
     pub(super) verified: u64,
     pub(super) damage: Option<Rule>,
     pub(super) signature: Option<DigitalSignature>,
-    /// The first entry that gets another name or other content, or that goes and leaves no twin.
+    /// The first entry that gets another name or other content, or that goes and leaves no duplicate.
     pub(super) altered: Option<EntryId>,
     pub(super) collisions: Collisions,
     pub(super) new_data: Vec<(EntryId, Span)>,
@@ -132,8 +132,8 @@ pub(super) fn run(shared: Shared, batch: &Batch) -> Result<BatchOutcome> {
         let id = archive.file_order[place];
         worker.cx.entry = Some(id);
         match archive.local(view, place)? {
-            Ok(Local { at, bytes: Cow::Borrowed(bytes), room }) if follows_precedents => {
-                worker.run_by_precedent(id, at, bytes, room, &mut run)?
+            Ok(Local { at, bytes: Cow::Borrowed(bytes), after_header }) if follows_precedents => {
+                worker.run_by_precedent(id, at, bytes, after_header, &mut run)?
             }
             Ok(local) => drop(worker.run_entry(id, &local)?),
             Err(reason) => placement::report_no_own_header(archive, id, reason, &mut worker.cx),
@@ -189,7 +189,7 @@ impl BodyParts {
 
 /// Like entries, one after the other.
 struct Run<'a> {
-    likeness: Likeness<'a>,
+    shared_fields: SharedFields<'a>,
     standing: Standing,
 }
 
@@ -208,20 +208,20 @@ impl<'a> Worker<'a> {
         id: EntryId,
         at: Offset,
         bytes: &'a [u8],
-        room: Span,
+        after_header: Span,
         run: &mut Option<Run<'a>>,
     ) -> Result {
-        let (directory, local) = (&*self.shared.archive.directory, Local { at, bytes: bytes.into(), room });
+        let (directory, local) = (&*self.shared.archive.directory, Local { at, bytes: bytes.into(), after_header });
         let (raw, central) =
             (RawHeader::parse(bytes, Side::Local).unwrap_or(RawHeader::empty(Side::Local)), directory.raw(id));
-        let Some(entry) = Ordinary::of(&raw, &central, room, self.cx.view)? else {
+        let Some(entry) = Ordinary::of(&raw, &central, after_header, self.cx.view)? else {
             return self.run_entry(id, &local).map(drop);
         };
         let starts = ExtraStarts {
             local: at + (Side::Local.fixed_len() + raw.name.len()) as u64,
             central: directory.header_at(id) + (Side::Central.fixed_len() + central.name.len()) as u64,
         };
-        match run.as_mut().filter(|run| run.likeness == entry.likeness).map(|run| &mut run.standing) {
+        match run.as_mut().filter(|run| run.shared_fields == entry.shared_fields).map(|run| &mut run.standing) {
             Some(Standing::Settled(precedent)) if self.accept_data(id, &entry)? => {
                 precedent.repeat_findings(id, starts, &mut self.cx.log);
                 if let Some(patch) = precedent.patch {
@@ -232,12 +232,12 @@ impl<'a> Worker<'a> {
             Some(standing @ Standing::Begun) => {
                 *standing = self
                     .set_precedent(id, &local, starts)?
-                    .filter(|_| entry.likeness.may_set_precedent())
+                    .filter(|_| entry.shared_fields.may_set_precedent())
                     .map_or(Standing::Unlike, Standing::Settled);
                 return Ok(());
             }
             Some(_) => {}
-            None => *run = Some(Run { likeness: entry.likeness, standing: Standing::Begun }),
+            None => *run = Some(Run { shared_fields: entry.shared_fields, standing: Standing::Begun }),
         }
         self.run_entry(id, &local).map(drop)
     }
@@ -286,7 +286,7 @@ impl<'a> Worker<'a> {
         let (old_local, old_central) = (local.raw(), archive.directory.raw(id));
         let entry =
             Entry { local: old_local.open(local.at), central: old_central.open(archive.directory.header_at(id)) };
-        let mut body = examine::body(self.cx.view, &entry, local.room, self.depth, request.decoding)?;
+        let mut body = examine::body(self.cx.view, &entry, local.after_header, self.depth, request.decoding)?;
         if body.verdict == Verdict::Skipped && self.shared.was_verified(id) {
             body.verdict = Verdict::Sound;
         }

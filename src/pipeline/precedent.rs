@@ -4,7 +4,7 @@
 //! passes and sets the precedent. Each later one has only to show that it is ordinary in just those members, and that
 //! its data has its CRC. It then gets the precedent's findings and patch.
 //!
-//! That is right only if no pass can tell two ordinary entries of one [`Likeness`] apart, so both are defined narrowly.
+//! That is right only if no pass can tell two ordinary entries of one [`SharedFields`] apart, so both are defined narrowly.
 //! A new default rule that looks at a name, a size or an entry's place must keep it so, and
 //! tests/it/short_cut.rs holds the short cut to the verdict of the passes.
 
@@ -41,7 +41,7 @@ pub(super) fn may_be_set(request: &Request, overview: &Overview, job: &Job, purp
 
 /// All that the entries of a run have in common.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Likeness<'a> {
+pub(super) struct SharedFields<'a> {
     folder: &'a [u8],
     /// Without sums and offset.
     fields: [Fields; 2],
@@ -50,15 +50,20 @@ pub(super) struct Likeness<'a> {
 
 /// An entry whose records agree, and whose name and sizes no rule has anything to say about.
 pub(super) struct Ordinary<'a> {
-    pub(super) likeness: Likeness<'a>,
+    pub(super) shared_fields: SharedFields<'a>,
     pub(super) sums: Sums,
     pub(super) data: Span,
 }
 
 impl<'a> Ordinary<'a> {
-    /// `room` reaches from the end of the local header to the next record.
+    /// `after_header` reaches from the end of the local header to the next record.
     #[inline(always)]
-    pub(super) fn of(local: &RawHeader<'a>, central: &RawHeader<'a>, room: Span, view: View) -> Result<Option<Self>> {
+    pub(super) fn of(
+        local: &RawHeader<'a>,
+        central: &RawHeader<'a>,
+        after_header: Span,
+        view: View,
+    ) -> Result<Option<Self>> {
         let Fields { crc, compressed, uncompressed, method, flags, .. } = central.fields;
         let sums = Sums { crc, compressed: compressed.into(), uncompressed: uncompressed.into() };
         let is_tiny = |size| (1..=LARGEST).contains(&size);
@@ -67,8 +72,8 @@ impl<'a> Ordinary<'a> {
         }
         let local_sums = (local.fields.crc, local.fields.compressed, local.fields.uncompressed);
         let records_agree = match flags.has(Flags::DESCRIPTOR) {
-            true => local_sums == (0, 0, 0) && is_descriptor(view, room.skip(sums.compressed), sums)?,
-            false => local_sums == (crc, compressed, uncompressed) && room.len() == sums.compressed,
+            true => local_sums == (0, 0, 0) && is_descriptor(view, after_header.skip(sums.compressed), sums)?,
+            false => local_sums == (crc, compressed, uncompressed) && after_header.len() == sums.compressed,
         };
         let Some(slash) = memchr::memrchr(b'/', central.name) else { return Ok(None) };
         let is_ordinary = records_agree
@@ -77,12 +82,12 @@ impl<'a> Ordinary<'a> {
             && (slash + 2..=LONGEST_NAME).contains(&central.name.len())
             && path::is_ordinary(central.name);
         let bare = |fields| Fields { crc: 0, compressed: 0, uncompressed: 0, offset: 0, ..fields };
-        let likeness = Likeness {
+        let shared_fields = SharedFields {
             folder: &central.name[..slash],
             fields: [bare(local.fields), bare(central.fields)],
             extras: [local.extra, central.extra],
         };
-        Ok(is_ordinary.then_some(Self { likeness, sums, data: room.head(sums.compressed) }))
+        Ok(is_ordinary.then_some(Self { shared_fields, sums, data: after_header.head(sums.compressed) }))
     }
 }
 
@@ -92,7 +97,7 @@ fn is_descriptor(view: View, span: Span, sums: Sums) -> Result<bool> {
     Ok(span.len() == USUAL.len() && Descriptor::parse(&view.read(span)?, USUAL).is_some_and(|found| found.sums == sums))
 }
 
-impl Likeness<'_> {
+impl SharedFields<'_> {
     /// The tests that need be made only once for a run.
     pub(super) fn may_set_precedent(&self) -> bool {
         let is_self_contained = |(side, extra)| {

@@ -3,16 +3,15 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use memchr::memmem;
+use percent_encoding::percent_decode;
 
 use crate::error::{Error, Result};
-use crate::format::markup;
 use crate::format::position::EntryId;
 use crate::format::text;
 use crate::io::limits::Budget;
 use crate::io::view::View;
 use crate::read::archive::{self, Archive};
-use crate::read::package::content_of;
+use crate::read::package::{attribute, content_of, each_element};
 use crate::rules::kinds::{Kind, Measure, Record};
 
 /// A block map has about a hundred bytes for each 64 KiB of the package.
@@ -40,7 +39,8 @@ impl Recorded {
             let Some(member) = directory.find(|name| record.member.matches(name)) else { continue };
             let content = content_of(archive, member, LONGEST_MEMBER, budget)?.unwrap_or_default();
             let ids: HashMap<_, EntryId> = directory.ids().map(|id| (unescaped(directory.name(id)), id)).collect();
-            for (id, recorded) in pairs(&content, record).filter_map(|(name, value)| Some((*ids.get(&name)?, value))) {
+            for (name, recorded) in pairs(&content, record) {
+                let Some(&id) = ids.get(&name) else { continue };
                 let Some(start) = archive.data_start(view, id)? else { continue };
                 let actual = match (record.measure, archive.remade_local_header(id)) {
                     (Measure::DataOffset, _) => start.0,
@@ -77,25 +77,18 @@ impl Recorded {
     }
 }
 
-/// The entry's name and the value, from each XML tag that has both attributes.
-fn pairs<'a>(xml: &'a [u8], record: &'a Record) -> impl Iterator<Item = (Vec<u8>, u64)> + 'a {
-    xml.split(|&byte| byte == b'<').filter_map(|tag| {
-        let value = attribute(tag, record.value)?.parse().ok()?;
-        let name = attribute(tag, record.name)?.replace('\\', "/");
-        let name = markup::without_entities(&name);
-        Some((name.to_ascii_lowercase().into_bytes(), value))
-    })
-}
-
-fn attribute<'a>(tag: &'a [u8], name: &str) -> Option<&'a str> {
-    memmem::find_iter(tag, name).filter(|&at| tag[..at].last().is_some_and(u8::is_ascii_whitespace)).find_map(|at| {
-        let (quote, rest) =
-            tag[at + name.len()..].trim_ascii_start().strip_prefix(b"=")?.trim_ascii_start().split_first()?;
-        Some(rest.split(|byte| byte == quote).next().and_then(|value| str::from_utf8(value).ok()))
-    })?
+/// The entry's name and the value, from each XML element that has both attributes.
+fn pairs(xml: &[u8], record: &Record) -> Vec<(Vec<u8>, u64)> {
+    let mut pairs = Vec::new();
+    each_element(xml, |element| {
+        let name = attribute(element, record.name).map(|name| name.replace('\\', "/").to_ascii_lowercase());
+        let value = attribute(element, record.value).and_then(|value| value.parse::<u64>().ok());
+        pairs.extend(name.map(String::into_bytes).zip(value));
+    });
+    pairs
 }
 
 /// An entry's name as the members spell it: without percent-escapes. Case does not count.
 fn unescaped(name: &[u8]) -> Vec<u8> {
-    markup::percent_decoded(name).to_ascii_lowercase()
+    percent_decode(name).map(|byte| byte.to_ascii_lowercase()).collect()
 }

@@ -9,6 +9,7 @@ use std::collections::{HashMap, HashSet};
 use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
+use percent_encoding::percent_decode_str;
 
 use crate::codec::Decoding;
 use crate::error::{Error, Result};
@@ -222,15 +223,15 @@ fn list_text(content: &[u8]) -> Cow<'_, str> {
     }
 }
 
-/// Every stretch of the list that could be a path, as it stands and with the escapes of XML and of URLs undone. A name
+/// Every piece of the list that could be a path, as it stands and with the escapes of XML and of URLs undone. A name
 /// may hold one delimiter where another ends it, so the list is cut in several ways.
 fn references(list: &str) -> impl Iterator<Item = Cow<'_, str>> {
     const DELIMITERS: [&[char]; 5] = [&['"'], &['\''], &['<', '>'], &[',', '\r', '\n'], &[':', '\r', '\n']];
-    let stretches = DELIMITERS.into_iter().flat_map(|delimiters| list.split(delimiters)).map(str::trim);
-    stretches.filter(|stretch| !stretch.is_empty()).flat_map(|stretch| {
-        let plain = stretch.contains(['&', '%', '#']).then(|| markup::without_entities(stretch));
+    let pieces = DELIMITERS.into_iter().flat_map(|delimiters| list.split(delimiters)).map(str::trim);
+    pieces.filter(|piece| !piece.is_empty()).flat_map(|piece| {
+        let plain = piece.contains(['&', '%', '#']).then(|| markup::without_entities(piece));
         let path = plain.as_ref().and_then(|url| url.split('#').next());
-        let decoded = path.and_then(|path| String::from_utf8(markup::percent_decoded(path.as_bytes())).ok());
-        [plain, decoded].into_iter().flatten().map(Cow::from).chain([stretch.into()])
+        let decoded = path.and_then(|path| Some(percent_decode_str(path).decode_utf8().ok()?.into_owned()));
+        [plain, decoded].into_iter().flatten().map(Cow::from).chain([piece.into()])
     })
 }

@@ -61,7 +61,7 @@ pub(crate) fn to_keep(placements: &[Placement], cx: &Context) -> Vec<(EntryId, A
         _ if is_meant => common,
         _ => Alignment::NONE,
     };
-    // Where an entry lies among the remains of an archive says nothing, and must not show in reproducible output.
+    // Where an entry lies in a damaged archive says nothing, and must not show in reproducible output.
     let is_laid_anew = cx.archive.salvaged.is_some() || policy.fixes(Rule::ReproducibleExtra);
     let wanted = placements.iter().map(|placement| {
         let of_kind = cx.kind.keep.alignment.filter(|&of_kind| is_laid_anew || placement.found >= of_kind);

@@ -6,7 +6,7 @@ use super::fix::{Fix, safe};
 use super::location::Location;
 use super::log::{Cause, Class, Keep, Log, Need};
 use super::setting;
-use super::upkeep::Upkeep;
+use super::special_entries::SpecialEntries;
 use crate::codec::Decoding;
 use crate::format::header::RawHeader;
 use crate::format::position::{EntryId, Offset, Side};
@@ -17,7 +17,7 @@ use crate::io::view::View;
 use crate::read::archive::Archive;
 use crate::read::naming;
 use crate::read::overview::Overview;
-use crate::rules::circumstance::{Breach, Circumstances};
+use crate::rules::circumstance::{Circumstances, Violation};
 use crate::rules::kinds::Kind;
 use crate::rules::policy::Policy;
 use crate::rules::{FixSafety, Flag, Rule, Severity};
@@ -27,7 +27,7 @@ use crate::rules::{FixSafety, Flag, Rule, Severity};
 pub(crate) struct Request<'a> {
     pub(crate) policy: &'a Policy,
     pub(crate) kind: &'static Kind,
-    pub(crate) upkeep: &'a Upkeep,
+    pub(crate) special_entries: &'a SpecialEntries,
     pub(crate) decoding: Decoding<'a>,
     pub(crate) keep: Keep,
     /// Where new data goes.
@@ -87,16 +87,16 @@ impl<'a> Context<'a> {
     #[inline]
     pub(crate) fn report(
         &mut self,
-        breach: impl Into<Breach>,
+        violation: impl Into<Violation>,
         location: Location,
         fix: Option<Fix>,
         message: fmt::Arguments,
     ) -> bool {
-        self.record(breach.into(), location, fix, message)
+        self.record(violation.into(), location, fix, message)
     }
 
-    fn record(&mut self, breach: Breach, location: Location, fix: Option<Fix>, message: fmt::Arguments) -> bool {
-        let (rule, policy) = (breach.rule, self.request.policy);
+    fn record(&mut self, violation: Violation, location: Location, fix: Option<Fix>, message: fmt::Arguments) -> bool {
+        let (rule, policy) = (violation.rule, self.request.policy);
         debug_assert!(fix.is_none_or(|fix| rule.info().fix.admits(fix.safety)), "the file of {rule:?} denies this fix");
         debug_assert!(fix.is_some() || !rule.info().advice.is_empty(), "the file of {rule:?} lacks advice");
         if rule.info().damage && fix.is_none() {
@@ -106,13 +106,13 @@ impl<'a> Context<'a> {
             return false;
         }
         // Only a profile and its readers go by the circumstances.
-        let breach = if policy.profiles.is_empty() {
-            breach
+        let violation = if policy.profiles.is_empty() {
+            violation
         } else {
-            setting::note(breach, location, self.entry, self.archive, self.overview)
+            setting::note(violation, location, self.entry, self.archive, self.overview)
         };
         let name = || self.entry.map(|id| self.name_of(id));
-        let Some(level) = policy.level_of(breach).filter(|level| level.forced || !policy.excepts(rule, name)) else {
+        let Some(level) = policy.level_of(violation).filter(|level| level.forced || !policy.excepts(rule, name)) else {
             return false;
         };
         let safety = fix.map(|fix| fix.safety);
@@ -124,7 +124,7 @@ impl<'a> Context<'a> {
             self.entry,
             self.in_file(location),
             fix,
-            breach.circumstances,
+            violation.circumstances,
             message,
         );
         applied

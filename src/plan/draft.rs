@@ -17,7 +17,7 @@ pub(crate) struct Draft<'a> {
     /// The spans of the spool that are written in place of the entry's data.
     pub(crate) new_data: Option<Vec<Span>>,
     pub(crate) dropped: bool,
-    /// It gets other content, or goes and leaves no twin. A list or a signature that names it would no longer hold.
+    /// It gets other content, or goes and leaves no duplicate. A list or a signature that names it would no longer hold.
     pub(crate) is_altered: bool,
     /// What a block or a profile asks for.
     pub(crate) alignment: Option<Alignment>,

@@ -19,11 +19,11 @@ pub(crate) struct Dropped {
     /// The name of the entry that they belong to or follow.
     pub(crate) entry: Option<String>,
     pub(crate) span: Span,
-    /// `None` for a stretch outside the headers that is past [`MOST_KEPT`].
+    /// `None` for a range outside the headers that is past [`MOST_KEPT`].
     pub(crate) bytes: Option<Vec<u8>>,
 }
 
-/// Trailing data can be gigabytes, and is dropped only under `--unsafe-fixes`. So much of one such stretch is kept.
+/// Trailing data can be gigabytes, and is dropped only under `--unsafe-fixes`. So much of one such range is kept.
 const MOST_KEPT: u64 = 16 << 20;
 
 /// The blocks, the tail and the comment that the `old` header has and the `new` one lacks, or has with other bytes.

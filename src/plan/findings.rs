@@ -60,7 +60,7 @@ impl Findings {
             ..FEW => Names::Few(log.iter().filter_map(|logged| logged.entry).map(copy).collect()),
             _ => Names::Many(Arc::clone(directory)),
         };
-        let faults = if policy.profiles.is_empty() { Vec::new() } else { log.breaches() };
+        let faults = if policy.profiles.is_empty() { Vec::new() } else { log.violations() };
         let quotes = policy.readers().flat_map(|reader| reader.certain_messages(&faults)).collect();
         Self { log, names, quotes }
     }
@@ -93,7 +93,8 @@ impl Findings {
         }
         message.push_str(&detail.message);
         let cause = detail.class.cause;
-        for quote in self.quotes.iter().filter(|quote| detail.breach().is_some_and(|fault| quote.is_said_of(fault))) {
+        for quote in self.quotes.iter().filter(|quote| detail.violation().is_some_and(|fault| quote.is_said_of(fault)))
+        {
             let _ = write!(message, "; {quote}");
         }
         let advice = if let Cause::Rule(rule) = cause { rule.info().advice } else { "" };

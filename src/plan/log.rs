@@ -9,7 +9,7 @@ use super::location::Location;
 use crate::format::area::BlockId;
 use crate::format::position::{EntryId, Offset, Side};
 use crate::format::text::CodePage;
-use crate::rules::circumstance::{Breach, Circumstances};
+use crate::rules::circumstance::{Circumstances, Violation};
 use crate::rules::{FixSafety, Flag, Rule, Severity};
 
 /// Why something is reported.
@@ -59,9 +59,9 @@ pub(crate) struct Detail {
 }
 
 impl Detail {
-    pub(crate) fn breach(&self) -> Option<Breach> {
+    pub(crate) fn violation(&self) -> Option<Violation> {
         match self.class.cause {
-            Cause::Rule(rule) => Some(Breach { rule, circumstances: self.circumstances }),
+            Cause::Rule(rule) => Some(Violation { rule, circumstances: self.circumstances }),
             Cause::Flag(_) => None,
         }
     }
@@ -223,16 +223,16 @@ impl Log {
         }
 
         self.code_page = self.code_page.or(later.code_page);
-        let mut room = Vec::new();
+        let mut quotas = Vec::new();
         for Tally { class, count, .. } in later.tallies {
             let tally = self.tally(class);
-            room.push((class, self.keep.0.saturating_sub(self.tallies[tally].count)));
+            quotas.push((class, self.keep.0.saturating_sub(self.tallies[tally].count)));
             self.tallies[tally].count += count;
         }
         if self.keep != Keep::ALL {
             later.records.retain(|record| {
                 let class = later.details[record.detail as usize].class;
-                let left = room.iter_mut().find(|(other, left)| *other == class && *left > 0);
+                let left = quotas.iter_mut().find(|(other, left)| *other == class && *left > 0);
                 left.map(|(_, left)| *left -= 1).is_some()
             });
         }
@@ -261,10 +261,10 @@ impl Log {
     }
 
     /// The distinct faults among the findings that were kept.
-    pub(crate) fn breaches(&self) -> Vec<Breach> {
-        let mut breaches = BTreeSet::new();
-        breaches.extend(self.details.iter().filter_map(Detail::breach));
-        breaches.into_iter().collect()
+    pub(crate) fn violations(&self) -> Vec<Violation> {
+        let mut violations = BTreeSet::new();
+        violations.extend(self.details.iter().filter_map(Detail::violation));
+        violations.into_iter().collect()
     }
 
     pub(crate) fn tallies(&self) -> &[Tally] {

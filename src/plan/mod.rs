@@ -27,8 +27,8 @@ pub(crate) mod recode;
 pub(crate) mod removal;
 pub(crate) mod rename;
 pub(crate) mod setting;
+pub(crate) mod special_entries;
 pub(crate) mod texts;
-pub(crate) mod upkeep;
 pub(crate) mod zip64_form;
 
 use std::ops::Range;
@@ -36,7 +36,7 @@ use std::ops::Range;
 use self::additions::{NewData, NewFolder};
 use self::frame::Frame;
 use self::patch::Patches;
-use self::upkeep::Marker;
+use self::special_entries::Marker;
 use crate::format::blocks::alignment::{Alignment, Filler};
 use crate::format::position::EntryId;
 

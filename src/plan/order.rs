@@ -41,7 +41,7 @@ impl Rank {
 /// The rank of each entry where an archive of this kind is sorted.
 pub(crate) fn ranking<'a>(archive: &'a Archive, cx: &Context) -> impl Fn(EntryId) -> Rank + use<'a> {
     let (directory, keep) = (&*archive.directory, &cx.kind.keep);
-    let opening = keep.opening.filter(|_| cx.request.upkeep.marker.is_none());
+    let opening = keep.opening.filter(|_| cx.request.special_entries.marker.is_none());
     let opening = archive
         .file_order
         .first()

@@ -40,7 +40,7 @@ impl Removal {
         // the name in another header.
         let is_settled = || {
             draft.entry.local.name == draft.entry.central.name
-                && cx.overview.rival(draft.id).is_none()
+                && cx.overview.other_spelling(draft.id).is_none()
                 && !draft.entry.headers().into_iter().any(naming::has_two_names)
         };
         let texts = names_go.then(|| texts::in_blocks(draft).filter(|_| is_settled())).flatten();

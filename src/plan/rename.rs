@@ -23,7 +23,7 @@ pub(crate) fn obstacle(draft: &Draft, cx: &Context) -> Option<&'static str> {
         && central.name.windows(2).any(|pair| pair[0] >= 0x80 && pair[1] == b'\\');
     if draft.entry.local.name != central.name || draft.entry.headers().into_iter().any(naming::has_two_names) {
         Some("its records disagree on its name")
-    } else if cx.overview.rival(draft.id).is_some() && !draft.is_directory() {
+    } else if cx.overview.other_spelling(draft.id).is_some() && !draft.is_directory() {
         Some("it would collide with an entry that spells the same path in another way")
     } else if is_uncertain {
         Some("a backslash in its name may be half a character; pass --encoding")

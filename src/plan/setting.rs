@@ -8,21 +8,21 @@ use crate::format::position::{EntryId, Side};
 use crate::format::vocabulary::{Flags, Method};
 use crate::read::archive::{Archive, Shift};
 use crate::read::overview::Overview;
-use crate::rules::circumstance::{Breach, Circumstance};
+use crate::rules::circumstance::{Circumstance, Violation};
 
 /// LibreOffice 7.4 looks for the end record with at most so many bytes after it.
 pub(crate) const NEAR_END: u64 = 512;
 
 pub(super) fn note(
-    breach: Breach,
+    violation: Violation,
     location: Location,
     entry: Option<EntryId>,
     archive: &Archive,
     overview: &Overview,
-) -> Breach {
+) -> Violation {
     let after_end = (archive.ends.at + EndRecord::FIXED_LEN).to(archive.source.whole().end).len();
     let (is_prefixed, is_shifted) = (!archive.prefix.is_empty(), archive.shift != Shift::NONE);
-    let breach = breach
+    let violation = violation
         .noting(Circumstance::Local, location.side == Some(Side::Local))
         .noting(Circumstance::Central, location.side == Some(Side::Central))
         .noting(Circumstance::Zip64Block, location.block == Some(zip64::ID))
@@ -36,15 +36,15 @@ pub(super) fn note(
         .noting(Circumstance::IndirectEnd, archive.ends.zip64.is_some() || is_prefixed && !is_shifted)
         .noting(Circumstance::FarEnd, after_end > NEAR_END)
         .noting(Circumstance::BuriedEnd, after_end > u16::MAX.into());
-    entry.map_or(breach, |id| note_entry(breach, id, archive, overview))
+    entry.map_or(violation, |id| note_entry(violation, id, archive, overview))
 }
 
-fn note_entry(breach: Breach, id: EntryId, archive: &Archive, overview: &Overview) -> Breach {
+fn note_entry(violation: Violation, id: EntryId, archive: &Archive, overview: &Overview) -> Violation {
     let central = archive.directory.raw(id);
     let (name, fields, deferred) = (central.name, central.fields, Slots::deferred(&central.fields));
     let other = overview.collision(id).map(|(_, other)| archive.directory.raw(other));
     let sizes = (fields.compressed, fields.uncompressed);
-    breach
+    violation
         .noting(Circumstance::OfEntry, true)
         .noting(Circumstance::Folder, name.ends_with(b"/"))
         .noting(Circumstance::Streamed, fields.flags.has(Flags::DESCRIPTOR))

@@ -51,7 +51,7 @@ pub(crate) fn offer_real_name(rule: Rule, location: Location, message: &str, dra
     if texts.is_none() {
         ask_for_encoding(cx);
     }
-    let texts = texts.filter(|_| cx.overview.rival(draft.id).is_none());
+    let texts = texts.filter(|_| cx.overview.other_spelling(draft.id).is_none());
     let fix = safe("put the UTF-8 name in the header, with bit 11").filter(|_| texts.is_some());
     if found!(cx, rule, location, fix, "{message}")
         && let Some((name, comment)) = texts

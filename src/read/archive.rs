@@ -38,7 +38,7 @@ pub(crate) struct Archive {
     pub(crate) after_directory: Span,
     pub(crate) trailing: Span,
     /// Another directory, which readers that go by the other of offset and size would take.
-    pub(crate) rival_directory: Option<Offset>,
+    pub(crate) second_directory: Option<Offset>,
     /// The sum of the uncompressed sizes.
     pub(crate) stated_size: u64,
     /// `None` for an archive that was read by its own directory.
@@ -47,7 +47,7 @@ pub(crate) struct Archive {
 
 /// What stands in for the file's own records in an archive that was salvaged.
 ///
-/// In a sound archive, an entry reaches from its local header to the next one. Among the remains of a damaged archive
+/// In a sound archive, an entry reaches from its local header to the next one. In what is left of a damaged archive
 /// lie bytes of lost entries, and a local header may be gone or wrong, so each entry has to be told more exactly.
 #[derive(Debug, Default)]
 pub(crate) struct Salvaged {
@@ -119,7 +119,7 @@ impl Archive {
         {
             return Ok(Err(Unreadable::Split { disk: totals.disk }));
         }
-        let Some(Found { start, shift, rival }) = found else {
+        let Some(Found { start, shift, second }) = found else {
             // Version 6.2 brought the second form of the Zip64 record, which describes an encrypted directory.
             let encrypted = ends.zip64.filter(|end| end.record.version_needed >= 62 && !end.extensible.is_empty());
             return Ok(Err(match encrypted {
@@ -153,7 +153,7 @@ impl Archive {
             directory_signature,
             after_directory,
             trailing: ends.end().to(source.whole().end),
-            rival_directory: rival.filter(|&rival| !directory.has_header_at(rival)),
+            second_directory: second.filter(|&second| !directory.has_header_at(second)),
             stated_size: 0,
             directory: Arc::new(directory),
             ends,
@@ -192,7 +192,7 @@ impl Archive {
                 record: EndRecord { totals, ..EndRecord::default() },
                 locator: None,
                 zip64: None,
-                rival: None,
+                later_record: None,
             },
             shift: Shift::NONE,
             local_offsets,
@@ -202,7 +202,7 @@ impl Archive {
             directory_signature: span.end.span(0),
             after_directory: Span::default(),
             trailing: Span::default(),
-            rival_directory: None,
+            second_directory: None,
             salvaged: Some(salvaged),
         }
     }
@@ -311,8 +311,8 @@ impl Archive {
     /// What decoding will yield at most. A size that an entry's own bytes cannot come to is a fault, not a cost.
     pub(crate) fn decoded_size(&self, budget: &Budget) -> u64 {
         let of_entry = |(place, &id): (usize, &EntryId)| {
-            let (raw, room) = (self.directory.raw(id), self.span_at(place));
-            widened(&raw).uncompressed.unwrap_or(0).min(codec::most_output(raw.fields.method, room.len()))
+            let (raw, extent) = (self.directory.raw(id), self.span_at(place));
+            widened(&raw).uncompressed.unwrap_or(0).min(codec::most_output(raw.fields.method, extent.len()))
         };
         // Far from the limit, the walk is not worth its time.
         if self.stated_size <= budget.limits.max_decoded / 64 {
@@ -353,7 +353,7 @@ fn signature_record_len(bytes: &[u8]) -> u64 {
 struct Found {
     start: Offset,
     shift: Shift,
-    rival: Option<Offset>,
+    second: Option<Offset>,
 }
 
 /// Finds the first central header.
@@ -364,7 +364,7 @@ struct Found {
 /// - `cat launcher app.jar` moves everything and changes no offset. The size is right, and every offset lacks the
 ///   launcher's length: that is the [`Shift`]. It is believed only if the first entry is found with it and not without.
 /// - One of the two numbers is wrong, and the other leads to the directory.
-/// - `cat a.zip a.zip` gives each number a directory of its own. The later one is taken, and the other is its rival.
+/// - `cat a.zip a.zip` gives each number a directory of its own. The later one is taken, and the other is reported.
 fn find_directory(source: &Source, ends: &EndRecords) -> Result<Option<Found>> {
     let totals = ends.totals();
     let stated = Offset(totals.directory_offset);
@@ -388,14 +388,14 @@ fn find_directory(source: &Source, ends: &EndRecords) -> Result<Option<Found>> {
             return Ok(Some(Found {
                 start: *start,
                 shift: if shifted { shift } else { Shift::NONE },
-                rival: by_offset,
+                second: by_offset,
             }));
         }
     }
     if by_offset.is_none() && totals.directory_size == 0 && totals.entries == 0 {
-        return Ok(Some(Found { start: ends.start(), shift: Shift::between(stated.0, ends.start()), rival: None }));
+        return Ok(Some(Found { start: ends.start(), shift: Shift::between(stated.0, ends.start()), second: None }));
     }
-    Ok(by_offset.map(|start| Found { start, shift: Shift::NONE, rival: by_size.map(|(at, _)| at) }))
+    Ok(by_offset.map(|start| Found { start, shift: Shift::NONE, second: by_size.map(|(at, _)| at) }))
 }
 
 /// Whether the central headers that `span` opens with fail to fill it. They are then those of an earlier archive.

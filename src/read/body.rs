@@ -66,7 +66,7 @@ pub(crate) enum Verdict {
 pub(crate) enum Decryption {
     /// There is no password, or no decoder for the cipher or the method.
     NotTried,
-    /// There is no password, but a stretch of the data is plainly no ciphertext.
+    /// There is no password, but part of the data is plainly no ciphertext.
     Holed,
     WrongPassword,
     /// The password passes ZipCrypto's one-byte check, but the data does not verify. Either of the two may be at fault.

@@ -17,7 +17,7 @@ pub(crate) struct EndRecords {
     pub(crate) locator: Option<Locator>,
     pub(crate) zip64: Option<Zip64End>,
     /// A later end signature, which a reader that takes the last one would use.
-    pub(crate) rival: Option<Offset>,
+    pub(crate) later_record: Option<Offset>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +46,7 @@ impl EndRecords {
                 later.get_or_insert(at);
                 continue;
             };
-            candidate.rival = later.filter(|&later| later >= at + EndRecord::FIXED_LEN);
+            candidate.later_record = later.filter(|&later| later >= at + EndRecord::FIXED_LEN);
             let (exact, plausible) = (candidate.stated_end() == end, candidate.is_plausible(source)?);
             later.get_or_insert(at);
             // An earlier record wins where its comment holds the later one. But not if its own offsets lead to no entry,
@@ -80,7 +80,7 @@ impl EndRecords {
                 .and_then(|bytes| Locator::decode(&mut Cursor::quiet(&bytes, Side::Central)).ok()),
             None => None,
         };
-        let mut ends = Self { at, record, locator, zip64: None, rival: None };
+        let mut ends = Self { at, record, locator, zip64: None, later_record: None };
         ends.zip64 = ends.find_zip64(source)?;
         Ok(Some(ends))
     }

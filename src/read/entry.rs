@@ -54,13 +54,13 @@ impl<'a> Entry<'a> {
     }
 }
 
-/// A local header's bytes, and the room that follows it.
+/// A local header's bytes, and the range that follows it.
 #[derive(Clone, Debug)]
 pub(crate) struct Local<'a> {
     pub(crate) at: Offset,
     pub(crate) bytes: Cow<'a, [u8]>,
     /// From the data's start to the next record.
-    pub(crate) room: Span,
+    pub(crate) after_header: Span,
 }
 
 impl<'a> Local<'a> {
@@ -70,7 +70,7 @@ impl<'a> Local<'a> {
         let fixed = view.read(span.head(Side::Local.fixed_len() as u64))?;
         let len = RawHeader::stated_len(&fixed, Side::Local).map(|len| len as u64);
         let Some(len) = len.filter(|&len| len <= span.len()) else { return Ok(None) };
-        Ok(Some(Self { at: span.start, bytes: view.read(span.head(len))?, room: span.skip(len) }))
+        Ok(Some(Self { at: span.start, bytes: view.read(span.head(len))?, after_header: span.skip(len) }))
     }
 
     #[inline]

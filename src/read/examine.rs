@@ -24,11 +24,11 @@ pub(crate) enum Depth {
     Data,
 }
 
-/// The body of an entry. `room` reaches from the end of its local header to the next record.
+/// The body of an entry. `after_header` reaches from the end of its local header to the next record.
 #[inline(always)]
-pub(crate) fn body(view: View, entry: &Entry, room: Span, depth: Depth, decoding: Decoding) -> Result<Body> {
+pub(crate) fn body(view: View, entry: &Entry, after_header: Span, depth: Depth, decoding: Decoding) -> Result<Body> {
     let claims = [Claim::of(&entry.central), Claim::of(&entry.local)];
-    let examiner = Examiner { view, entry, room, claims, decoding };
+    let examiner = Examiner { view, entry, after_header, claims, decoding };
     let mut body = examiner.as_stated()?;
     if body.proof == Proof::Shown {
         // A descriptor that is not where the central size puts it may be elsewhere, and state other values.
@@ -57,7 +57,7 @@ pub(crate) fn body(view: View, entry: &Entry, room: Span, depth: Depth, decoding
 struct Examiner<'e> {
     view: View<'e>,
     entry: &'e Entry<'e>,
-    room: Span,
+    after_header: Span,
     /// The central header's, then the local one's.
     claims: [Claim; 2],
     decoding: Decoding<'e>,
@@ -69,7 +69,7 @@ impl Examiner<'_> {
     fn as_stated(&self) -> Result<Body> {
         let ([central, local], fields) = (self.claims, &self.entry.central.fields);
         let fitting =
-            [central.compressed, local.compressed].into_iter().flatten().find(|&size| size <= self.room.len());
+            [central.compressed, local.compressed].into_iter().flatten().find(|&size| size <= self.after_header.len());
         let compressed = fitting.or(central.compressed).or(local.compressed);
         let uncompressed = central.uncompressed.or(local.uncompressed);
         let sums = Sums {
@@ -78,11 +78,11 @@ impl Examiner<'_> {
                 .crc
                 .filter(|_| fields.crc == 0 && fields.method != Method::AES && uncompressed != Some(0))
                 .unwrap_or(fields.crc),
-            compressed: compressed.unwrap_or(self.room.len()),
+            compressed: compressed.unwrap_or(self.after_header.len()),
             uncompressed: uncompressed.unwrap_or(0),
         };
         let verdict = match () {
-            () if sums.compressed > self.room.len() => Verdict::Overlaps,
+            () if sums.compressed > self.after_header.len() => Verdict::Overlaps,
             () if fields.is_encrypted() => Verdict::Encrypted(Decryption::NotTried),
             () if !codec::supports(fields.method) => Verdict::UnknownMethod,
             () => Verdict::Skipped,
@@ -101,10 +101,10 @@ impl Examiner<'_> {
         Ok(body)
     }
 
-    /// The body that has these sums, with whatever follows its data in the room.
+    /// The body that has these sums, with whatever follows its data up to the next record.
     #[inline(always)]
     fn with_descriptor(&self, method: Method, sums: Sums, verdict: Verdict) -> Result<Body> {
-        let (data, rest) = (self.room.head(sums.compressed), self.room.skip(sums.compressed));
+        let (data, rest) = (self.after_header.head(sums.compressed), self.after_header.skip(sums.compressed));
         let descriptor = if rest.is_empty() { None } else { self.descriptor(rest, sums)? };
         let after = rest.skip(descriptor.map_or(0, |descriptor| descriptor.form.len()));
         let (flags, slack) = (self.entry.central.fields.flags, data.end.span(0));
@@ -163,10 +163,10 @@ impl Examiner<'_> {
         if confirmed.iter().any(|body| body.sums.uncompressed > 0) {
             confirmed.retain(|body| !body.data.is_empty());
         }
-        let has_rivals = confirmed.len() > 1;
+        let is_ambiguous = confirmed.len() > 1;
         if let Some(body) = confirmed.into_iter().next() {
             let proof = match () {
-                () if has_rivals => Proof::Guessed,
+                () if is_ambiguous => Proof::Guessed,
                 () if self.has_unstated_size(&body) => Proof::None,
                 () if self.may_be_another_entry(&body) => Proof::Guessed,
                 () => Proof::Shown,
@@ -234,13 +234,13 @@ impl Examiner<'_> {
             return Ok(true);
         }
         let mut lengths = self.claims.iter().filter_map(|claim| claim.compressed).filter(|&len| len > 0);
-        if !body.data.is_empty() || self.room.is_empty() || lengths.clone().next().is_none() {
+        if !body.data.is_empty() || self.after_header.is_empty() || lengths.clone().next().is_none() {
             return Ok(false);
         }
         // A record in the data's place shows that there is none, unless it may open an archive of the stated length.
-        let may_be_archive =
-            self.view.has_at(self.room.start, signature::LOCAL)? && lengths.any(|len| len <= self.room.len());
-        Ok(may_be_archive || !self.view.has_at(self.room.start, b"PK")?)
+        let may_be_archive = self.view.has_at(self.after_header.start, signature::LOCAL)?
+            && lengths.any(|len| len <= self.after_header.len());
+        Ok(may_be_archive || !self.view.has_at(self.after_header.start, b"PK")?)
     }
 
     /// Each way to decode the data that some record suggests. The central header's comes first.
@@ -259,7 +259,8 @@ impl Examiner<'_> {
         // Some APKs set bit 0 on plain data, to shut out every tool but Android's own. So data that both headers call
         // encrypted is tried as plain data too, where that fails at once if it is not.
         let encrypted = self.entry.headers().iter().all(|header| header.fields.is_encrypted());
-        let fitting = |lengths: [Option<u64>; 3]| lengths.into_iter().flatten().filter(|&len| len <= self.room.len());
+        let fitting =
+            |lengths: [Option<u64>; 3]| lengths.into_iter().flatten().filter(|&len| len <= self.after_header.len());
         for method in [self.entry.central.fields.method, self.entry.local.fields.method] {
             match method {
                 Method::STORED
@@ -268,14 +269,14 @@ impl Examiner<'_> {
                             || self.entry.central.name.ends_with(b"/")) => {}
                 // Stored data has no end of its own, so each stated value is a reading.
                 Method::STORED => {
-                    // With none stated, the data is what the room holds besides a descriptor.
+                    // With none stated, the data is all up to the next record but a descriptor.
                     let unstated = lengths.iter().chain(&sizes).all(Option::is_none);
                     let spare = [0, 16, 24]
                         .into_iter()
                         .filter(|_| unstated)
-                        .filter_map(|spare| self.room.len().checked_sub(spare));
+                        .filter_map(|spare| self.after_header.len().checked_sub(spare));
                     for len in fitting(lengths).chain(fitting(sizes)).chain(spare) {
-                        add(method, self.room.head(len), None);
+                        add(method, self.after_header.head(len), None);
                     }
                 }
                 // A deflate stream ends by itself, so one reading does, up to the largest size that is stated.
@@ -283,12 +284,12 @@ impl Examiner<'_> {
                     // A Zip64 block may hold the two sizes the wrong way round.
                     let swapped = central.compressed.filter(|_| self.entry.central.extra.has(zip64::ID));
                     let largest = sizes.into_iter().flatten().max().map(|size| size.max(swapped.unwrap_or(0)));
-                    add(method, self.room, largest);
+                    add(method, self.after_header, largest);
                 }
                 _ if encrypted || !codec::supports(method) => {}
                 // These may have no end of their own, or read past it, so they are held to each stated value.
                 _ => {
-                    let input = self.room.head(fitting(lengths).max().unwrap_or(u64::MAX));
+                    let input = self.after_header.head(fitting(lengths).max().unwrap_or(u64::MAX));
                     sizes.into_iter().flatten().for_each(|size| add(method, input, Some(size)));
                     if sizes.iter().all(Option::is_none) {
                         add(method, input, None);

@@ -38,7 +38,7 @@ impl GapContent {
         while let Some(local) =
             header_at(view, rest)?.filter(|local| local.raw().name.is_empty() && local.raw().fields.compressed == 0)
         {
-            rest = local.room;
+            rest = local.after_header;
         }
         if view.is_zeros(rest)? {
             return Ok(if rest == span { Self::Zeros } else { Self::Placeholders });
@@ -82,10 +82,10 @@ fn is_sozip_index(view: View, local: &Local, owner: &[u8]) -> Result<bool> {
     const INDEX_HEAD: u64 = 32;
     let header = local.header();
     let (folder, file) = owner.split_at(memchr::memrchr(b'/', owner).map_or(0, |slash| slash + 1));
-    let index = view.read(local.room.head(INDEX_HEAD))?;
+    let index = view.read(local.after_header.head(INDEX_HEAD))?;
     Ok(*header.name == [folder, b".", file, b".sozip.idx"].concat()
         && header.fields.method == Method::STORED
-        && zip64::widened(&header).compressed == Some(local.room.len())
-        && local.room.len() >= INDEX_HEAD
+        && zip64::widened(&header).compressed == Some(local.after_header.len())
+        && local.after_header.len() >= INDEX_HEAD
         && (integer_at::<u32>(&index, 0), integer_at::<u32>(&index, 12)) == (Some(1), Some(8)))
 }

@@ -91,7 +91,7 @@ impl Archive {
         match self.remade_local_header(self.file_order[place]) {
             Some(bytes) => {
                 let at = span.start.back(bytes.len() as u64).unwrap_or_default();
-                Ok(Some(Local { at, bytes: bytes.to_vec().into(), room: span }))
+                Ok(Some(Local { at, bytes: bytes.to_vec().into(), after_header: span }))
             }
             None => Local::read(view, span),
         }
@@ -145,7 +145,7 @@ impl Archive {
     ) -> Result<Option<(Local<'v>, Body)>> {
         let Ok(local) = self.local(view, place)? else { return Ok(None) };
         let entry = Entry { local: local.header(), central: self.directory.header(self.file_order[place]) };
-        let body = examine::body(view, &entry, local.room, Depth::Headers, Decoding::new(budget, None))?;
+        let body = examine::body(view, &entry, local.after_header, Depth::Headers, Decoding::new(budget, None))?;
         Ok(Some((local, body)))
     }
 }

@@ -34,11 +34,11 @@ pub(crate) struct Overview {
     /// Sorted; at most one for an entry. A duplicate names the last entry before it that has its path.
     collisions: Vec<(EntryId, Collision, EntryId)>,
     /// Sorted: each entry with the next that has its path.
-    twins: Vec<(EntryId, EntryId)>,
+    duplicates: Vec<(EntryId, EntryId)>,
     /// Sorted: the files whose path other entries need for a folder.
     needed_as_folders: Vec<EntryId>,
     /// Sorted: entries whose path another entry has under other bytes, so that a rename would make them equal.
-    rivals: Vec<(EntryId, EntryId)>,
+    other_spellings: Vec<(EntryId, EntryId)>,
     /// The time that all entries have, if they have one.
     pub(crate) common_time: Option<DosTime>,
     /// The time of the first entry whose time could be changed.
@@ -68,9 +68,9 @@ impl Slot {
     }
 }
 
-/// What one stretch of the directory yields, besides its slots.
+/// What one chunk of the directory yields, besides its slots.
 #[derive(Default)]
-struct Stretch {
+struct Chunk {
     /// Entries in another folder than the one before them.
     new_folders: Vec<Range<u32>>,
     legacy: Vec<EntryId>,
@@ -85,7 +85,7 @@ struct Stretch {
     has_spring_loader: bool,
 }
 
-const STRETCH: usize = 1 << 14;
+const CHUNK: usize = 1 << 14;
 /// Enough to tell a code page by.
 const LEGACY_SAMPLE: usize = 256;
 /// So many levels of folders are compared by case. Each is kept in memory, which a deep path must not fill.
@@ -97,29 +97,28 @@ impl Overview {
         let mut overview = Self::default();
         overview.spelling.page = encoding;
         let mut slots = vec![Slot::default(); directory.len()];
-        let mut stretches = scan(directory, overview.spelling, &mut slots);
-        let legacy = stretches.iter().flat_map(|stretch| &stretch.legacy).take(LEGACY_SAMPLE);
+        let mut chunks = scan(directory, overview.spelling, &mut slots);
+        let legacy = chunks.iter().flat_map(|chunk| &chunk.legacy).take(LEGACY_SAMPLE);
         let legacy: Vec<_> = legacy.map(|&id| directory.raw(id).name).collect();
         if !legacy.is_empty() {
             let page = overview.spelling.page.unwrap_or_else(|| naming::likeliest_page(&legacy));
             overview.spelling = Spelling { page: Some(page), has_legacy_names: true };
-            stretches = scan(directory, overview.spelling, &mut slots);
+            chunks = scan(directory, overview.spelling, &mut slots);
         }
-        overview.is_signed_jar = stretches.iter().any(|stretch| stretch.is_signed_jar);
-        overview.has_spring_loader = stretches.iter().any(|stretch| stretch.has_spring_loader);
-        let first_time = stretches.iter().find_map(|stretch| stretch.time);
+        overview.is_signed_jar = chunks.iter().any(|chunk| chunk.is_signed_jar);
+        overview.has_spring_loader = chunks.iter().any(|chunk| chunk.has_spring_loader);
+        let first_time = chunks.iter().find_map(|chunk| chunk.time);
         overview.first_time = first_time;
-        overview.common_time = first_time.filter(|_| {
-            stretches.iter().all(|stretch| !stretch.times_differ && stretch.time.or(first_time) == first_time)
-        });
+        overview.common_time = first_time
+            .filter(|_| chunks.iter().all(|chunk| !chunk.times_differ && chunk.time.or(first_time) == first_time));
 
         parallel::sort(&mut slots);
-        let spellings = stretches.iter().flat_map(|stretch| &stretch.capitalized).rev();
+        let spellings = chunks.iter().flat_map(|chunk| &chunk.capitalized).rev();
         let capitalized: HashMap<_, _> = spellings.map(|&(key, id)| (key.folded, (key.exact, id))).collect();
         let in_folders =
-            parallel::map(&stretches, |_| 0, |stretch| overview.in_folders(directory, stretch, &slots, &capitalized));
+            parallel::map(&chunks, |_| 0, |chunk| overview.in_folders(directory, chunk, &slots, &capitalized));
         overview.collisions = in_folders.concat();
-        for &id in stretches.iter().flat_map(|stretch| &stretch.stand_ins) {
+        for &id in chunks.iter().flat_map(|chunk| &chunk.stand_ins) {
             let key = Trail::of(&text::unstated(directory.name(id))).key();
             overview.collisions.extend(
                 file_with(key, &slots)
@@ -132,8 +131,8 @@ impl Overview {
         }
         overview.collisions.sort_unstable();
         overview.collisions.dedup_by_key(|(id, ..)| *id);
-        overview.rivals.sort_unstable();
-        overview.twins.sort_unstable();
+        overview.other_spellings.sort_unstable();
+        overview.duplicates.sort_unstable();
         let under_files = overview.collisions.iter().filter(|(_, collision, _)| *collision == Collision::UnderFile);
         overview.needed_as_folders = under_files.map(|&(.., file)| file).collect();
         overview.needed_as_folders.sort_unstable();
@@ -145,8 +144,8 @@ impl Overview {
         !self.collisions.is_empty()
     }
 
-    pub(crate) fn next_twin(&self, id: EntryId) -> Option<EntryId> {
-        Some(self.twins[self.twins.binary_search_by_key(&id, |(id, _)| *id).ok()?].1)
+    pub(crate) fn next_duplicate(&self, id: EntryId) -> Option<EntryId> {
+        Some(self.duplicates[self.duplicates.binary_search_by_key(&id, |(id, _)| *id).ok()?].1)
     }
 
     pub(crate) fn is_needed_as_folder(&self, id: EntryId) -> bool {
@@ -158,8 +157,8 @@ impl Overview {
         Some((collision, other))
     }
 
-    pub(crate) fn rival(&self, id: EntryId) -> Option<EntryId> {
-        Some(self.rivals[self.rivals.binary_search_by_key(&id, |(id, _)| *id).ok()?].1)
+    pub(crate) fn other_spelling(&self, id: EntryId) -> Option<EntryId> {
+        Some(self.other_spellings[self.other_spellings.binary_search_by_key(&id, |(id, _)| *id).ok()?].1)
     }
 
     /// `group` holds the entries whose paths differ at most in case.
@@ -177,10 +176,10 @@ impl Overview {
                     self.collisions.push((first, Collision::UnderFile, leader));
                 }
                 self.collisions.extend(ids().skip(1).zip(ids()).map(|(id, last)| (id, Collision::Duplicate, last)));
-                self.twins.extend(ids().zip(ids().skip(1)));
+                self.duplicates.extend(ids().zip(ids().skip(1)));
                 let differs = |id: &EntryId| directory.raw(*id).name != directory.raw(first).name;
                 if let Some(other) = ids().find(differs) {
-                    self.rivals.extend(ids().map(|id| (id, if differs(&id) { first } else { other })));
+                    self.other_spellings.extend(ids().map(|id| (id, if differs(&id) { first } else { other })));
                 }
             }
         }
@@ -190,12 +189,12 @@ impl Overview {
     fn in_folders(
         &self,
         directory: &Directory,
-        stretch: &Stretch,
+        chunk: &Chunk,
         slots: &[Slot],
         capitalized: &HashMap<u64, (u64, EntryId)>,
     ) -> Vec<(EntryId, Collision, EntryId)> {
         let mut found = Vec::new();
-        for run in &stretch.new_folders {
+        for run in &chunk.new_folders {
             let header = directory.header(EntryId(run.start));
             let mut trail = Trail::of(&self.spelling.name(&header).text);
             trail.0.pop();
@@ -225,12 +224,12 @@ fn file_with(key: PathKey, slots: &[Slot]) -> Option<(Collision, EntryId)> {
     }
 }
 
-fn scan(directory: &Directory, spelling: Spelling, slots: &mut [Slot]) -> Vec<Stretch> {
-    parallel::map_chunks(slots, STRETCH, |first, slots| scan_stretch(directory, spelling, first, slots))
+fn scan(directory: &Directory, spelling: Spelling, slots: &mut [Slot]) -> Vec<Chunk> {
+    parallel::map_chunks(slots, CHUNK, |first, slots| scan_chunk(directory, spelling, first, slots))
 }
 
-fn scan_stretch(directory: &Directory, spelling: Spelling, first: usize, slots: &mut [Slot]) -> Stretch {
-    let mut stretch = Stretch::default();
+fn scan_chunk(directory: &Directory, spelling: Spelling, first: usize, slots: &mut [Slot]) -> Chunk {
+    let mut chunk = Chunk::default();
     let mut seen = HashSet::new();
     // Neighbours mostly share their folder, which is then worked out once.
     let (mut folder, mut folder_key) = (String::new(), PathKey::default());
@@ -240,34 +239,34 @@ fn scan_stretch(directory: &Directory, spelling: Spelling, first: usize, slots: 
         let may_have_block = raw.extra.array_windows().any(|&bytes| u16::from_le_bytes(bytes) == unicode::PATH.0);
         let header = RawHeader { extra: if may_have_block { raw.extra } else { &[] }, ..raw }.open(Offset::START);
         let name = spelling.name(&header);
-        if name.origin == Origin::Legacy && stretch.legacy.len() < LEGACY_SAMPLE {
-            stretch.legacy.push(id);
+        if name.origin == Origin::Legacy && chunk.legacy.len() < LEGACY_SAMPLE {
+            chunk.legacy.push(id);
         }
         if name.origin == Origin::Block && header.name.is_ascii() && *header.name != *name.text.as_bytes() {
-            stretch.stand_ins.push(id);
+            chunk.stand_ins.push(id);
         }
         if !header.fields.password_depends_on_time() {
-            stretch.times_differ |= *stretch.time.get_or_insert(header.fields.modified) != header.fields.modified;
+            chunk.times_differ |= *chunk.time.get_or_insert(header.fields.modified) != header.fields.modified;
         }
-        stretch.is_signed_jar |= signatures::is_jar_signature(&header.name);
+        chunk.is_signed_jar |= signatures::is_jar_signature(&header.name);
         let path = name.text.trim_end_matches(['/', '\\']);
         let (parent, last) = path.split_at(memchr::memrchr2(b'/', b'\\', path.as_bytes()).map_or(0, |slash| slash + 1));
         let is_ordinary = !matches!(last, "" | "." | "..");
-        match stretch.new_folders.last_mut() {
+        match chunk.new_folders.last_mut() {
             Some(run) if is_ordinary && folder == parent => run.end += 1,
             _ => {
-                stretch.new_folders.push(id.0..id.0 + 1);
+                chunk.new_folders.push(id.0..id.0 + 1);
                 folder.clear();
                 folder.push_str(if is_ordinary { parent } else { "\0" });
-                stretch.has_spring_loader |= parent.starts_with("org/springframework/boot/loader/");
+                chunk.has_spring_loader |= parent.starts_with("org/springframework/boot/loader/");
                 let trail = Trail::of(parent);
                 let capitalized = trail.0.iter().take(CASED_DEPTH).filter(|key| key.exact != key.folded);
-                stretch.capitalized.extend(capitalized.filter(|key| seen.insert(**key)).map(|&key| (key, id)));
+                chunk.capitalized.extend(capitalized.filter(|key| seen.insert(**key)).map(|&key| (key, id)));
                 folder_key = trail.key();
             }
         }
         let key = if is_ordinary { folder_key.child(last) } else { Trail::of(path).key() };
         *slot = Slot::new(key, paths::is_directory(&name.text) || !is_ordinary, id);
     }
-    stretch
+    chunk
 }

@@ -13,7 +13,7 @@ use crate::io::limits::Budget;
 use crate::io::view::View;
 
 pub(crate) const ODF_MANIFEST: &[u8] = b"META-INF/manifest.xml";
-/// A longer member is not read. This is room for 100,000 entries.
+/// A longer member is not read. This is enough for 100,000 entries.
 const LONGEST: u64 = 16 << 20;
 
 /// What an OpenDocument's manifest says.
@@ -70,7 +70,7 @@ pub(crate) fn content_of(archive: &Archive, id: EntryId, most: u64, budget: &Bud
 }
 
 /// Stops at the first syntax error: whether the XML is sound is not for a ZIP tool to judge.
-fn each_element(xml: &[u8], mut visit: impl FnMut(&BytesStart)) {
+pub(crate) fn each_element(xml: &[u8], mut visit: impl FnMut(&BytesStart)) {
     let mut reader = Reader::from_reader(xml);
     loop {
         match reader.read_event() {
@@ -81,7 +81,7 @@ fn each_element(xml: &[u8], mut visit: impl FnMut(&BytesStart)) {
     }
 }
 
-fn attribute(element: &BytesStart, local_name: &str) -> Option<String> {
+pub(crate) fn attribute(element: &BytesStart, local_name: &str) -> Option<String> {
     let mut attributes = element.attributes();
     let mut attributes = attributes.with_checks(false).map_while(std::result::Result::ok);
     let found = attributes.find(|attribute| attribute.key.local_name().as_ref() == local_name)?;

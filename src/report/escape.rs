@@ -39,10 +39,3 @@ pub(super) fn xml(text: &str) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&apos;")];
     entities.into_iter().fold(printable(text).into_owned(), |text, (character, entity)| text.replace(character, entity))
 }
-
-/// Every byte that `keeps` does not accept, as `%XX`.
-pub(super) fn percent(bytes: &[u8], keeps: impl Fn(u8) -> bool) -> String {
-    let chunks =
-        bytes.iter().flat_map(|&byte| if keeps(byte) { vec![byte] } else { format!("%{byte:02X}").into_bytes() });
-    String::from_utf8_lossy(&chunks.collect::<Vec<_>>()).into_owned()
-}

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::escape::{percent, printable};
+use super::escape::printable;
 use super::text::located;
 use super::{CheckFormat, Subject, Summary};
 use crate::error::Error;
@@ -12,8 +12,10 @@ use crate::rules::Severity;
 pub(crate) struct Github;
 
 fn annotate(out: &mut dyn Write, level: &str, subject: Subject, title: &str, message: &str) -> io::Result<()> {
-    let property = |text: &str| percent(printable(text).as_bytes(), |byte| !b"%:,".contains(&byte));
-    let message = percent(printable(&format!("{subject}: {message}")).as_bytes(), |byte| byte != b'%');
+    // The runner undoes these few escapes and no others, so general percent-encoding would garble the text.
+    let data = |text: &str| printable(text).replace('%', "%25");
+    let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
+    let message = data(&format!("{subject}: {message}"));
     writeln!(out, "::{level} file={},title={}::{message}", property(&subject.file.to_string_lossy()), property(title))
 }
 

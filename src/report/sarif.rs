@@ -6,9 +6,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::Path;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 
-use super::escape::{percent, printable};
+use super::escape::printable;
 use super::json::{self, write_member};
 use super::text::located;
 use super::{CheckFormat, Subject, Summary};
@@ -37,10 +38,11 @@ struct Kept {
 }
 
 fn uri(path: &Path) -> String {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
     let slashed = |&byte: &u8| if cfg!(windows) && byte == b'\\' { b'/' } else { byte };
     let bytes: Vec<u8> =
         path.strip_prefix(".").unwrap_or(path).as_os_str().as_encoded_bytes().iter().map(slashed).collect();
-    let encoded = percent(&bytes, |byte| byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte));
+    let encoded = percent_encode(&bytes, ESCAPED).to_string();
     if path.is_absolute() { format!("file:///{}", encoded.trim_start_matches('/')) } else { encoded }
 }
 

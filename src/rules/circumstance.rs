@@ -82,12 +82,12 @@ impl Circumstances {
 
 /// A rule as one finding breaks it. A pass reports a bare [`Rule`] where it has nothing to add.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Breach {
+pub(crate) struct Violation {
     pub(crate) rule: Rule,
     pub(crate) circumstances: Circumstances,
 }
 
-impl Breach {
+impl Violation {
     #[inline]
     pub(crate) fn noting(self, circumstance: Circumstance, holds: bool) -> Self {
         Self { circumstances: Circumstances(self.circumstances.0 | u64::from(holds) << circumstance as u32), ..self }
@@ -97,24 +97,24 @@ impl Breach {
 impl Rule {
     /// A harmless finding is a note, unless a profile or a setting gives its rule a severity.
     #[inline]
-    pub(crate) fn harmless_if(self, holds: bool) -> Breach {
+    pub(crate) fn harmless_if(self, holds: bool) -> Violation {
         self.noting(Circumstance::Harmless, holds)
     }
 
     #[inline]
-    pub(crate) fn noting(self, circumstance: Circumstance, holds: bool) -> Breach {
-        Breach::from(self).noting(circumstance, holds)
+    pub(crate) fn noting(self, circumstance: Circumstance, holds: bool) -> Violation {
+        Violation::from(self).noting(circumstance, holds)
     }
 }
 
-impl From<Rule> for Breach {
+impl From<Rule> for Violation {
     #[inline]
     fn from(rule: Rule) -> Self {
         Self { rule, circumstances: Circumstances::default() }
     }
 }
 
-/// The breaches of one rule that have all of some circumstances, and none of others.
+/// The violations of one rule that have all of some circumstances, and none of others.
 #[derive(Debug)]
 pub(crate) struct Condition {
     pub(crate) rule: Rule,
@@ -127,7 +127,7 @@ impl Condition {
         self.with.is_empty() && self.without.is_empty()
     }
 
-    pub(crate) fn covers(&self, Breach { rule, circumstances }: Breach) -> bool {
+    pub(crate) fn covers(&self, Violation { rule, circumstances }: Violation) -> bool {
         self.rule == rule
             && self.with.iter().all(|&wanted| circumstances.has(wanted))
             && !self.without.iter().any(|&unwanted| circumstances.has(unwanted))

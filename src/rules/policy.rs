@@ -2,7 +2,7 @@
 
 use globset::{GlobBuilder, GlobMatcher};
 
-use super::circumstance::{Breach, Circumstance, Condition};
+use super::circumstance::{Circumstance, Condition, Violation};
 use super::kinds::detect::Detection;
 use super::readers::{READERS, Reader};
 use super::{Demand, PROFILES, Profile, Rule, Severity};
@@ -217,10 +217,10 @@ impl Policy {
         self.highest[rule.index()]
     }
 
-    pub(crate) fn level_of(&self, breach: Breach) -> Option<Level> {
-        let raised = self.raised.iter().filter(|(condition, _)| condition.covers(breach));
-        let levels = if breach.circumstances.has(Circumstance::Harmless) { &self.harmless } else { &self.levels };
-        raised.map(|&(_, level)| level).max().max(levels[breach.rule.index()])
+    pub(crate) fn level_of(&self, violation: Violation) -> Option<Level> {
+        let raised = self.raised.iter().filter(|(condition, _)| condition.covers(violation));
+        let levels = if violation.circumstances.has(Circumstance::Harmless) { &self.harmless } else { &self.levels };
+        raised.map(|&(_, level)| level).max().max(levels[violation.rule.index()])
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::circumstance::{Breach, Circumstance, Condition};
+use super::circumstance::{Circumstance, Condition, Violation};
 use super::{Profile, Rule};
 
 include!(concat!(env!("OUT_DIR"), "/readers.rs"));
@@ -27,7 +27,7 @@ impl Reader {
 
     /// The messages that can be quoted of an archive with these faults. A reader stops at its first complaint, so
     /// nothing is certain past a check that the archive may or may not fail.
-    pub(crate) fn certain_messages(&self, faults: &[Breach]) -> &'static [Message] {
+    pub(crate) fn certain_messages(&self, faults: &[Violation]) -> &'static [Message] {
         let unforetold: Vec<_> =
             faults.iter().filter(|&&fault| !self.messages.iter().any(|message| message.is_said_of(fault))).collect();
         let meets = |conditions: &[Condition]| {
@@ -69,7 +69,7 @@ impl Message {
         rules
     }
 
-    pub(crate) fn is_said_of(&self, fault: Breach) -> bool {
+    pub(crate) fn is_said_of(&self, fault: Violation) -> bool {
         self.of.iter().any(|condition| condition.covers(fault))
     }
 }

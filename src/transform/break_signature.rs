@@ -40,7 +40,7 @@ pub(crate) fn remove_from_frame(
             }
             DigitalSignature::ChromeExtension => frame.drop_prefix(),
             DigitalSignature::Authenticode(Authenticode { pointer, certificates }) => {
-                // Some tools stretch the comment over the certificates, so that strict readers take the file.
+                // Some tools extend the comment over the certificates, so that strict readers take the file.
                 let comment_at = archive.ends.at + EndRecord::FIXED_LEN;
                 let mut comment = frame.end.comment.clone();
                 comment.truncate(comment_at.to(certificates.start).len() as usize);

@@ -80,7 +80,8 @@ pub(crate) fn apply(strip: &Strip, draft: &mut Draft, cx: &mut Context) -> Resul
         return Ok(());
     }
     // A kind's marker goes only when it is named.
-    let is_spared = |block: &Block| cx.request.upkeep.is_marker(draft.id, block.id) && !strip.ids.contains(&block.id);
+    let is_spared =
+        |block: &Block| cx.request.special_entries.is_marker(draft.id, block.id) && !strip.ids.contains(&block.id);
     if let Some(removal) = Removal::of(draft, cx, |block| strip.covers(block) && !is_spared(block)) {
         cx.change(Flag::Strip, removal.location, removal.action(), format_args!("the entry has {removal}"));
         removal.apply(draft);

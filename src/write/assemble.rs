@@ -95,7 +95,7 @@ impl Writer<'_> {
     #[inline]
     fn marker_for(&self, id: Option<EntryId>, local_offset: Offset) -> Option<BlockId> {
         let marker = self.plan.marker.filter(|_| local_offset == self.first_at)?;
-        (id.is_none() || id != marker.holder).then_some(marker.block)
+        (id.is_none() || id != marker.entry).then_some(marker.block)
     }
 
     /// Writes the new folders that stand before this entry, and notes their `offsets`.
@@ -133,13 +133,13 @@ impl Writer<'_> {
         }
         let (buffer, view) = self.out.buffer_and_view(span)?;
         let old = match remade {
-            Some(bytes) => Some(Local { at: span.start, bytes: bytes.into(), room: span }),
+            Some(bytes) => Some(Local { at: span.start, bytes: bytes.into(), after_header: span }),
             None => Local::read(view, span)?,
         };
         let header = patch.local.apply(old.as_ref().map_or(RawHeader::empty(Side::Local), Local::raw));
         let mut area = Vec::new();
         let header = marked(header, marker, &mut area);
-        let rest = old.as_ref().map_or(Span::default(), |old| old.room);
+        let rest = old.as_ref().map_or(Span::default(), |old| old.after_header);
         match alignment
             .filter(|alignment| self.plan.least_padding || !alignment.holds_at(local_offset + header.len() as u64))
         {
@@ -220,7 +220,7 @@ fn marked<'a>(header: RawHeader<'a>, marker: Option<BlockId>, area: &'a mut Vec<
 fn write_edited(header: &Header, buffer: &mut Vec<u8>) -> Result {
     let too_long = || {
         Error::refused(format_args!(
-            "the header of \"{}\" has no room for padding or Zip64",
+            "the header of \"{}\" has no space for padding or Zip64",
             text::unstated(&header.name)
         ))
     };

@@ -40,10 +40,10 @@ fn a_new_file_is_as_private_as_its_input() {
 #[test]
 fn other_hard_links_are_mentioned() {
     let sandbox = Sandbox::with("a.zip", cut());
-    sandbox.shell("ln a.zip twin").exits(0);
+    sandbox.shell("ln a.zip second").exits(0);
     assert!(sandbox.run("fix --dry-run --in-place a.zip").exits(1).err.contains("a.zip: it has other hard links"));
     assert!(sandbox.run("fix --in-place a.zip").exits(0).err.contains("a.zip: it has other hard links"));
-    assert!(sandbox.read("twin") == cut() && sandbox.read("a.zip") == plain());
+    assert!(sandbox.read("second") == cut() && sandbox.read("a.zip") == plain());
 }
 
 #[cfg(target_os = "linux")]

@@ -34,7 +34,7 @@ ENVIRONMENT = {
     "PYTHONPATH": str(CACHE / "usd"),
     "UV_HTTP_RETRIES": "0",
 }
-PATIENCE = 180  # seconds for one answer
+TIMEOUT = 180  # seconds for one answer
 
 
 @dataclass(eq=False)
@@ -82,7 +82,7 @@ def driver(*command: str | Path) -> Iterator[Ask]:
     with launch(command) as process:
 
         def ask(path: Path) -> Verdict:
-            watchdog = threading.Timer(PATIENCE, os.killpg, [process.pid, signal.SIGKILL])
+            watchdog = threading.Timer(TIMEOUT, os.killpg, [process.pid, signal.SIGKILL])
             watchdog.start()
             try:
                 print(path, file=process.stdin, flush=True)
@@ -102,7 +102,7 @@ def driver(*command: str | Path) -> Iterator[Ask]:
 def run_once(*command: str | Path) -> Verdict:
     with launch(command) as process:
         try:
-            said, _ = process.communicate(timeout=PATIENCE)
+            said, _ = process.communicate(timeout=TIMEOUT)
         finally:
             process.kill()
     return Verdict(process.returncode == 0, said)

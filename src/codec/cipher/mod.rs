@@ -157,9 +157,9 @@ pub(crate) fn is_proven(
 }
 
 /// Whether something else has been written over encrypted data. Ciphertext has every byte value equally often, so a
-/// stretch of zeros or of text gives itself away without the password.
+/// run of zeros or of text gives itself away without the password.
 pub(crate) fn has_hole(view: View, data: Span) -> Result<bool> {
-    const STRETCH: usize = 128;
-    let is_foreign = |bytes: &[u8; STRETCH]| bytes.is_ascii() || bytes.iter().all(|&byte| byte == 0xff);
+    const CHUNK: usize = 128;
+    let is_foreign = |bytes: &[u8; CHUNK]| bytes.is_ascii() || bytes.iter().all(|&byte| byte == 0xff);
     Ok(!view.all_chunks(data, |chunk| !chunk.as_chunks().0.iter().any(is_foreign))?)
 }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::format::position::Offset;
 use crate::io::view::View;
 
-/// The CRC and the length of a stretch of output.
+/// The CRC and the length of a run of output.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tally {
     pub(super) crc: Hasher,
@@ -32,17 +32,17 @@ pub(super) struct Lane {
     /// The last bytes that it has decoded, up to a window's length.
     pub(super) window: Vec<u8>,
     /// How much more it may decode.
-    pub(super) room: u64,
+    pub(super) allowed: u64,
 }
 
 impl Lane {
-    pub(super) fn new(inflater: Inflater, at: Offset, room: u64) -> Self {
-        Self { inflater, at, tally: Tally::default(), window: Vec::new(), room }
+    pub(super) fn new(inflater: Inflater, at: Offset, allowed: u64) -> Self {
+        Self { inflater, at, tally: Tally::default(), window: Vec::new(), allowed }
     }
 
     /// Decodes `most` more bytes, or as many as the input before `end` gives. Returns how many.
     pub(super) fn advance(&mut self, view: View, end: Offset, most: u64) -> Result<u64> {
-        let (mut reader, most, mut made) = (view.reader(self.at.to(end)), most.min(self.room), 0);
+        let (mut reader, most, mut made) = (view.reader(self.at.to(end)), most.min(self.allowed), 0);
         output::with_buffer(|buffer| {
             while made < most {
                 let len = (most - made).min(buffer.len() as u64) as usize;
@@ -63,7 +63,7 @@ impl Lane {
     pub(super) fn ends_block_at(&mut self, view: View, boundary: Boundary) -> Result<bool> {
         /// More than two bytes can decode to, so that the decoder has no other reason to stop.
         const AMPLE: usize = 4096;
-        if self.at != boundary.last_byte || self.room <= AMPLE as u64 {
+        if self.at != boundary.last_byte || self.allowed <= AMPLE as u64 {
             return Ok(false);
         }
         let mut buffer = [0; AMPLE];
@@ -74,7 +74,7 @@ impl Lane {
 
     fn count(&mut self, taken: usize, made: &[u8]) {
         self.at = self.at + taken as u64;
-        self.room -= made.len() as u64;
+        self.allowed -= made.len() as u64;
         self.tally.crc.update(made);
         self.tally.len += made.len() as u64;
         let new = &made[made.len().saturating_sub(WINDOW_LEN)..];

@@ -53,12 +53,12 @@ impl Pieces {
         }
         let Rest { opening, span, crc, size } = self.last_piece(view, span, sums)?;
         let opening = Source::of_bytes(opening);
-        let stream = Source::join([opening.stretch(opening.whole()), view.source.stretch(span)]);
+        let stream = Source::join([opening.range(opening.whole()), view.source.range(span)]);
         let (view, whole) = (View::of(&stream), stream.whole());
         if whole.len() + size <= MOST_AT_ONCE {
             return at_once::confirms(view, whole, Sums { crc, compressed: whole.len(), uncompressed: size });
         }
-        // No cut was found, as in stored blocks. One byte of room past the size shows that there is more.
+        // No cut was found, as in stored blocks. Allowing one byte past the size shows that there is more.
         let mut lane = Lane::new(Inflater::new(), Offset::START, size + 1);
         let made = lane.advance(view, whole.end, u64::MAX)?;
         let is_complete = lane.inflater.step(&[], &mut []).ending == Some(Ending::Complete);

@@ -76,7 +76,7 @@ pub(super) fn run_ahead(
     loop {
         front.advance(view, stream.head(alone).end, u64::MAX)?;
         stream = front.at.to(stream.end);
-        if front.inflater.has_ended() || front.room == 0 || stream.len() < 2 * sharing.least_part {
+        if front.inflater.has_ended() || front.allowed == 0 || stream.len() < 2 * sharing.least_part {
             break;
         }
         // A rest that is too short for a round of its own joins this one.
@@ -98,7 +98,7 @@ struct Part {
     /// `None` for the front, which needs no proof.
     start: Option<Boundary>,
     end: Offset,
-    /// The part's output in stretches, each with the window at its end. The last has all the rest.
+    /// The part's output in chunks, each with the window at its end. The last has all the rest.
     checkpoints: Vec<(Tally, Vec<u8>)>,
     /// The checkpoint of the next part at which this lane has the same window.
     meets_next_at: Option<usize>,
@@ -110,13 +110,18 @@ fn round(front: Lane, view: View, span: Span, sharing: Sharing) -> Result<(Lane,
         |&cut: &Offset| boundary::find(view, cut.to(span.end).head(LONGEST_SEARCH.min(sharing.least_part)), Bits::Any);
     let found: Vec<_> = parallel::map(&sharing.cuts(span), |_| 0, search).into_iter().collect::<Result<_>>()?;
 
-    let (room, part) =
-        (front.room, |lane, start| Part { lane, start, end: span.end, checkpoints: Vec::new(), meets_next_at: None });
+    let (allowed, part) = (front.allowed, |lane, start| Part {
+        lane,
+        start,
+        end: span.end,
+        checkpoints: Vec::new(),
+        meets_next_at: None,
+    });
     let mut parts = vec![part(front, None)];
     for boundary in found.into_iter().flatten() {
         let (lead_in, at) = boundary.lead_in(view)?;
         parts.iter_mut().rev().take(1).for_each(|before| before.end = boundary.last_byte);
-        parts.push(part(Lane::new(Inflater::after(&lead_in), at, room), Some(boundary)));
+        parts.push(part(Lane::new(Inflater::after(&lead_in), at, allowed), Some(boundary)));
     }
     parallel::each_mut(&mut parts, |_, part| part.decode(view))?;
 
@@ -136,9 +141,9 @@ fn round(front: Lane, view: View, span: Span, sharing: Sharing) -> Result<(Lane,
         checkpoints[met_at + 1..].iter().for_each(|(tally, _)| later.append(tally));
         later.append(&next.lane.tally);
         // Past the stated size or the budget, the one decoder is to stop at just the byte where it always would.
-        let Some(room) = proved.lane.room.checked_sub(later.len) else { break };
+        let Some(allowed) = proved.lane.allowed.checked_sub(later.len) else { break };
         proved.lane.tally.append(&later);
-        (next.lane.tally, next.lane.room) = (proved.lane.tally, room);
+        (next.lane.tally, next.lane.allowed) = (proved.lane.tally, allowed);
         (proved, joined) = (next, joined + 1);
     }
     Ok((proved.lane, joined == count && count > 1))
@@ -164,8 +169,8 @@ impl Part {
         if !self.lane.ends_block_at(view, start)? {
             return Ok(());
         }
-        for (index, (stretch, window)) in checkpoints.iter().enumerate() {
-            if self.lane.advance(view, end, stretch.len)? < stretch.len {
+        for (index, (chunk, window)) in checkpoints.iter().enumerate() {
+            if self.lane.advance(view, end, chunk.len)? < chunk.len {
                 break;
             }
             // Having come past the trial's length shows that the block ended at just the bit that was guessed.

@@ -1,4 +1,4 @@
-//! Blocks that only take up room: the four that align an entry's data, and Microsoft's growth hint.
+//! Blocks that only take up space: the four that align an entry's data, and Microsoft's growth hint.
 
 use super::{Layout, Place, Role};
 use crate::format::area::{Area, Block, BlockId};

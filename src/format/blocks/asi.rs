@@ -1,7 +1,7 @@
 //! The ASi Unix block (extrafld).
 
 use super::unix::Owner;
-use super::{Layout, Role, Twin};
+use super::{CentralCopy, Layout, Role};
 use crate::format::area::{self, BlockId};
 use crate::format::cursor::{Cursor, Decoded};
 use crate::format::text::Charset;
@@ -10,8 +10,9 @@ use crate::format::vocabulary::Mode;
 
 pub(crate) const ID: BlockId = area::ASI;
 
-pub(super) const LAYOUTS: &[Layout] =
-    &[Layout::new(ID, "asi", "ASi Unix", |c| decode(c).map(drop)).twin(Twin::Identical).role(Role::Owner)];
+pub(super) const LAYOUTS: &[Layout] = &[Layout::new(ID, "asi", "ASi Unix", |c| decode(c).map(drop))
+    .central_copy(CentralCopy::Identical)
+    .role(Role::Owner)];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Asi<'a> {

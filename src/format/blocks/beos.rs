@@ -1,13 +1,15 @@
 //! BeOS and AtheOS attribute lists, which differ only in byte order (extrafld).
 
-use super::{Layout, Twin, opaque, packed};
+use super::{CentralCopy, Layout, opaque, packed};
 use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded};
 use crate::format::text::Charset;
 
 pub(super) const LAYOUTS: &[Layout] = &[
-    Layout::new(BlockId(0x6542), "beos", "BeOS attributes", |c| block(c, big_endian_attributes)).twin(Twin::Summary(5)),
-    Layout::new(BlockId(0x7441), "atheos", "AtheOS attributes", |c| block(c, attributes)).twin(Twin::Summary(5)),
+    Layout::new(BlockId(0x6542), "beos", "BeOS attributes", |c| block(c, big_endian_attributes))
+        .central_copy(CentralCopy::Summary(5)),
+    Layout::new(BlockId(0x7441), "atheos", "AtheOS attributes", |c| block(c, attributes))
+        .central_copy(CentralCopy::Summary(5)),
 ];
 
 fn block(c: &mut Cursor, inside: fn(&mut Cursor) -> Decoded) -> Decoded {

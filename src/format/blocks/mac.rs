@@ -1,6 +1,6 @@
 //! The six blocks of classic Mac OS (extrafld).
 
-use super::{Layout, Twin, packed};
+use super::{CentralCopy, Layout, packed};
 use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded};
 use crate::format::text::Charset::MacRoman;
@@ -10,14 +10,22 @@ use crate::format::value::Value;
 use crate::format::vocabulary::Names;
 
 pub(super) const LAYOUTS: &[Layout] = &[
-    Layout::new(BlockId(0x07c8), "mac-jlee", "Info-ZIP Macintosh, old", jlee).signed(&[b"JLEE"]).twin(Twin::Identical),
-    Layout::new(BlockId(0x2605), "zipit-long", "ZipIt, long", zipit_long).signed(&[b"ZPIT"]).twin(Twin::Identical),
-    Layout::new(BlockId(0x2705), "zipit-file", "ZipIt, file", zipit_file).signed(&[b"ZPIT"]).twin(Twin::Identical),
+    Layout::new(BlockId(0x07c8), "mac-jlee", "Info-ZIP Macintosh, old", jlee)
+        .signed(&[b"JLEE"])
+        .central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0x2605), "zipit-long", "ZipIt, long", zipit_long)
+        .signed(&[b"ZPIT"])
+        .central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0x2705), "zipit-file", "ZipIt, file", zipit_file)
+        .signed(&[b"ZPIT"])
+        .central_copy(CentralCopy::Identical),
     Layout::new(BlockId(0x2805), "zipit-folder", "ZipIt, folder", zipit_folder)
         .signed(&[b"ZPIT"])
-        .twin(Twin::Identical),
-    Layout::new(BlockId(0x334d), "mac3", "Info-ZIP Macintosh, new", mac3).twin(Twin::Summary(14)),
-    Layout::new(BlockId(0x4d63), "smartzip", "SmartZIP", smartzip).signed(&[b"dZip"]).twin(Twin::Identical),
+        .central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0x334d), "mac3", "Info-ZIP Macintosh, new", mac3).central_copy(CentralCopy::Summary(14)),
+    Layout::new(BlockId(0x4d63), "smartzip", "SmartZIP", smartzip)
+        .signed(&[b"dZip"])
+        .central_copy(CentralCopy::Identical),
 ];
 
 const FINDER_FLAGS: Names = &[

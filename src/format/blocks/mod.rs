@@ -65,7 +65,7 @@ pub(crate) struct Layout {
     /// The body starts with one of these, unless there are none.
     pub(crate) signatures: &'static [&'static [u8]],
     pub(crate) place: Place,
-    pub(crate) twin: Twin,
+    pub(crate) twin: CentralCopy,
     pub(crate) repeats: Repeats,
     pub(crate) role: Role,
     /// Whether the vendor has published the layout. If not, a block that departs from it is not faulted.
@@ -84,13 +84,15 @@ pub(crate) enum Place {
 
 /// How the central block relates to the local one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Twin {
+pub(crate) enum CentralCopy {
     /// Not at all, or by rules of its own.
     Free,
     Identical,
     /// It repeats the local block's leading members, at most this many bytes, and leaves out the payload.
     Summary(usize),
 }
+
+pub(crate) use CentralCopy as Twin;
 
 /// Whether one header may hold the block more than once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,7 +125,7 @@ impl Role {
 
 impl Layout {
     const fn opaque(id: BlockId, name: &'static str, title: &'static str) -> Self {
-        let (place, twin, repeats, role) = (Place::Either, Twin::Free, Repeats::WithOtherBody, Role::Other);
+        let (place, twin, repeats, role) = (Place::Either, CentralCopy::Free, Repeats::WithOtherBody, Role::Other);
         Self { id, name, title, decoder: None, signatures: &[], place, twin, repeats, role, is_confirmed: true }
     }
 
@@ -139,7 +141,7 @@ impl Layout {
         Self { place, ..self }
     }
 
-    const fn twin(self, twin: Twin) -> Self {
+    const fn central_copy(self, twin: CentralCopy) -> Self {
         Self { twin, ..self }
     }
 

@@ -1,6 +1,6 @@
 //! OS/2 attributes and access lists, and Windows NT security descriptors (extrafld).
 
-use super::{Layout, Role, Twin, opaque, packed};
+use super::{CentralCopy, Layout, Role, opaque, packed};
 use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded, FlawKind, integer_at};
 use crate::format::text::Charset;
@@ -8,12 +8,12 @@ use crate::format::value::Value;
 
 pub(super) const LAYOUTS: &[Layout] = &[
     Layout::new(BlockId(0x0009), "os2-attributes", "OS/2 extended attributes", |c| os2(c, "fea2_list", fea2_list))
-        .twin(Twin::Summary(4)),
+        .central_copy(CentralCopy::Summary(4)),
     Layout::new(BlockId(0x4c41), "os2-acl", "OS/2 access control list", |c| os2(c, "acl", acl))
-        .twin(Twin::Summary(4))
+        .central_copy(CentralCopy::Summary(4))
         .role(Role::Owner),
     Layout::new(BlockId(0x4453), "nt-security", "Windows NT security descriptor", nt_security)
-        .twin(Twin::Summary(5))
+        .central_copy(CentralCopy::Summary(5))
         .role(Role::Owner),
 ];
 

@@ -1,6 +1,6 @@
 //! Attributes of the other systems that Info-ZIP was ported to (extrafld).
 
-use super::{Layout, Twin, opaque};
+use super::{CentralCopy, Layout, opaque};
 use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
 use crate::format::text::Charset;
@@ -12,14 +12,16 @@ const QDOS_SIGNATURES: &[&[u8]] = &[b"QZHD", b"QDOS"];
 
 pub(super) const LAYOUTS: &[Layout] = &[
     Layout::new(BlockId(0x4154), "tandem", "Tandem NSK", |c| c.bytes("attributes", 20u8).map(drop))
-        .twin(Twin::Identical),
-    Layout::new(BlockId(0x4341), "acorn", "Acorn SparkFS", acorn).signed(&[b"ARC0"]).twin(Twin::Identical),
-    Layout::new(BlockId(0x4704), "vm-cms", "VM/CMS", file_data).twin(Twin::Identical),
-    Layout::new(BlockId(0x470f), "mvs", "MVS", file_data).twin(Twin::Identical),
-    Layout::new(BlockId(0x4854), "theos-old", "THEOS, old", theos_old).twin(Twin::Identical),
-    Layout::new(BlockId(0x5356), "aos-vs", "AOS/VS", aos_vs).signed(&[b"FCI\0"]).twin(Twin::Identical),
-    Layout::new(BlockId(0x6854), "theos", "THEOS", theos).twin(Twin::Identical),
-    Layout::new(BlockId(0xfb4a), "qdos", "SMS/QDOS", qdos).signed(QDOS_SIGNATURES).twin(Twin::Identical),
+        .central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0x4341), "acorn", "Acorn SparkFS", acorn)
+        .signed(&[b"ARC0"])
+        .central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0x4704), "vm-cms", "VM/CMS", file_data).central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0x470f), "mvs", "MVS", file_data).central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0x4854), "theos-old", "THEOS, old", theos_old).central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0x5356), "aos-vs", "AOS/VS", aos_vs).signed(&[b"FCI\0"]).central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0x6854), "theos", "THEOS", theos).central_copy(CentralCopy::Identical),
+    Layout::new(BlockId(0xfb4a), "qdos", "SMS/QDOS", qdos).signed(QDOS_SIGNATURES).central_copy(CentralCopy::Identical),
     Layout::new(BlockId(0xfd4a), "qdos-pkware", "SMS/QDOS, under PKWARE's id", qdos)
         .signed(QDOS_SIGNATURES)
         .unconfirmed(),

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Layout, Repeats, Twin, opaque, packed, tagged_attributes};
+use super::{CentralCopy, Layout, Repeats, opaque, packed, tagged_attributes};
 use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
 use crate::format::plural::byte_count;
@@ -17,7 +17,7 @@ pub(super) const LAYOUTS: &[Layout] = &[
     // An indexed file has a VKEY block for each key, so not even the structure's name is unique.
     Layout::new(BlockId(0x4d49), "info-zip-vms", "Info-ZIP OpenVMS attributes", info_zip)
         .signed(STRUCTURES)
-        .twin(Twin::Identical)
+        .central_copy(CentralCopy::Identical)
         .repeats(Repeats::WithOtherBody),
 ];
 

@@ -1,6 +1,6 @@
 //! WinZip's blocks: AES encryption (the AE-x specification) and references to duplicate files.
 
-use super::{Layout, Role, Twin};
+use super::{CentralCopy, Layout, Role};
 use crate::format::area::BlockId;
 use crate::format::cursor::{Cursor, Decoded, FlawKind};
 use crate::format::text::Charset;
@@ -9,7 +9,7 @@ use crate::format::vocabulary::Method;
 pub(crate) const AES: BlockId = BlockId(0x9901);
 
 pub(super) const LAYOUTS: &[Layout] = &[
-    Layout::new(AES, "aes", "WinZip AES", |c| aes(c).map(drop)).twin(Twin::Identical).role(Role::Needed),
+    Layout::new(AES, "aes", "WinZip AES", |c| aes(c).map(drop)).central_copy(CentralCopy::Identical).role(Role::Needed),
     Layout::opaque(BlockId(0x9902), "winzip-9902", "WinZip, purpose unpublished"),
     Layout::new(BlockId(0x9903), "winzip-reference", "WinZip reference", reference).role(Role::Needed),
 ];

@@ -100,8 +100,8 @@ fn check_comment(archive: &Archive, frame: &mut Frame, cx: &mut Context) {
     {
         frame.end.stated_comment_len = held as u16;
     }
-    let Some(rival) = ends.rival else { return };
-    let in_comment = rival < ends.end();
+    let Some(later_record) = ends.later_record else { return };
+    let in_comment = later_record < ends.end();
     let (place, fix) = if in_comment {
         ("comment", risky("drop the comment"))
     } else {
@@ -110,7 +110,7 @@ fn check_comment(archive: &Archive, frame: &mut Frame, cx: &mut Context) {
     if found!(
         cx,
         Rule::ArchiveRivalEndRecord,
-        Location::at(rival),
+        Location::at(later_record),
         fix,
         "a second end record stands in the {place} of the one at {}",
         ends.at

@@ -44,12 +44,12 @@ pub(crate) fn check_frame(
     {
         frame.after_directory = Span::default();
     }
-    if let Some(rival) = archive.rival_directory {
+    if let Some(second) = archive.second_directory {
         let taken = archive.directory.span().start;
         found!(
             cx,
             Rule::ArchiveRivalDirectory,
-            Location::at(rival),
+            Location::at(second),
             None,
             "the end record's offset and size lead to two directories, here and at {taken}"
         );

@@ -42,14 +42,14 @@ pub(crate) fn check_disk(draft: &mut Draft, cx: &mut Context) {
 #[inline]
 pub(crate) fn check_overlap(draft: &Draft, cx: &mut Context) {
     if draft.body.verdict == Verdict::Overlaps {
-        let (len, room) = (draft.body.sums.compressed, draft.body.data.len());
+        let (len, available) = (draft.body.sums.compressed, draft.body.data.len());
         let location = Location::field(&draft.entry.central, Field::Compressed);
         found!(
             cx,
             Rule::ArchiveOverlap,
             location,
             None,
-            "the data is said to take {}, but the next record starts after {room}",
+            "the data is said to take {}, but the next record starts after {available}",
             byte_count(len)
         );
     }

@@ -89,7 +89,7 @@ fn check_tail(header: &mut Header, cx: &mut Context) {
     }
 }
 
-/// The whole area, if it is text that has room for a block's head. A long text may seem to start with a block.
+/// The whole area, if it is text whose length would suit a block. A long text may seem to start with a block.
 fn as_text(area: &Area) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
     area.write(&mut bytes);
@@ -121,7 +121,7 @@ fn check_repeats(header: &mut Header, cx: &mut Context) {
     }
     let (mut first_of_kind, mut first_with_id) = (HashMap::new(), HashMap::new());
     // Blocks that repeat an earlier one: to the byte, with another body, and by their id alone.
-    let (mut copies, mut rivals, mut namesakes) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut copies, mut conflicting, mut same_id) = (Vec::new(), Vec::new(), Vec::new());
     let mut appended = Vec::new();
     for (index, block) in blocks.iter().enumerate() {
         let is_padding = side == Side::Local && block.id == alignment::ZEROS;
@@ -130,10 +130,10 @@ fn check_repeats(header: &mut Header, cx: &mut Context) {
         let is_first_with_id = *first_with_id.entry(block.id).or_insert(index) == index;
         match () {
             () if is_first_with_id => {}
-            () if first == index || is_padding => namesakes.push(index),
+            () if first == index || is_padding => same_id.push(index),
             () if timestamp::is_appended(block) => appended.push(index),
             () if blocks[first].body == block.body => copies.push(index),
-            () => rivals.push(index),
+            () => conflicting.push(index),
         }
     }
     // Java writes a block of its own beside the one that it copies.
@@ -141,8 +141,8 @@ fn check_repeats(header: &mut Header, cx: &mut Context) {
     let mut going = if timestamp::report_appended(header, &appended, cx) { appended } else { Vec::new() };
     for (rule, indices, fix, how) in [
         (Rule::ExtraDuplicate.harmless_if(are_from_java), copies, safe("drop the copy"), "with the same bytes"),
-        (Rule::ExtraDuplicate.into(), rivals, risky("keep the first"), "with other bytes"),
-        (Rule::ExtraRepeatedId.into(), namesakes, risky("keep the first"), "as its layout allows"),
+        (Rule::ExtraDuplicate.into(), conflicting, risky("keep the first"), "with other bytes"),
+        (Rule::ExtraRepeatedId.into(), same_id, risky("keep the first"), "as its layout allows"),
     ] {
         if let Some(&index) = indices.first()
             && found!(

@@ -2,7 +2,7 @@
 
 use super::mismatch;
 use crate::format::area::{Block, BlockId};
-use crate::format::blocks::{self, Layout, Place, Role, Twin, pkware, unix};
+use crate::format::blocks::{self, CentralCopy, Layout, Place, Role, pkware, unix};
 use crate::format::cursor::{Cursor, Flaw, FlawKind};
 use crate::format::position::{EntryId, Side};
 use crate::format::vocabulary::FileType;
@@ -12,8 +12,8 @@ use crate::plan::draft::Draft;
 use crate::plan::fix::safe_if;
 use crate::plan::location::Location;
 use crate::rules::Rule;
-use crate::rules::circumstance::Breach;
 use crate::rules::circumstance::Circumstance;
+use crate::rules::circumstance::Violation;
 
 /// The roles of an entry's blocks, so that passes for other blocks can be skipped.
 #[derive(Clone, Copy, Default)]
@@ -28,7 +28,7 @@ impl Roles {
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Roles {
     let mut roles = Roles::default();
     let is_device = draft.entry.central.fields.mode().is_some_and(|mode| mode.file_type() == FileType::Device);
-    let mut twinned = Vec::new();
+    let mut in_both_headers = Vec::new();
     for header in draft.entry.headers_mut() {
         let side = header.side;
         // However often a block repeats, each of its faults is reported once for the header.
@@ -37,7 +37,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Roles {
             let Some(layout) = block.layout() else { return true };
             roles.0 |= 1 << layout.role as u16;
             let (misplaced, flaws) = (misplacement(layout, side, draft.id), flaws(layout, block, side, is_device));
-            if misplaced.is_none() && flaws.is_empty() && layout.twin == Twin::Free {
+            if misplaced.is_none() && flaws.is_empty() && layout.twin == CentralCopy::Free {
                 return true;
             }
             let misplaced = misplaced.map(|message| (Rule::ExtraPlacement.into(), 0, message.to_owned()));
@@ -46,7 +46,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Roles {
                 .filter_map(|flaw| Some((fault_of(layout, block, flaw.kind)?, Block::HEAD + flaw.at, flaw.message)));
             let mut dropped = false;
             for (fault, at, message) in faults.chain(misplaced) {
-                let Breach { rule, .. } = fault;
+                let Violation { rule, .. } = fault;
                 if let Some((.., applied)) = reported.iter().find(|earlier| (earlier.0, earlier.1) == (block.id, rule))
                 {
                     dropped |= applied;
@@ -61,17 +61,17 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Roles {
                 dropped |= applied;
             }
             if side == Side::Central
-                && layout.twin != Twin::Free
+                && layout.twin != CentralCopy::Free
                 && !dropped
-                && twinned.iter().all(|known: &&Layout| known.id != layout.id)
+                && in_both_headers.iter().all(|known: &&Layout| known.id != layout.id)
             {
-                twinned.push(layout);
+                in_both_headers.push(layout);
             }
             !dropped
         });
     }
-    for layout in twinned {
-        mismatch::check_twins(layout, &mut draft.entry, cx);
+    for layout in in_both_headers {
+        mismatch::check_copies(layout, &mut draft.entry, cx);
     }
     mismatch::check_xl(draft, cx);
     roles
@@ -87,7 +87,7 @@ fn flaws(layout: &Layout, block: &Block, side: Side, is_device: bool) -> Vec<Fla
 }
 
 /// `None` where another pass judges the flaw.
-fn fault_of(layout: &Layout, block: &Block, kind: FlawKind) -> Option<Breach> {
+fn fault_of(layout: &Layout, block: &Block, kind: FlawKind) -> Option<Violation> {
     let rule = match (block.id, kind) {
         _ if !layout.is_confirmed => Rule::ExtraUnverified,
         (unix::TIMESTAMP, FlawKind::Size) if !block.body.is_empty() => return None,

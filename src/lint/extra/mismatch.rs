@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 
 use crate::format::area::BlockId;
 use crate::format::blocks::unix::Owner;
-use crate::format::blocks::{Layout, Repeats, Twin, libraries};
+use crate::format::blocks::{CentralCopy, Layout, Repeats, libraries};
 use crate::format::cursor::{Cursor, Decoded, Flaw, FlawKind};
 use crate::format::position::Side;
 use crate::format::value::Hex;
@@ -16,15 +16,15 @@ use crate::read::entry::Entry;
 use crate::rules::Rule;
 
 /// Blocks with a flaw of their own are not compared, and neither is a block that only one header has.
-pub(crate) fn check_twins(layout: &Layout, entry: &mut Entry, cx: &mut Context) {
-    let Some((local, central)) = differing_twins(layout, entry) else { return };
+pub(crate) fn check_copies(layout: &Layout, entry: &mut Entry, cx: &mut Context) {
+    let Some((local, central)) = differing_copies(layout, entry) else { return };
     let (local_body, block) = (&entry.local.extra.blocks[local].body, &entry.central.extra.blocks[central]);
     let at = local_body.iter().zip(&*block.body).take_while(|(a, b)| a == b).count();
     let (found, other) = (Hex::shortened(&block.body[at..], 8), Hex::shortened(&local_body[at..], 8));
     // The local block's payload has been held to its size and CRC, so a summary can be taken from it.
     let summary = local_body
         .get(..block.body.len())
-        .filter(|_| matches!(layout.twin, Twin::Summary(len) if block.body.len() <= len));
+        .filter(|_| matches!(layout.twin, CentralCopy::Summary(len) if block.body.len() <= len));
     let fix = if summary.is_some() { safe("take the local block's values") } else { risky("take the central block") };
     if found!(
         cx,
@@ -41,7 +41,7 @@ pub(crate) fn check_twins(layout: &Layout, entry: &mut Entry, cx: &mut Context) 
 }
 
 /// The places of a local and a central block that stand for each other and differ.
-fn differing_twins(layout: &Layout, entry: &Entry) -> Option<(usize, usize)> {
+fn differing_copies(layout: &Layout, entry: &Entry) -> Option<(usize, usize)> {
     // Blocks that repeat are paired by their signature, which names what each holds.
     let key_len = if layout.repeats == Repeats::Never { 0 } else { 4 };
     let sound = |side: Side| {
@@ -63,10 +63,10 @@ fn differing_twins(layout: &Layout, entry: &Entry) -> Option<(usize, usize)> {
     sound(Side::Central).find_map(|(central, body)| {
         let (local, local_body) = waiting.get_mut(&body.get(..key_len))?.pop_front()?;
         let agree = match layout.twin {
-            Twin::Summary(len) if body.len() <= len => local_body.starts_with(body),
+            CentralCopy::Summary(len) if body.len() <= len => local_body.starts_with(body),
             // A central block that has the payload too may have packed it in another way.
-            Twin::Summary(_) => local_body.get(..4) == body.get(..4),
-            Twin::Identical | Twin::Free => local_body == body,
+            CentralCopy::Summary(_) => local_body.get(..4) == body.get(..4),
+            CentralCopy::Identical | CentralCopy::Free => local_body == body,
         };
         (!agree).then_some((local, central))
     })

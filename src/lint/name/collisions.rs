@@ -60,7 +60,7 @@ impl Collisions {
             Some((Collision::Case, other)) => report_case(draft.id, other, location, cx),
             None => {}
         }
-        if let Some(later) = cx.overview.next_twin(draft.id) {
+        if let Some(later) = cx.overview.next_duplicate(draft.id) {
             self.dropped += u64::from(duplicates::check_earlier(draft, later, cx)? && is_file);
         }
         if cx.overview.is_needed_as_folder(draft.id) && is_empty_file(draft.id, cx) && !draft.is_directory() {

@@ -1,6 +1,6 @@
 //! `name/duplicate` and `name/repeated-folder`: entries that have one path, and which of them can go.
 //!
-//! Each entry is held against its previous and its next twin only, so that many of one name take linear time. A pair is
+//! Each entry is held against its previous and its next duplicate only, so that many of one name take linear time. A pair is
 //! reported once: on the later entry, unless the fix is to drop the earlier one.
 
 use std::collections::HashSet;
@@ -26,23 +26,23 @@ enum Relation {
     Copy,
     /// It has the same name and is whole, so it can stand for both.
     Successor,
-    Rival,
+    Conflict,
 }
 
 /// Reports the entry if it repeats `earlier`, and says whether it is dropped for that.
 pub(super) fn check_later(draft: &mut Draft, earlier: EntryId, cx: &mut Context) -> Result<bool> {
     let (rule, location) = (rule_for(earlier, draft.id, cx), Location::field(&draft.entry.central, Field::Name));
-    let is_twin = cx.overview.next_twin(earlier) == Some(draft.id);
-    let relation = if is_twin { relate(earlier, draft.id, cx)? } else { Relation::Rival };
+    let is_next = cx.overview.next_duplicate(earlier) == Some(draft.id);
+    let relation = if is_next { relate(earlier, draft.id, cx)? } else { Relation::Conflict };
     let quoted = cx.quoted(earlier);
     draft.dropped = match relation {
         Relation::Copy => {
             let fix = safe("drop the copy").filter(|_| !matches!(draft.body.verdict, Verdict::Faulty(_)));
-            let breach = rule.harmless_if(cx.kind.tolerated.contains(&rule));
-            found!(cx, breach, location, fix, "an earlier entry has the same name and the same content")
+            let violation = rule.harmless_if(cx.kind.tolerated.contains(&rule));
+            found!(cx, violation, location, fix, "an earlier entry has the same name and the same content")
         }
         Relation::Successor => false,
-        Relation::Rival => {
+        Relation::Conflict => {
             found!(cx, rule, location, None, "the entry {quoted} has the same path, and readers differ on which counts")
         }
     };
@@ -72,17 +72,17 @@ fn rule_for(earlier: EntryId, later: EntryId, cx: &Context) -> Rule {
 fn relate(earlier: EntryId, later: EntryId, cx: &Context) -> Result<Relation> {
     let directory = &cx.archive.directory;
     if directory.name(earlier) != directory.name(later) || cx.name_of(earlier) != cx.name_of(later) {
-        return Ok(Relation::Rival);
+        return Ok(Relation::Conflict);
     }
     let decoding = cx.request.decoding;
     let read = |id| cx.archive.local_and_body_of(cx.view, id, decoding.budget);
     let (Some((old_local, old)), Some((new_local, new))) = (read(earlier)?, read(later)?) else {
-        return Ok(Relation::Rival);
+        return Ok(Relation::Conflict);
     };
     let old_entry = Entry { local: old_local.header(), central: directory.header(earlier) };
     let new_entry = Entry { local: new_local.header(), central: directory.header(later) };
     if new.proof != Proof::Shown || new_entry.local.name != new_entry.central.name {
-        return Ok(Relation::Rival);
+        return Ok(Relation::Conflict);
     }
     if new.after.is_empty() && adds_nothing(&new_entry, &old_entry) && has_same_data(&new, &old, cx)? {
         return Ok(Relation::Copy);
@@ -92,7 +92,7 @@ fn relate(earlier: EntryId, later: EntryId, cx: &Context) -> Result<Relation> {
         decoding.budget.spend(new.sums.uncompressed)?;
         is_whole = new.decode(cx.view, decoding, &mut |_| Ok(()))?;
     }
-    Ok(if is_whole && old.after.is_empty() { Relation::Successor } else { Relation::Rival })
+    Ok(if is_whole && old.after.is_empty() { Relation::Successor } else { Relation::Conflict })
 }
 
 /// Whether the headers of `copy` say nothing that those of `kept` do not, times and padding aside.

@@ -103,10 +103,10 @@ fn check_legacy(location: Location, draft: &mut Draft, cx: &mut Context) -> Resu
             cx.name_of(draft.id)
         )));
     };
-    if let Some(rival) = cx.overview.rival(draft.id) {
+    if let Some(other) = cx.overview.other_spelling(draft.id) {
         return Err(Error::refused(format_args!(
             "as {page}, the name \"{name}\" would collide with the entry {}",
-            cx.quoted(rival)
+            cx.quoted(other)
         )));
     }
     if found!(

@@ -153,7 +153,7 @@ fn check_path(name: &str, draft: &Draft, location: Location, cx: &mut Context) -
         // A file would become a folder, or the name would stay dangerous.
         () if name.ends_with("/.") && !draft.holds_nothing() || paths::has_traversal(name) => None,
         // Without its drive it is another path, and the rewrite would be refused for the list's sake.
-        () if has_drive(name, central) && cx.request.upkeep.has_lists(&cx.archive.directory, cx.kind) => None,
+        () if has_drive(name, central) && cx.request.special_entries.has_lists(&cx.archive.directory, cx.kind) => None,
         () => risky("make it a plain relative path")
             .filter(|_| tidy != name.as_bytes() && rename::obstacle(draft, cx).is_none()),
     };
@@ -190,7 +190,7 @@ fn check_path(name: &str, draft: &Draft, location: Location, cx: &mut Context) -
 fn report_backslash(draft: &Draft, name: &Name, harmless: bool, location: Location, cx: &mut Context) -> bool {
     let central = &draft.entry.central;
     let can_rename = harmless
-        && cx.overview.rival(draft.id).is_none()
+        && cx.overview.other_spelling(draft.id).is_none()
         && rename::obstacle(draft, cx).is_none()
         && (draft.body.sums.uncompressed == 0 || !name.text.ends_with('\\'));
     // On Unix a backslash is an ordinary character, and may be meant as one.

@@ -69,8 +69,8 @@ fn check_locator(
         // Readers also take an offset from the start of the file where the others leave a prefix out.
         planned.locator_error = Misstatement::between(stated, shift.stated(zip64.at));
     } else if stated != actual {
-        let has_rival = archive.source.has_at(archive.shift.actual(stated), signature::ZIP64_END)?;
-        let fix = safe_if(!has_rival, "state the true offset");
+        let is_ambiguous = archive.source.has_at(archive.shift.actual(stated), signature::ZIP64_END)?;
+        let fix = safe_if(!is_ambiguous, "state the true offset");
         if !found!(
             cx,
             Rule::Zip64Locator,
@@ -107,9 +107,9 @@ fn check_classic_record(archive: &Archive, zip64: Zip64End, planned: &mut Zip64F
         return Ok(());
     };
     let classic_start = Offset(classic.directory_offset);
-    let has_rival =
+    let is_ambiguous =
         !archive.directory.has_header_at(classic_start) && archive.source.has_at(classic_start, signature::CENTRAL)?;
-    let (location, fix) = (Location::at(archive.ends.at), safe_if(!has_rival, "take the Zip64 record's values"));
+    let (location, fix) = (Location::at(archive.ends.at), safe_if(!is_ambiguous, "take the Zip64 record's values"));
     if !found!(
         cx,
         Rule::Zip64EndMismatch,

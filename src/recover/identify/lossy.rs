@@ -56,7 +56,7 @@ pub(crate) fn text_damage(source: &Source) -> Result<Option<TextDamage>> {
     })
 }
 
-/// Stored text is ASCII by right, and so is a stretch of zeros.
+/// Stored text is ASCII by right, and so is a run of zeros.
 fn has_deflated_data(sample: &[u8]) -> bool {
     const ENOUGH: usize = 32;
     memmem::find_iter(sample, signature::LOCAL).any(|at| {
@@ -67,7 +67,7 @@ fn has_deflated_data(sample: &[u8]) -> bool {
 }
 
 /// How many CRs the file has lost, if each CR LF in it has been turned into LF: it is shorter than its end record
-/// says, and no CR LF is left. A missing stretch has the same marks in a small file, but takes more bytes than
+/// says, and no CR LF is left. A missing range has the same marks in a small file, but takes more bytes than
 /// compressed data has of such pairs, which is one in 65,536.
 pub(crate) fn lost_carriage_returns(source: &Source) -> Result<Option<u64>> {
     let Some(ends) = EndRecords::find(source)?.filter(EndRecords::is_single_disk) else { return Ok(None) };

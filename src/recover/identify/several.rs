@@ -96,14 +96,14 @@ fn listed_at(view: View, at: Offset) -> Result<Option<(Span, Offset)>> {
 
 /// The first archive whose directory lies where the `older` end record expects an entry, or its own directory.
 fn written_over(source: &Source, older: &EndRecords, candidates: &[Candidate]) -> Result<Option<Span>> {
-    let is_rival = |candidate: &&Candidate| candidate.base == Offset::START && candidate.span.end <= older.start();
-    let rivals: Vec<&Candidate> = candidates.iter().filter(is_rival).collect();
-    if rivals.is_empty() {
+    let is_newer = |candidate: &&Candidate| candidate.base == Offset::START && candidate.span.end <= older.start();
+    let newer: Vec<&Candidate> = candidates.iter().filter(is_newer).collect();
+    if newer.is_empty() {
         return Ok(None);
     }
     let first_within = |extent: Span| {
-        let index = rivals.partition_point(|rival| rival.span.end <= extent.start);
-        rivals.get(index).is_some_and(|rival| rival.directory_at < extent.end).then_some(index)
+        let index = newer.partition_point(|archive| archive.span.end <= extent.start);
+        newer.get(index).is_some_and(|archive| archive.directory_at < extent.end).then_some(index)
     };
     let mut at = Offset(older.totals().directory_offset);
     let mut first = first_within(at.to(older.start()));
@@ -117,7 +117,7 @@ fn written_over(source: &Source, older: &EndRecords, candidates: &[Candidate]) -
         }
         at = next;
     }
-    Ok(first.map(|index| Offset::START.to(rivals[index].span.end)))
+    Ok(first.map(|index| Offset::START.to(newer[index].span.end)))
 }
 
 /// Whether all that comes before `whole` is its start, once or several times over.

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::format::position::Offset;
 use crate::format::signature;
 use crate::io::limits::Budget;
-use crate::io::source::{Source, Stretch};
+use crate::io::source::{ByteRange, Source};
 use crate::read::directory::Directory;
 use crate::read::end_records::EndRecords;
 use crate::recover::relocate;
@@ -55,24 +55,24 @@ struct Layout {
 
 impl Layout {
     fn of(name: &SetName, parts: &BTreeMap<u64, Source>, missing: &mut Vec<Missing>) -> Result<Self> {
-        let (mut stretches, mut starts, mut end) = (Vec::new(), BTreeMap::new(), Offset::START);
+        let (mut ranges, mut starts, mut end) = (Vec::new(), BTreeMap::new(), Offset::START);
         let (mut expected, mut previous_len) = (1, 0);
         for (&number, part) in parts {
             if number > expected {
                 missing.push(Missing::run(name, expected..=number - 1));
                 // Offsets count from their own part, so the length of the hole does not matter. There is one only so
                 // that an entry which runs into it does not go on with the bytes of another.
-                stretches.push(Stretch::Zeros(previous_len));
+                ranges.push(ByteRange::Zeros(previous_len));
                 end = end + previous_len;
             }
             let has_marker = number == 1 && part.has_at(Offset::START, signature::SPLIT)?;
             let marker_len = if has_marker { signature::SPLIT.len() as u64 } else { 0 };
             let kept = part.whole().skip(marker_len);
             starts.insert(number - 1, (end, marker_len));
-            stretches.push(part.stretch(kept));
+            ranges.push(part.range(kept));
             (end, expected, previous_len) = (end + kept.len(), number.saturating_add(1), kept.len());
         }
-        Ok(Self { joined: Source::join(stretches), starts })
+        Ok(Self { joined: Source::join(ranges), starts })
     }
 
     fn place(&self, disk: u64, offset: u64) -> Option<Offset> {
@@ -97,10 +97,6 @@ impl Layout {
         }
         let records = relocate::directory_and_end(&directory, ends, start, |disk, offset| self.place(disk, offset))?;
         let (entries, trailing) = (Offset::START.to(start), end.to(self.joined.whole().end));
-        Ok(Source::join([
-            self.joined.stretch(entries),
-            records.stretch(records.whole()),
-            self.joined.stretch(trailing),
-        ]))
+        Ok(Source::join([self.joined.range(entries), records.range(records.whole()), self.joined.range(trailing)]))
     }
 }

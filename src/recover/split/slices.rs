@@ -7,7 +7,7 @@ use super::set::{Missing, SplitSet, file_name};
 use crate::error::Result;
 use crate::format::position::Offset;
 use crate::format::signature;
-use crate::io::source::{Source, Stretch};
+use crate::io::source::{ByteRange, Source};
 use crate::read::end_records::EndRecords;
 
 pub(super) fn join(name: &SetName, parts: &BTreeMap<u64, Source>) -> Result<Option<(Source, SplitSet)>> {
@@ -30,20 +30,20 @@ pub(super) fn join(name: &SetName, parts: &BTreeMap<u64, Source>) -> Result<Opti
     let present: u64 = parts.values().map(|part| part.whole().len()).sum();
     let mut zeros_left = present.saturating_mul(MOST_ZEROS_PER_BYTE);
 
-    let (mut stretches, mut set) = (Vec::new(), SplitSet::default());
+    let (mut ranges, mut set) = (Vec::new(), SplitSet::default());
     let mut expected = first.min(1);
     for (&number, part) in parts {
         if number > expected {
             set.missing.push(Missing::run(name, expected..=number - 1));
             let zeros = (number - expected).saturating_mul(part_len).min(zeros_left);
             zeros_left -= zeros;
-            stretches.push(Stretch::Zeros(zeros));
+            ranges.push(ByteRange::Zeros(zeros));
         }
-        stretches.push(part.stretch(part.whole()));
+        ranges.push(part.range(part.whole()));
         set.parts.push(name.part(number));
         expected = number + 1;
     }
-    let joined = Source::join(stretches);
+    let joined = Source::join(ranges);
     // A last part that is shorter than the others and has no end record is cut short instead.
     if last_part.whole().len() >= part_len && !ends_with_end_record(&joined)? {
         set.missing.push(Missing::From(file_name(&name.part(last + 1))));

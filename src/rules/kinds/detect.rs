@@ -93,12 +93,12 @@ static SIGNS_BY_LAST_BYTE: LazyLock<[Vec<usize>; 256]> = LazyLock::new(|| {
 
 impl Content {
     fn of(archive: &Archive, budget: &Budget) -> Result<Self> {
-        const STRETCH: usize = 1 << 16;
+        const CHUNK: usize = 1 << 16;
         const LONGEST_MIMETYPE: u64 = 256;
         let (directory, signs_by_last_byte) = (&*archive.directory, &*SIGNS_BY_LAST_BYTE);
         let scan = |&first: &usize| {
             let (mut counts, mut mimetype) = (vec![0; SIGNS.len()], None);
-            for id in (first..directory.len().min(first + STRETCH)).map(|index| EntryId(index as u32)) {
+            for id in (first..directory.len().min(first + CHUNK)).map(|index| EntryId(index as u32)) {
                 let name = directory.name(id);
                 for &sign in &signs_by_last_byte[usize::from(*name.last().unwrap_or(&0))] {
                     counts[sign] += u32::from(SIGNS[sign].matches(name));
@@ -107,10 +107,10 @@ impl Content {
             }
             (counts, mimetype)
         };
-        let stretches = parallel::map(&(0..directory.len()).step_by(STRETCH).collect::<Vec<_>>(), |_| 0, scan);
-        let counts = (0..SIGNS.len()).map(|sign| stretches.iter().map(|(counts, _)| counts[sign]).sum()).collect();
+        let chunks = parallel::map(&(0..directory.len()).step_by(CHUNK).collect::<Vec<_>>(), |_| 0, scan);
+        let counts = (0..SIGNS.len()).map(|sign| chunks.iter().map(|(counts, _)| counts[sign]).sum()).collect();
 
-        let mimetype = match stretches.iter().find_map(|(_, mimetype)| *mimetype) {
+        let mimetype = match chunks.iter().find_map(|(_, mimetype)| *mimetype) {
             Some(id) => content_of(archive, id, LONGEST_MIMETYPE, budget)?,
             None => None,
         };

@@ -89,7 +89,7 @@ fn encrypted_hole() {
     let report = rule("data/encrypted-hole").fires_on(with_zeros(512), NoFix).spares(with_zeros(4)).report();
     assert_snapshot!(report, @r#"
     note data/encrypted-hole
-      "dir/subject", byte 124: a stretch of the encrypted data is zeros or text, which no cipher writes
+      "dir/subject", byte 124: part of the encrypted data is zeros or text, which no cipher writes
       help: give the password with --password-file, which tells whether the entry is damaged
     "#);
 }

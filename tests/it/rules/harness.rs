@@ -91,7 +91,7 @@ impl RuleTest {
         panic!("check still fails after {MOST_ROUNDS} rounds of its own advice");
     }
 
-    /// A near miss that is sound: the boundary value, or the legal twin of the fault. It must pass `check`.
+    /// A near miss that is sound: the boundary value, or the legal counterpart of the fault. It must pass `check`.
     #[track_caller]
     pub(super) fn spares(mut self, archive: Vec<u8>) -> Self {
         self.near_miss(&archive).exits(0);

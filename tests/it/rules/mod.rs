@@ -14,7 +14,7 @@
 //! ```
 //!
 //! A near miss is as close to the fault as an archive can be without having it: the boundary value, or the legal
-//! twin that a real producer writes. harness.rs has the other steps, such as a file name or flags for a case.
+//! counterpart that a real producer writes. harness.rs has the other steps, such as a file name or flags for a case.
 //!
 //! The snapshot is each finding as `zipfix check` prints it. Start with `@""`. This command fills it in, and brings
 //! it up to date after a message has changed (`cargo install cargo-insta` first; `cargo test` does not need it):

@@ -49,7 +49,7 @@ def around(b: Base) -> Mutations:
     yield faulty("gap-after-directory", b.archive(after_directory=b"left over"))
     yield faulty("unlisted-entry", b.archive([*b.entries(), Entry(b"pkg/unlisted.txt", listed=False)]))
     yield faulty("unlisted-first-entry", b.archive([Entry(b"pkg/unlisted.txt", listed=False), *b.entries()]))
-    yield faulty("unlisted-twin", b.archive([*b.entries(), Entry(b.entry.name, listed=False)]))
+    yield faulty("unlisted-duplicate", b.archive([*b.entries(), Entry(b.entry.name, listed=False)]))
     yield valid("placeholder", b.archive([*b.entries(), Entry(b"", b"", 0, extra=bytes(8), listed=False)]))
     yield valid("directory-reversed", b"PK\1\2".join([body, *reversed(directory)]) + plain[-22:])
     yield valid(

@@ -23,11 +23,11 @@ use crate::rules::policy::Policy;
 pub(crate) struct Marker {
     pub(crate) block: BlockId,
     /// `None` if salvage lost the entry that had it.
-    pub(crate) holder: Option<EntryId>,
+    pub(crate) entry: Option<EntryId>,
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Upkeep {
+pub(crate) struct SpecialEntries {
     pub(crate) marker: Option<Marker>,
     /// Sorted. Looked for only where times may be changed.
     newer: Vec<EntryId>,
@@ -38,7 +38,7 @@ pub(crate) struct Upkeep {
     has_lists: OnceLock<bool>,
 }
 
-impl Upkeep {
+impl SpecialEntries {
     pub(crate) fn of(archive: &Archive, overview: &Overview, kind: &Kind, policy: &Policy) -> Result<Self> {
         let directory = &*archive.directory;
         let demands = kind.keep.newer.iter().filter(|_| policy.is_on(Rule::ReproducibleTime));
@@ -63,7 +63,7 @@ impl Upkeep {
 
     #[inline]
     pub(crate) fn is_marker(&self, entry: EntryId, block: BlockId) -> bool {
-        self.marker.is_some_and(|marker| marker.block == block && marker.holder == Some(entry))
+        self.marker.is_some_and(|marker| marker.block == block && marker.entry == Some(entry))
     }
 
     /// The time for this entry where all others get `time`.
@@ -76,8 +76,8 @@ impl Upkeep {
 fn find_marker(archive: &Archive, block: BlockId) -> Result<Option<Marker>> {
     let (view, start) = (View::of(&archive.source), archive.prefix.end);
     let first = Local::read(view, start.to(archive.source.whole().end))?;
-    let holder = archive.file_order.first().copied().filter(|&id| archive.origin(id) == start);
-    Ok(first.filter(|first| first.header().extra.has(block)).map(|_| Marker { block, holder }))
+    let entry = archive.file_order.first().copied().filter(|&id| archive.origin(id) == start);
+    Ok(first.filter(|first| first.header().extra.has(block)).map(|_| Marker { block, entry }))
 }
 
 /// A class that is stale already must not come to look fresh.
