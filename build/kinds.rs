@@ -43,8 +43,9 @@ struct Head {
 }
 
 #[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 struct Keep {
+    file_name: bool,
     first: Option<String>,
     front: Vec<String>,
     order: Vec<String>,
@@ -175,7 +176,7 @@ fn reliance(keep: &Keep) -> Result<String> {
     })?;
     let mut code =
         format!("first: {first}, alignment: {alignment}, marker: {marker}, newer: {newer}, records: {records}");
-    write!(code, ", opening: {opening}")?;
+    write!(code, ", opening: {opening}, file_name: {}", keep.file_name)?;
     let Keep { front, order, lists, digests, stored, .. } = keep;
     for (member, texts) in
         [("front", front), ("order", order), ("lists", lists), ("digests", digests), ("stored", stored)]

@@ -193,7 +193,7 @@ pub(super) struct FixArgs {
     /// Archives and folders
     #[arg(value_name = "PATH", required_unless_present = "files_from")]
     pub(super) paths: Vec<PathBuf>,
-    /// Write the one archive here, even if it needs no change
+    /// Write the one archive here, even if it needs no change; its folder is made
     #[arg(short, long, value_name = "OUT", conflicts_with_all = ["in_place", "files_from"])]
     pub(super) output: Option<PathBuf>,
     /// Replace each archive that needs a change, unless something of it would be lost
@@ -388,6 +388,9 @@ pub(super) struct RuleArgs {
     /// Use only these rules, by id or as family/*; a rule named by its id is on and fixed, even if it is a note
     #[arg(long, value_name = "RULES", value_delimiter = ',')]
     pub(super) select: Vec<String>,
+    /// Use these rules besides the others, by id; each is on and fixed, even if it is a note
+    #[arg(long, value_name = "RULES", value_delimiter = ',')]
+    pub(super) extend_select: Vec<String>,
     /// Do not use these rules, by id or as family/*
     #[arg(long, value_name = "RULES", value_delimiter = ',')]
     pub(super) ignore: Vec<String>,

@@ -9,7 +9,7 @@ use super::settings::Settings;
 use super::stdout::Stdout;
 use crate::error::Result;
 
-use crate::report::advice::{Advice, Files};
+use crate::report::advice::ClosingLines;
 use crate::report::github::Github;
 use crate::report::json::{Json, JsonLines};
 use crate::report::junit::Junit;
@@ -21,19 +21,18 @@ use crate::rules::Severity;
 pub(super) fn run(args: CheckArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
     let limits = args.nesting.with(args.limits);
     let folds = matches!(args.format, CheckFormatName::Text | CheckFormatName::Github | CheckFormatName::Junit);
-    let Settings { checker, fail_on, scope, rule_flags } =
+    let Settings { checker, fail_on, scope, invocation } =
         Settings::new(args.rules, &args.gate, limits, args.folding.keep(folds, EXAMPLES))?;
-    let lists_notes = args.folding.all || fail_on == Some(Severity::Note) || files::is_one_file(&args.paths);
+    let is_alone = files::is_one_file(&args.paths);
+    let lists_notes = args.folding.all || fail_on == Some(Severity::Note) || is_alone;
     let found = files::find(args.paths, &args.gate, &scope)?;
     files::ensure_some(&found, &args.gate)?;
     let mut format: Box<dyn CheckFormat> = match args.format {
-        CheckFormatName::Text => Box::new(Text {
-            kind: Default::default(),
-            advice: Advice::new(rule_flags, fail_on, Files::Originals),
-            lists_notes,
-        }),
-        CheckFormatName::Json => Box::new(Json::default()),
-        CheckFormatName::Jsonl => Box::new(JsonLines),
+        CheckFormatName::Text => {
+            Box::new(Text { kind: Default::default(), advice: ClosingLines::new(invocation), is_alone, lists_notes })
+        }
+        CheckFormatName::Json => Box::new(Json::new(invocation)),
+        CheckFormatName::Jsonl => Box::new(JsonLines(invocation)),
         CheckFormatName::Sarif => Box::new(Sarif::default()),
         CheckFormatName::Github => Box::new(Github),
         CheckFormatName::Junit => Box::new(Junit { fail_on }),

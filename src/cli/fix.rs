@@ -1,5 +1,6 @@
 //! `zipfix fix`.
 
+use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -10,18 +11,19 @@ use super::stdout::Stdout;
 use super::{files, normalize, signals};
 use crate::error::{Error, Result};
 use crate::format::plural::counted;
-use crate::ops::fix::{self, FixOptions, FixOutput, Fixer, When};
+use crate::ops::advice::command::{self, Command, Invocation, Origin};
+use crate::ops::advice::cure::Cure;
+use crate::ops::fix::{FixOptions, FixOutput, Fixer, When};
 use crate::ops::repair::{Failure, RepairReport};
-use crate::report::advice::{Advice, Files};
+use crate::report::advice::{self, ClosingLines};
 use crate::report::json::Json;
 use crate::report::outcome::Outcome;
-use crate::report::shell;
-use crate::report::{CheckFormat, Subject, Summary};
+use crate::report::{CheckFormat, Summary};
 use crate::rules::Severity;
 
 pub(super) fn run(args: FixArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
     let is_text = args.format == PlainFormat::Text;
-    let Settings { mut checker, fail_on, scope, rule_flags } =
+    let Settings { mut checker, fail_on, scope, invocation } =
         Settings::new(args.rules, &args.gate, args.nesting.with(args.limits), args.folding.keep(is_text, EXAMPLES))?;
     checker.choice.fixes_notes = fail_on == Some(Severity::Note);
     let mut fixer = Fixer::new(
@@ -38,21 +40,20 @@ pub(super) fn run(args: FixArgs, global: &Global, out: &mut Stdout) -> Result<Ex
     let found = files::find_each_once(args.paths, &args.gate, &scope)?;
     let placing = Placing { output: args.output, in_place: args.in_place, force: args.force, is_dry_run: args.dry_run };
     signals::clean_up_on_signals()?;
+    let _folder = placing.output.as_deref().and_then(NewFolder::for_output);
 
     let fix = |input: &Path, progress: &(dyn Fn(u64) + Sync)| {
         let path = placing.path_for(input);
         let output = FixOutput { path: &path, overwrite: placing.force || placing.in_place, when: placing.when() };
         Ok(fixer.fix(input, &scope.location(input), output, progress))
     };
-    let advice = |files| Advice::new(rule_flags.clone(), fail_on, files);
     let mut run = Run {
         placing: &placing,
-        rule_flags: &rule_flags,
+        invocation: &invocation,
         fail_on,
-        json: (!is_text).then(Json::default),
+        json: (!is_text).then(|| Json::new(invocation.clone())),
         shows_sound: is_alone,
-        on_originals: advice(Files::Originals),
-        on_outputs: advice(Files::Outputs),
+        advice: ClosingLines::new(invocation.clone()),
         summary: Summary::default(),
         changed: 0,
         exit: Exit::Success,
@@ -72,6 +73,23 @@ pub(super) fn run(args: FixArgs, global: &Global, out: &mut Stdout) -> Result<Ex
     Ok(run.exit)
 }
 
+/// The folder of `-o fixed/NAME`, where it had to be made. It goes again if nothing comes to lie in it.
+struct NewFolder<'a>(&'a Path);
+
+impl<'a> NewFolder<'a> {
+    /// A folder that cannot be made is reported when the output is written. Only the last one of a path is made, so
+    /// that a mistyped path is still an error.
+    fn for_output(output: &'a Path) -> Option<Self> {
+        output.parent().filter(|folder| fs::create_dir(folder).is_ok()).map(Self)
+    }
+}
+
+impl Drop for NewFolder<'_> {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir(self.0);
+    }
+}
+
 /// Where the outputs go.
 struct Placing {
     output: Option<PathBuf>,
@@ -85,7 +103,7 @@ impl Placing {
         match &self.output {
             Some(output) => output.clone(),
             None if self.in_place => input.to_owned(),
-            None => fix::path_beside(input),
+            None => command::path_beside(input),
         }
     }
 
@@ -101,14 +119,13 @@ impl Placing {
 /// What the run has come to so far.
 struct Run<'a> {
     placing: &'a Placing,
-    rule_flags: &'a str,
+    invocation: &'a Invocation,
     fail_on: Option<Severity>,
     /// `None` for text.
     json: Option<Json>,
     /// Among many files, those that need nothing are only counted.
     shows_sound: bool,
-    on_originals: Advice,
-    on_outputs: Advice,
+    advice: ClosingLines,
     summary: Summary,
     changed: u64,
     exit: Exit,
@@ -123,9 +140,10 @@ impl Run<'_> {
         self.exit = self.exit.max(Exit::unless(fails || !report.is_complete() || is_dry_run && report.changed()));
         self.summary.add(&report.remaining);
         self.changed += u64::from(report.changed());
-        match written {
-            Some(output) => self.on_outputs.consider(Subject::file(output), &report.remaining),
-            None => self.on_originals.consider(Subject::file(input), &report.remaining),
+        let (file, origin) = Origin::of_result(input, written);
+        self.advice.add(file, origin, &report.remaining.advice);
+        if self.shows_sound && !report.changed() {
+            self.advice.add_tips(file, origin, &report.remaining.advice);
         }
         match &mut self.json {
             Some(json) => out.emit(|out| json.fixed(out, input, written, report)),
@@ -139,10 +157,11 @@ impl Run<'_> {
     fn failed(&mut self, input: &Path, failure: &Failure) {
         (self.summary.failures, self.exit) = (self.summary.failures + 1, Exit::Failure);
         complain(&failure.error);
-        if failure.has_something_to_save {
-            let force = if fix::path_beside(input).exists() { "--force " } else { "" };
-            let (flags, file) = (self.rule_flags, shell::word(input));
-            complain(&format_args!("to save what can be saved in a copy, run `zipfix fix {flags}{force}{file}`"));
+        if failure.has_something_to_save
+            && let Some(command) = Command::new(Cure::default(), input, Origin::Given)
+        {
+            let line = advice::command_line(&command, self.invocation);
+            complain(&format_args!("to save what can be saved in a copy, run `{line}`"));
         }
         if let Some(json) = &mut self.json {
             json.not_fixed(input, failure);
@@ -158,7 +177,6 @@ impl Run<'_> {
             let all = counted(self.summary.archives + self.summary.failures, "archive");
             writeln!(out, "{verb} {} of {all}.", self.changed)?;
         }
-        self.on_outputs.write(out, false)?;
-        self.on_originals.write(out, false)
+        self.advice.write(out)
     }
 }

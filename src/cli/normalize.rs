@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::io::staged::TargetFile;
 use crate::io::target::Target;
 use crate::ops::normalize::{NormalizeOptions, Normalizer};
-use crate::report::advice::{Advice, Files};
+use crate::report::advice::ClosingLines;
 use crate::report::json::Json;
 use crate::report::text::Normalized;
 use crate::report::{CheckFormat, Subject, Summary};
@@ -21,7 +21,7 @@ use crate::rules::Severity;
 
 pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Result<Exit> {
     let is_text = args.format == PlainFormat::Text;
-    let Settings { checker, fail_on, scope, rule_flags } =
+    let Settings { checker, fail_on, scope, invocation } =
         Settings::new(args.rules, &args.gate, args.nesting.with(args.limits), args.folding.keep(is_text, EXAMPLES))?;
     let mut normalizer = Normalizer::new(&options(args.changes)?, checker)?;
     normalizer.records_dropped = !is_text;
@@ -36,9 +36,9 @@ pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Res
         let target = if args.dry_run { Target::DryRun(file) } else { Target::File(file) };
         normalizer.normalize(path, &scope.location(path), output, &target, progress)
     };
-    let advice = Advice::new(rule_flags, fail_on, if args.dry_run { Files::Originals } else { Files::Outputs });
+    let advice = ClosingLines::new(invocation.clone());
     let mut text = Normalized { advice, lists_notes, is_dry_run: args.dry_run, changed: 0, changes: 0 };
-    let (mut json, mut exit, mut summary) = (Json::default(), Exit::Success, Summary::default());
+    let (mut json, mut exit, mut summary) = (Json::new(invocation), Exit::Success, Summary::default());
     out.emit(|out| if is_text { Ok(()) } else { json.start(out) });
     files::work_through(&found, global, normalize, |group| {
         for (input, report) in group {

@@ -1,6 +1,7 @@
 //! zipfix.toml, and how the flags override it.
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 
 use clap::ValueEnum;
@@ -11,9 +12,9 @@ use super::args::{FailOn, GateArgs, RuleArgs};
 use super::{password, text_file};
 use crate::error::{self, Error, Result};
 use crate::io::limits::Limits;
+use crate::ops::advice::command::{Invocation, path_argument};
 use crate::ops::check::{CheckOptions, Checker};
 use crate::plan::log::Keep;
-use crate::report::shell;
 use crate::rules::Severity;
 use crate::rules::policy::{self, Exception, Profiles, Selection, Selector};
 
@@ -68,8 +69,7 @@ pub(super) struct Settings {
     /// The least severity that fails.
     pub(super) fail_on: Option<Severity>,
     pub(super) scope: Scope,
-    /// The flags that chose the rules, for a command that the report suggests.
-    pub(super) rule_flags: String,
+    pub(super) invocation: Invocation,
 }
 
 /// What the globs of the settings make of paths.
@@ -89,10 +89,11 @@ impl Settings {
         let root = path.as_ref().and_then(|path| absolute(&working_folder, path).parent().map(Path::to_owned));
         let scope =
             Scope { root: root.unwrap_or_else(|| working_folder.clone()), working_folder, excluded: Vec::new() };
-        let rule_flags = rule_flags(&args, gate, limits);
+        let invocation = Invocation { rule_flags: rule_flags(&args, gate, limits) };
         let options = CheckOptions {
             profiles: args.profile,
             select: args.select,
+            extend_select: args.extend_select,
             ignore: args.ignore,
             headers_only: args.headers_only,
             password: password::read(&args.password)?,
@@ -102,7 +103,7 @@ impl Settings {
             checker: Checker { keep, ..Checker::new(&options)? },
             fail_on: FailOn::default().severity(),
             scope,
-            rule_flags,
+            invocation,
         };
         if let Some(path) = path {
             tracing::info!(?path, "reading settings");
@@ -111,6 +112,7 @@ impl Settings {
                 .map_err(|error| error.about(&path))?;
         }
         settings.fail_on = gate.fail_on.map_or(settings.fail_on, FailOn::severity);
+        settings.checker.choice.fails_notes = settings.fail_on == Some(Severity::Note);
         for pattern in &gate.exclude {
             settings.scope.excluded.push((settings.scope.working_folder.clone(), path_glob(pattern)?));
         }
@@ -250,12 +252,13 @@ fn known_keys(table: &toml::Table, known: &[&str]) -> Result {
 }
 
 /// The flags without which another command would judge the files otherwise, or refuse them.
-fn rule_flags(args: &RuleArgs, gate: &GateArgs, limits: Limits) -> String {
+fn rule_flags(args: &RuleArgs, gate: &GateArgs, limits: Limits) -> Vec<OsString> {
     let usual = Limits::default();
     let raised = |limit: u64, usual: u64| if limit > usual { limit.to_string() } else { String::new() };
     let lists = [
         ("--profile", args.profile.join(",")),
         ("--select", args.select.join(",")),
+        ("--extend-select", args.extend_select.join(",")),
         ("--ignore", args.ignore.join(",")),
         ("--fail-on", if gate.fail_on == Some(FailOn::Note) { "note".to_owned() } else { String::new() }),
         ("--max-entries", raised(limits.max_entries, usual.max_entries)),
@@ -266,14 +269,11 @@ fn rule_flags(args: &RuleArgs, gate: &GateArgs, limits: Limits) -> String {
         ("--max-nested-size", raised(limits.max_nested_size, usual.max_nested_size)),
     ];
     let files = [("--config", &args.config), ("--password-file", &args.password.password_file)];
-    let config = files.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?.as_os_str().to_owned())));
+    let config = files.into_iter().filter_map(|(flag, path)| Some((flag, path_argument(path.as_ref()?))));
     let given = lists
         .into_iter()
         .map(|(flag, value)| (flag, value.into()))
         .chain(config)
         .filter(|(_, value)| !value.is_empty());
-    given
-        .map(|(flag, value)| format!("{flag} {} ", shell::word(value)))
-        .chain(args.no_config.then(|| "--no-config ".to_owned()))
-        .collect()
+    given.flat_map(|(flag, value)| [flag.into(), value]).chain(args.no_config.then(|| "--no-config".into())).collect()
 }

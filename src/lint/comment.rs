@@ -50,6 +50,9 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
             (Rule::CommentLegacyEncoding, "and the header states no encoding")
         };
         let texts = texts::in_blocks_or(draft, cx.request.encoding);
+        if texts.is_none() && !flagged {
+            texts::ask_for_encoding(cx);
+        }
         let fix = if texts.is_some() { safe("convert it to UTF-8") } else { drop };
         if found!(cx, rule, location, fix, "the comment is not UTF-8, {why}") {
             dropped = texts.is_none();

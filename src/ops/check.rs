@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::advice::{Advice, Signed};
 use crate::codec::Decoding;
 use crate::codec::cipher::Password;
 use crate::error::Result;
@@ -19,8 +20,8 @@ use crate::rules::kinds::Kind;
 use crate::rules::kinds::claim::Claim;
 
 use crate::read::naming;
-use crate::rules::Severity;
 use crate::rules::policy::{Choice, Profiles, Selection, Selector};
+use crate::rules::{Rule, Severity};
 use crate::transform::{Transforms, nested};
 
 /// Which rules apply, and how deeply an archive is read. The default is that of `zipfix check`.
@@ -31,6 +32,8 @@ pub struct CheckOptions {
     pub profiles: Vec<String>,
     /// Only these rules, by id or as `family/*`. None at all means the default rules.
     pub select: Vec<String>,
+    /// These rules too, by id. They are on whatever the profiles, and their fixes are applied even to notes.
+    pub extend_select: Vec<String>,
     /// Not these rules, by id or as `family/*`.
     pub ignore: Vec<String>,
     /// Do not decode the entries' data, except where their headers disagree.
@@ -51,23 +54,21 @@ pub struct CheckReport {
     pub unverified_entries: u64,
     pub(crate) kind: &'static Kind,
     pub(crate) findings: Findings,
-    /// The fixes would break a signature.
-    pub(crate) is_signed: bool,
-    /// It lies inside another archive, where `--nested` cannot rewrite it.
-    pub(crate) is_out_of_reach: bool,
+    /// What to do next. That on a nested archive is part of the advice on its file.
+    pub(crate) advice: Advice,
 }
 
 impl CheckReport {
     pub(super) fn new(analysis: Analysis) -> Self {
-        let is_signed = analysis.signature.is_some() || analysis.altered_signed().is_some();
+        let signed = Signed { bytes: analysis.signature.is_some(), fixed_entry: analysis.altered_signed().is_some() };
+        let advice = Advice::of(&analysis.log, analysis.policy.least_failing(), signed);
         let findings = Findings::new(analysis.log, &analysis.directory, &analysis.policy);
         Self {
             entries: analysis.directory.len() as u64,
             unverified_entries: analysis.unverified,
             kind: analysis.kind,
             findings,
-            is_signed,
-            is_out_of_reach: false,
+            advice,
         }
     }
 
@@ -140,7 +141,13 @@ impl Checker {
     pub(crate) fn new(options: &CheckOptions) -> Result<Self> {
         let flags =
             Selection { select: Selector::parse_all(&options.select)?, ignore: Selector::parse_all(&options.ignore)? };
-        let choice = Choice { profiles: Profiles::parse(&options.profiles)?, flags, ..Choice::default() };
+        let added = options.extend_select.iter().map(|id| Rule::with_id(&id.trim().to_ascii_lowercase()));
+        let choice = Choice {
+            profiles: Profiles::parse(&options.profiles)?,
+            flags,
+            added: added.collect::<Result<_>>()?,
+            ..Choice::default()
+        };
         Ok(Self {
             choice,
             verify: !options.headers_only,
@@ -212,12 +219,11 @@ impl Checker {
         let inner: Vec<_> = std::mem::take(&mut analysis.nested).into_iter().map(named).collect();
         let has_digests = || analysis.directory.find(|name| analysis.kind.keep.digests.matches(name)).is_some();
         let is_sealed = analysis.is_signed_jar || analysis.signature.is_some() || !inner.is_empty() && has_digests();
-        let mut report = CheckReport::new(analysis);
-        report.is_out_of_reach = report.is_signed;
-        reports.push((trail.to_vec(), Ok(report)));
+        let own = reports.len();
+        reports.push((trail.to_vec(), Ok(CheckReport::new(analysis))));
         for (name, body) in inner {
             let claim = Claim::of(&name);
-            let (location, trail) = (format!("{location}!/{name}"), [trail, &[name]].concat());
+            let (location, trail) = (format!("{location}!/{name}"), [trail, std::slice::from_ref(&name)].concat());
             // Archives that each hold many copies of the next multiply, so they count against the limit on entries.
             let first = reports.len();
             budget.admit_entries(first)?;
@@ -237,11 +243,9 @@ impl Checker {
                 Err(error) => reports.push((trail, Err(error))),
                 Ok(()) => {}
             }
-            if is_sealed || nested::obstacle(&body).is_some() {
-                reports[first..]
-                    .iter_mut()
-                    .flat_map(|(_, report)| report)
-                    .for_each(|report| report.is_out_of_reach = true);
+            if let Ok([(_, Ok(outer)), (_, Ok(inner))]) = reports.get_disjoint_mut([own, first]) {
+                let is_reachable = !is_sealed && nested::obstacle(&body).is_none();
+                outer.advice.add_inner(std::mem::take(&mut inner.advice), &name, is_reachable);
             }
         }
         Ok(())

@@ -1,7 +1,6 @@
 //! Does for one archive what `check` advises: normalizes it, and salvages it first if it needs that.
 
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::check::Checker;
 use super::normalize::{NormalizeOptions, Normalizer};
@@ -13,7 +12,6 @@ use crate::io::staged::TargetFile;
 use crate::io::target::{Staged, Target};
 use crate::parallel;
 use crate::pipeline::job::{Job, Progress};
-use crate::recover::split::names::SetName;
 use crate::rules::{FixSafety, Flag, Rule};
 
 /// How to fix. The default is that of `zipfix fix`.
@@ -54,17 +52,6 @@ pub fn fix_bytes(name: &str, archive: impl Into<Vec<u8>>, options: &FixOptions) 
     let mended = parallel::on_this_thread(|| fixer.rewrite(&source, &[name], name, &Target::Memory, &|_| ()));
     let (staged, report) = mended.map_err(|failure| failure.error)?;
     Ok((staged.map_or(source, |staged| staged.source).into_bytes()?, report))
-}
-
-/// `report.docx` gives `report.fixed.docx`. Any part of a split set gives the name of the whole.
-pub(crate) fn path_beside(input: &Path) -> PathBuf {
-    let whole = SetName::of_numbered(input).map_or_else(|| input.to_owned(), |(set, _)| set.whole);
-    let mut extension = OsString::from("fixed");
-    if let Some(old) = whole.extension() {
-        extension.push(".");
-        extension.push(old);
-    }
-    whole.with_extension(extension)
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -28,7 +28,7 @@ use crate::io::limits::{Budget, Limits};
 use crate::io::scratch::Storage;
 use crate::io::source::Source;
 use crate::io::target::Target;
-use crate::ops::fix;
+use crate::ops::advice::command;
 use crate::ops::inspect::Inspection;
 use crate::ops::repair::{Attempt, RepairReport};
 use crate::parallel;
@@ -90,8 +90,16 @@ struct Section {
 
 impl Report {
     fn new(name: &str, verdict: Verdict) -> Self {
-        let output_name = fix::path_beside(Path::new(name)).to_string_lossy().into_owned();
+        let output_name = output_name(name);
         Self { kind: None, verdict, output_name, is_unwrapped: false, sections: Vec::new(), findings: Vec::new() }
+    }
+}
+
+/// What the download is called.
+fn output_name(name: &str) -> String {
+    match command::path_in_folder(Path::new(name)) {
+        Some(_) => name.to_owned(),
+        None => command::path_beside(Path::new(name)).to_string_lossy().into_owned(),
     }
 }
 
@@ -137,7 +145,7 @@ impl Examination {
             None => Verdict::of_sound(check, &files),
             Some(Ok(report)) => Verdict::of_fix(name, report, &files, options),
             Some(Err(_)) if is_segment(source)? => Verdict::of_segment(name),
-            Some(Err(failure)) => Verdict::of_failure(name, failure),
+            Some(Err(failure)) => Verdict::of_failure(name, failure, &check.advice),
         };
         // Of a file that cannot be read, only the name would tell the kind.
         let best = fixed.iter().flatten().next().map_or(check, |report| &report.remaining);

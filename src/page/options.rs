@@ -6,6 +6,7 @@ use crate::codec::cipher::Password;
 use crate::error::Result;
 use crate::io::limits::Limits;
 use crate::io::scratch::Storage;
+use crate::ops::advice::command::Invocation;
 use crate::ops::check::{CheckOptions, Checker};
 use crate::ops::fix::{FixOptions, Fixer};
 use crate::ops::normalize::NormalizeOptions;
@@ -39,9 +40,10 @@ impl Options {
         !self.encoding.is_empty()
     }
 
-    /// The flags that choose the rules, each with a space after it.
-    pub(super) fn rule_flags(&self) -> String {
-        if self.profile == "auto" { String::new() } else { format!("--profile {} ", self.profile) }
+    /// The command line that would judge the file as the page does.
+    pub(super) fn invocation(&self) -> Invocation {
+        let profile = (self.profile != "auto").then(|| ["--profile".into(), self.profile.as_str().into()]);
+        Invocation { rule_flags: profile.into_iter().flatten().collect() }
     }
 
     /// Keeps every finding, since each has its place on the map.

@@ -7,20 +7,20 @@ use serde_json::{Value, json};
 
 use super::files::Files;
 use super::options::{self, Options};
-use super::{Tone, shown};
+use super::{Tone, output_name, shown};
 use crate::error::{Error, ErrorKind};
 use crate::format::plural::counted;
+use crate::ops::advice::Advice;
+use crate::ops::advice::command::{Command, Invocation, Origin};
+use crate::ops::advice::cure::Cure;
 use crate::ops::check::CheckReport;
-use crate::ops::fix;
 use crate::ops::repair::{Failure, RepairReport};
 use crate::plan::findings::Findings;
-use crate::plan::log::{Cause, Class, Need};
+use crate::plan::log::Cause;
 use crate::recover::salvage::report::LostEntry;
-use crate::report::Subject;
-use crate::report::advice::{self, Advice};
+use crate::report::advice::command_line;
 use crate::report::outcome::{self, capitalized};
-use crate::report::shell;
-use crate::rules::{FixSafety, Flag, Severity};
+use crate::rules::{Flag, Severity};
 
 #[derive(Debug, Serialize)]
 pub(super) struct Verdict {
@@ -57,7 +57,12 @@ impl Verdict {
     }
 
     fn point_to_command(self, name: &str) -> Self {
-        Self { command: Some(format!("zipfix fix {}", shell::word(name))), ..self }
+        self.point_to(Cure::default(), name, &Invocation::default())
+    }
+
+    fn point_to(self, cure: Cure, name: &str, invocation: &Invocation) -> Self {
+        let command = Command::new(cure, Path::new(name), Origin::Given);
+        Self { command: command.map(|command| command_line(&command, invocation)), ..self }
     }
 
     pub(super) fn past_limits(name: &str) -> Self {
@@ -89,10 +94,11 @@ impl Verdict {
         Self::new(Tone::Error, headline).say([sentence(error.message())])
     }
 
-    pub(super) fn of_failure(name: &str, failure: &Failure) -> Self {
+    pub(super) fn of_failure(name: &str, failure: &Failure, advice: &Advice) -> Self {
         let verdict = Self::of_error(name, &failure.error);
         let another_copy = "Get another copy: from a backup, the sender, or a new download.";
-        verdict.say(failure.damage.is_some().then(|| another_copy.to_owned())).offer(partial(&failure.lost))
+        let next = instead(advice).or_else(|| failure.damage.is_some().then(|| another_copy.to_owned()));
+        verdict.say(next).offer(partial(&failure.lost))
     }
 
     pub(super) fn of_sound(check: &CheckReport, files: &Files) -> Self {
@@ -108,25 +114,26 @@ impl Verdict {
 
     pub(super) fn of_fix(name: &str, report: &RepairReport, files: &Files, options: &Options) -> Self {
         let remaining = &report.remaining;
-        let (fixes, password) = (further_fixes(&remaining.findings), password(remaining, files));
-        let file = if report.changed() { fix::path_beside(Path::new(name)) } else { name.into() };
-        let advice = advice(&file, remaining, options);
+        let (cure, password) = (remaining.advice.cure.as_ref(), password(remaining, files));
+        let fixes: Vec<_> = cure.into_iter().flat_map(Cure::flags).filter_map(offer_for).collect();
+        let beyond_page = cure.filter(|cure| cure.flags().into_iter().any(|(flag, _)| !page_has(flag)));
         let verdict = match report.changed() {
             true => Self::of_copy(report),
             false if remaining.passes() => return Self::of_sound(remaining, files),
             false if !fixes.is_empty() => Self::new(Tone::Warning, "This file can be fixed, if you agree"),
-            false if advice.is_some() => Self::new(Tone::Warning, "This file needs a fix that only the command has"),
+            false if beyond_page.is_some() => {
+                Self::new(Tone::Warning, "This file needs a fix that only the command has")
+            }
             false if password.is_some() && options.has_password() => {
                 Self::new(Tone::Warning, "The password does not open every file")
             }
             false => Self::new(Tone::Error, "This file has faults that zipfix cannot fix"),
         };
-        verdict
-            .say(faults_left(&remaining.findings))
-            .say(advice)
-            .offer(fixes)
-            .offer(partial(&report.lost))
-            .offer(password)
+        let verdict = verdict.say(faults_left(&remaining.findings)).say(instead(&remaining.advice));
+        let verdict = verdict.offer(fixes).offer(partial(&report.lost)).offer(password);
+        let Some(cure) = beyond_page.cloned() else { return verdict };
+        let file = if report.changed() { output_name(name) } else { name.to_owned() };
+        verdict.say(["Install the zipfix command, and run:".to_owned()]).point_to(cure, &file, &options.invocation())
     }
 
     fn of_copy(report: &RepairReport) -> Self {
@@ -138,10 +145,7 @@ impl Verdict {
                 Self::new(tone, "This file is damaged. What is left of it is saved")
             }
         };
-        // A button stands in for the line about the flag.
-        let hint = outcome::partial_hint(&report.lost);
-        let caveats = outcome::caveats(report).into_iter().filter(|line| Some(line) != hint.as_ref());
-        verdict.say([format!("The fixed copy has {}.", outcome::tally(report))]).say(caveats)
+        verdict.say([format!("The fixed copy has {}.", outcome::tally(report))]).say(outcome::caveats(report))
     }
 }
 
@@ -149,58 +153,42 @@ fn sentence(text: &str) -> String {
     format!("{}.", capitalized(text))
 }
 
-/// A line for each of the gravest faults that remain, with the advice for one that has no fix.
+/// A line for each of the gravest faults that remain.
 fn faults_left(findings: &Findings) -> impl Iterator<Item = String> {
     const MOST: usize = 3;
     let failing = findings.grouped().filter(|(class, ..)| class.severity >= Severity::Warning);
-    let lines = failing.filter_map(|(class, ..)| {
-        let Cause::Rule(rule) = class.cause else { return None };
-        let info = rule.info();
-        Some(match (class.safety, info.cured_by) {
-            (None, None) if !info.advice.is_empty() => format!("{}: {}.", info.summary, info.advice),
-            _ => sentence(info.summary),
-        })
+    let lines = failing.filter_map(|(class, ..)| match class.cause {
+        Cause::Rule(rule) => Some(sentence(rule.info().summary)),
+        Cause::Flag(_) => None,
     });
     lines.take(MOST)
 }
 
-fn further_fixes(findings: &Findings) -> Vec<Offer> {
-    let count = |wanted: &dyn Fn(Class) -> bool| {
-        findings.log.count(|class| class.severity >= Severity::Warning && wanted(class))
-    };
-    let mut offers = Vec::new();
-    if count(&|class| class.safety == Some(FixSafety::Unsafe)) > 0 {
-        let reason = "They have to guess, or drop bytes that something might use. Your original stays as it is.";
-        offers.push(Offer { label: "Allow unsafe fixes".to_owned(), reason, sets: json!({"unsafeFixes": true}) });
-    }
-    let needs_code_page =
-        |class: Class| matches!(class.cause, Cause::Rule(rule) if rule.info().cured_by == Some(Flag::Encoding));
-    if let Some(Need::Value(code_page)) = findings.log.need(Flag::Encoding).filter(|_| count(&needs_code_page) > 0) {
-        let reason = "This is a guess. If the names look wrong afterwards, give another code page under Options.";
-        offers.push(Offer {
-            label: format!("Read the names as {code_page}"),
-            reason,
-            sets: json!({"encoding": code_page}),
-        });
-    }
-    offers
+/// What the visitor must do about a fault that nothing here cures.
+fn instead(advice: &Advice) -> Option<String> {
+    advice.dead_end.as_ref().map(|dead_end| sentence(dead_end.instead))
 }
 
-/// The command to run, if a fault is cured by a flag that the page lacks.
-fn advice(file: &Path, check: &CheckReport, options: &Options) -> Option<String> {
-    let is_lacking = |flag| !matches!(flag, Flag::Encoding | Flag::Repair);
-    let needs_command = |class: Class| {
-        class.severity >= Severity::Warning
-            && class.safety.is_none()
-            && matches!(class.cause, Cause::Rule(rule) if rule.info().cured_by.is_some_and(is_lacking))
-    };
-    if check.findings.log.count(needs_command) == 0 {
-        return None;
+/// Whether [`Options`] has a member for the flag.
+fn page_has(flag: Flag) -> bool {
+    matches!(flag, Flag::BreakSignature | Flag::Encoding | Flag::UnsafeFixes)
+}
+
+/// The button for a flag of the cure. Consent to breaking a signature is asked for once the fix has come that far.
+fn offer_for(flag: (Flag, Option<String>)) -> Option<Offer> {
+    match flag {
+        (Flag::UnsafeFixes, _) => Some(Offer {
+            label: "Allow unsafe fixes".to_owned(),
+            reason: "They have to guess, or drop bytes that something might use. Your original stays as it is.",
+            sets: json!({"unsafeFixes": true}),
+        }),
+        (Flag::Encoding, Some(code_page)) => Some(Offer {
+            label: format!("Read the names as {code_page}"),
+            reason: "This is a guess. If the names look wrong afterwards, give another code page under Options.",
+            sets: json!({"encoding": code_page}),
+        }),
+        _ => None,
     }
-    let (mut advice, mut text) = (Advice::new(options.rule_flags(), None, advice::Files::Originals), Vec::new());
-    advice.consider(Subject::file(file), check);
-    advice.write(&mut text, false).ok()?;
-    String::from_utf8_lossy(&text).lines().last().map(str::to_owned)
 }
 
 fn partial(lost: &[LostEntry]) -> Option<Offer> {

@@ -141,7 +141,9 @@ impl EntryPasses<'_> {
         lint::archive::placement::check_overlap(draft, cx);
         // After the data pass, which may have found that bytes behind the stated end belong to the entry.
         lint::archive::gaps::check_after_entry(draft, cx)?;
-        lint::mode::check(draft, cx);
+        // Before the modes are judged, so that those which are asked for are held to the profile.
+        transform::chmod::apply(&transforms.chmod, draft, cx);
+        lint::mode::check(draft, cx)?;
         lint::mimetype::check_entry(draft, cx)?;
         lint::android::check_resources(draft, cx);
         lint::jar::check_library(draft, cx)?;
@@ -157,7 +159,6 @@ impl EntryPasses<'_> {
             transform::nested::apply(nesting, draft, cx)?;
         }
         transform::strip::apply(&transforms.strip, draft, cx)?;
-        transform::chmod::apply(&transforms.chmod, draft, cx);
         // After `--chmod`, whose modes it leaves alone.
         lint::reproducible::check_entry(draft, cx);
 

@@ -102,8 +102,6 @@ impl Default for Keep {
 pub(crate) enum Need {
     /// With this value, it cures the findings that are `cured-by` it.
     Value(String),
-    /// The cure of some finding works only with it.
-    Besides,
     /// The findings that are `cured-by` it go away with the other fixes.
     Spared,
     /// It would be refused.
@@ -119,6 +117,8 @@ pub(crate) struct Log {
     scratch: String,
     /// What the passes have found of the flags that a cure may call for.
     needs: BTreeMap<Flag, Need>,
+    /// A rule's cure or a flag, and a further flag without which it would be refused.
+    besides: BTreeSet<(Cause, Flag)>,
     /// The code page that names were converted from, which the user may have left to a guess.
     pub(crate) code_page: Option<CodePage>,
 }
@@ -212,8 +212,13 @@ impl Log {
         self.needs.get(&flag)
     }
 
-    pub(crate) fn flags_needed_besides(&self) -> impl Iterator<Item = Flag> {
-        self.needs.iter().filter(|(_, need)| **need == Need::Besides).map(|(flag, _)| *flag)
+    /// Says that the cure of a rule's findings, or a flag, works only together with `further`.
+    pub(crate) fn need_besides(&mut self, cause: Cause, further: Flag) {
+        self.besides.insert((cause, further));
+    }
+
+    pub(crate) fn flags_besides(&self, cause: Cause) -> impl Iterator<Item = Flag> {
+        self.besides.iter().filter(move |(known, _)| *known == cause).map(|&(_, flag)| flag)
     }
 
     /// Appends the findings of `later`, as if they had been pushed here.
@@ -221,7 +226,7 @@ impl Log {
         for (flag, need) in later.needs {
             self.set_need(flag, need);
         }
-
+        self.besides.append(&mut later.besides);
         self.code_page = self.code_page.or(later.code_page);
         let mut quotas = Vec::new();
         for Tally { class, count, .. } in later.tallies {

@@ -2,13 +2,13 @@
 
 use super::context::Context;
 use super::draft::Draft;
-use super::log::Need;
+use super::log::Cause;
 use super::texts;
 use crate::format::blocks::unicode;
 use crate::format::header::Header;
 use crate::format::vocabulary::{FileType, Mode};
 use crate::read::naming::{self, Origin};
-use crate::rules::Flag;
+use crate::rules::{Flag, Rule};
 
 /// Backslashes count, as in [`crate::read::paths::segments`].
 pub(crate) fn is_separator(byte: &u8) -> bool {
@@ -73,9 +73,9 @@ pub(crate) fn make_folder(draft: &mut Draft) {
     }
 }
 
-/// For a finding whose rename waits for a flag: in a signed jar, the advised command needs one more.
-pub(crate) fn mind_signature(cx: &mut Context) {
+/// For a finding whose rename or removal waits for a flag: in a signed jar, the advised command needs one more.
+pub(crate) fn mind_signature(rule: Rule, cx: &mut Context) {
     if cx.overview.is_signed_jar {
-        cx.log.set_need(Flag::BreakSignature, Need::Besides);
+        cx.log.need_besides(Cause::Rule(rule), Flag::BreakSignature);
     }
 }

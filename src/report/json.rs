@@ -6,10 +6,12 @@ use std::path::Path;
 
 use serde::{Serialize, Serializer};
 
+use super::advice::AdviceJson;
 use super::escape::is_active;
 use super::{CheckFormat, Subject, Summary};
 use crate::error::{Error, Result};
 use crate::format::value::Hex;
+use crate::ops::advice::command::{Invocation, Origin};
 use crate::ops::check::CheckReport;
 use crate::ops::normalize::NormalizeReport;
 use crate::ops::repair::{Failure, RepairReport};
@@ -120,9 +122,18 @@ struct ArchiveJson<F, R> {
     #[serde(flatten)]
     rewrite: R,
     findings: F,
+    advice: Option<AdviceJson>,
 }
 
-fn archive<R: Serialize>(version: Option<u32>, subject: Subject, report: &CheckReport, rewrite: R) -> impl Serialize {
+/// `report` is the check of the `output`, if one was written.
+fn archive<R: Serialize>(
+    version: Option<u32>,
+    (subject, output): (Subject, Option<&Path>),
+    report: &CheckReport,
+    invocation: &Invocation,
+    rewrite: R,
+) -> impl Serialize {
+    let (file, origin) = Origin::of_result(subject.file, output);
     let CheckReport { entries, unverified_entries, .. } = *report;
     ArchiveJson {
         version,
@@ -132,6 +143,7 @@ fn archive<R: Serialize>(version: Option<u32>, subject: Subject, report: &CheckR
         unverified_entries,
         rewrite,
         findings: findings([&report.findings]),
+        advice: AdviceJson::new(&report.advice, file, origin, invocation),
     }
 }
 
@@ -160,8 +172,9 @@ struct FailureJson {
 }
 
 /// One document, for `check` and `normalize`.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Json {
+    invocation: Invocation,
     archives: Items,
     failures: Vec<FailureJson>,
 }
@@ -172,7 +185,7 @@ impl CheckFormat for Json {
     }
 
     fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
-        self.archives.push(out, &archive(None, subject, report, ()))
+        self.archives.push(out, &archive(None, (subject, None), report, &self.invocation, ()))
     }
 
     fn failure(&mut self, _: &mut dyn Write, subject: Subject, error: &Error) -> io::Result<()> {
@@ -189,6 +202,10 @@ impl CheckFormat for Json {
 }
 
 impl Json {
+    pub(crate) fn new(invocation: Invocation) -> Self {
+        Self { invocation, archives: Items::default(), failures: Vec::new() }
+    }
+
     /// `output` is `None` in a dry run.
     pub(crate) fn normalized(
         &mut self,
@@ -210,16 +227,17 @@ impl Json {
             changes: findings(&report.changes),
             dropped: lazy(report.dropped.iter().map(DroppedJson::from)),
         };
-        self.archives.push(out, &archive(None, Subject::file(input), &report.remaining, rewrite))
+        self.archives
+            .push(out, &archive(None, (Subject::file(input), output), &report.remaining, &self.invocation, rewrite))
     }
 }
 
 /// An archive a line.
-pub(crate) struct JsonLines;
+pub(crate) struct JsonLines(pub(crate) Invocation);
 
 impl CheckFormat for JsonLines {
     fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
-        write_line(out, &archive(Some(VERSION), subject, report, ()))
+        write_line(out, &archive(Some(VERSION), (subject, None), report, &self.0, ()))
     }
 
     fn failure(&mut self, out: &mut dyn Write, subject: Subject, error: &Error) -> io::Result<()> {
@@ -288,7 +306,8 @@ impl Json {
         output: Option<&Path>,
         report: &RepairReport,
     ) -> io::Result<()> {
-        self.archives.push(out, &archive(None, Subject::file(input), &report.remaining, mended(output, report)))
+        let files = (Subject::file(input), output);
+        self.archives.push(out, &archive(None, files, &report.remaining, &self.invocation, mended(output, report)))
     }
 
     pub(crate) fn not_fixed(&mut self, input: &Path, failure: &Failure) {
@@ -303,7 +322,8 @@ pub(crate) fn write_repaired(
     output: &Path,
     report: &RepairReport,
 ) -> io::Result<()> {
-    write_line(out, &archive(Some(VERSION), Subject::file(input), &report.remaining, mended(Some(output), report)))
+    let (files, invocation) = ((Subject::file(input), Some(output)), Invocation::default());
+    write_line(out, &archive(Some(VERSION), files, &report.remaining, &invocation, mended(Some(output), report)))
 }
 
 /// The members of a repair that saved nothing, and why.
@@ -312,6 +332,7 @@ pub(crate) fn write_not_repaired(out: &mut dyn Write, input: &Path, failure: &Fa
     "version": VERSION, "path": input.display().to_string(), "failure": failure.error.message(),
     "entries": 0, "unverified_entries": 0, "output": null, "changed": false, "confirmed": false,
     "lost": lost(&failure.lost), "caveats": [], "damage": findings(&failure.damage), "changes": [], "dropped": [], "findings": [],
+    "advice": null,
     });
     write_line(out, &report)
 }

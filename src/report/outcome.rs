@@ -8,6 +8,7 @@ use std::path::Path;
 use super::escape::printable;
 use super::text::{self, BOLD, GOOD};
 use crate::format::plural::counted;
+use crate::ops::advice::command;
 use crate::ops::repair::RepairReport;
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::{Cause, Class};
@@ -43,7 +44,16 @@ impl Outcome<'_> {
         };
         let (verb, output) = (if self.is_dry_run { "Would write" } else { "Wrote" }, output.to_string_lossy());
         writeln!(out, "  {verb} {BOLD}{}{BOLD:#} with {}.", printable(&output), tally(report))?;
-        caveats(report).iter().try_for_each(|line| writeln!(out, "  {}", printable(line)))
+        let lines = partial_hint(&report.lost).into_iter().chain(caveats(report)).chain(self.name_hint());
+        lines.into_iter().try_for_each(|line| writeln!(out, "  {}", printable(&line)))
+    }
+
+    /// For a copy that has the usual name `NAME.fixed.EXT`, under which its readers would not take it.
+    fn name_hint(&self) -> Option<String> {
+        let is_beside = self.output == Some(&command::path_beside(self.input));
+        let name = command::path_in_folder(self.input).filter(|_| is_beside)?;
+        let name = name.file_name()?.display();
+        Some(format!("Its readers go by the file's name, so rename it to {name} before you use it."))
     }
 }
 
@@ -117,7 +127,6 @@ pub(crate) fn caveats(report: &RepairReport) -> Vec<String> {
         }
         None => {}
     }
-    lines.extend(partial_hint(&report.lost));
     if report.remaining.unverified_entries > 0 {
         lines.push(format!(
             "The content of {} was not verified.",
@@ -136,7 +145,7 @@ pub(crate) fn caveats(report: &RepairReport) -> Vec<String> {
     lines
 }
 
-pub(crate) fn partial_hint(lost: &[LostEntry]) -> Option<String> {
+fn partial_hint(lost: &[LostEntry]) -> Option<String> {
     let count = lost.iter().filter(|entry| entry.has_unsaved_start).count() as u64;
     (count > 0).then(|| format!("With --partial, the start of {} would be saved too.", counted(count, "lost entry")))
 }

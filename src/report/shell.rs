@@ -2,7 +2,6 @@
 
 use std::ffi::OsStr;
 use std::fmt::Write;
-use std::path::Path;
 
 use super::escape::{is_active, printable};
 
@@ -42,13 +41,9 @@ impl Syntax {
     }
 }
 
-/// A file's name or a flag's value, as one word for the shell at hand.
+/// One word for the shell at hand.
 pub(crate) fn word(word: impl AsRef<OsStr>) -> String {
-    let word = word.as_ref();
-    match word.as_encoded_bytes() {
-        [b'-', ..] => Syntax::at_hand().quote(Path::new(".").join(word).as_os_str()),
-        _ => Syntax::at_hand().quote(word),
-    }
+    Syntax::at_hand().quote(word.as_ref())
 }
 
 /// `$'...'` would be shorter, but dash does not know it.

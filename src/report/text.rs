@@ -6,14 +6,15 @@ use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 
-use super::advice::Advice;
+use super::advice::ClosingLines;
 use super::escape::printable;
 use super::{CheckFormat, Subject, Summary};
 use crate::format::plural::counted;
+use crate::ops::advice::command::Origin;
 use crate::ops::check::CheckReport;
 use crate::ops::normalize::NormalizeReport;
 use crate::plan::findings::{Finding, Findings};
-use crate::plan::log::{Cause, Class};
+use crate::plan::log::Class;
 use crate::rules::kinds::Kind;
 use crate::rules::{FixSafety, Severity};
 
@@ -73,27 +74,9 @@ pub(super) fn write_findings(out: &mut dyn Write, findings: &Findings, mood: Moo
         if count > shown {
             writeln!(out, "    {DIM}and {} more (--all shows them){DIM:#}", count - shown)?;
         }
-        writeln!(
-            out,
-            "    {DIM}{}:{DIM:#} {}{}",
-            remedy_label(class, mood),
-            remedies.join("; or "),
-            asking_flag(class, mood)
-        )?;
+        writeln!(out, "    {DIM}{}:{DIM:#} {}", remedy_label(class, mood), remedies.join("; or "))?;
     }
     Ok(())
-}
-
-/// A note's fix is not applied until a flag asks for it, so the flag is named.
-fn asking_flag(class: Class, mood: Mood) -> String {
-    match (class.cause, class.severity, class.safety, mood) {
-        (Cause::Rule(rule), Severity::Note, Some(safety), Mood::Found(_)) => match rule.info().asked_by {
-            Some(flag) => format!(" ({})", flag.name()),
-            None if safety == FixSafety::Unsafe => format!(" (--unsafe-fixes --select {})", rule.id()),
-            None => String::new(),
-        },
-        _ => String::new(),
-    }
 }
 
 fn remedy_label(class: Class, mood: Mood) -> &'static str {
@@ -134,7 +117,9 @@ fn tally(summary: &Summary) -> String {
 
 /// The report of `check`.
 pub(crate) struct Text {
-    pub(crate) advice: Advice,
+    pub(crate) advice: ClosingLines,
+    /// One file was named alone.
+    pub(crate) is_alone: bool,
     /// Notes are for someone who asks about one file. In a gate's log they are only counted.
     pub(crate) lists_notes: bool,
     /// Of the last archive.
@@ -143,7 +128,10 @@ pub(crate) struct Text {
 
 impl CheckFormat for Text {
     fn archive(&mut self, out: &mut dyn Write, subject: Subject, report: &CheckReport) -> io::Result<()> {
-        self.advice.consider(subject, report);
+        self.advice.add(subject.file, Origin::Given, &report.advice);
+        if self.is_alone {
+            self.advice.add_tips(subject.file, Origin::Given, &report.advice);
+        }
         // Without entries, only the name speaks for a kind, and the file may be a web page.
         self.kind = if report.entries == 0 { Default::default() } else { report.kind };
         let least = if self.lists_notes { Severity::Note } else { Severity::Warning };
@@ -160,13 +148,17 @@ impl CheckFormat for Text {
         let unlisted = if summary.notes > 0 && !self.lists_notes { " --all lists the notes." } else { "" };
         let kind = if summary.archives == 1 { kind_in_brackets(self.kind) } else { String::new() };
         writeln!(out, "Checked {archives}{kind} with {entries}: {}.{unlisted}", tally(summary))?;
-        self.advice.write(out, self.lists_notes)
+        if self.advice.is_empty() && self.lists_notes && summary.notes > 0 {
+            let cure = if self.is_alone { "" } else { " Check a file alone for what cures its notes." };
+            writeln!(out, "Notes do not fail the check. `zipfix explain` with a note's id says more of it.{cure}")?;
+        }
+        self.advice.write(out)
     }
 }
 
 /// The report of `normalize`.
 pub(crate) struct Normalized {
-    pub(crate) advice: Advice,
+    pub(crate) advice: ClosingLines,
     pub(crate) lists_notes: bool,
     pub(crate) is_dry_run: bool,
     pub(crate) changed: u64,
@@ -181,7 +173,8 @@ impl Normalized {
         output: Option<&Path>,
         report: &NormalizeReport,
     ) -> io::Result<()> {
-        self.advice.consider(Subject::file(output.unwrap_or(input)), &report.remaining);
+        let (file, origin) = Origin::of_result(input, output);
+        self.advice.add(file, origin, &report.remaining.advice);
         self.changed += u64::from(report.changed());
         self.changes += report.change_count();
         let least = if self.lists_notes { Severity::Note } else { Severity::Warning };
@@ -209,6 +202,6 @@ impl Normalized {
             }
             changed => writeln!(out, "{verb} {changes} in {changed} of {all}. {left}: {}.", tally(summary))?,
         }
-        self.advice.write(out, false)
+        self.advice.write(out)
     }
 }

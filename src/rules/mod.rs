@@ -95,6 +95,7 @@ pub(crate) enum Flag {
     Chmod,
     ConvertUnix1,
     Encoding,
+    ExtendSelect,
     Nested,
     Nfc,
     Recompress,
@@ -104,6 +105,7 @@ pub(crate) enum Flag {
     Reproducible,
     Strip,
     StripComponents,
+    UnsafeFixes,
 }
 
 impl Flag {
@@ -114,6 +116,7 @@ impl Flag {
             Self::Chmod => "--chmod",
             Self::ConvertUnix1 => "--convert-unix1",
             Self::Encoding => "--encoding",
+            Self::ExtendSelect => "--extend-select",
             Self::Nested => "--nested",
             Self::Nfc => "--nfc",
             Self::Recompress => "--recompress",
@@ -123,14 +126,26 @@ impl Flag {
             Self::Reproducible => "--reproducible",
             Self::Strip => "--strip",
             Self::StripComponents => "--strip-components",
+            Self::UnsafeFixes => "--unsafe-fixes",
         }
     }
 
     pub(crate) fn takes_value(self) -> bool {
         matches!(
             self,
-            Self::Chmod | Self::Encoding | Self::Recompress | Self::Remove | Self::Strip | Self::StripComponents
+            Self::Chmod
+                | Self::Encoding
+                | Self::ExtendSelect
+                | Self::Recompress
+                | Self::Remove
+                | Self::Strip
+                | Self::StripComponents
         )
+    }
+
+    /// Whether `--nested` applies it to inner archives too.
+    pub(crate) fn applies_inside(self) -> bool {
+        matches!(self, Self::ConvertUnix1 | Self::Encoding | Self::ExtendSelect | Self::Nested | Self::UnsafeFixes)
     }
 }
 

@@ -125,11 +125,15 @@ impl Selection {
 pub(crate) struct Choice {
     pub(crate) profiles: Profiles,
     pub(crate) flags: Selection,
+    /// Those of `--extend-select`.
+    pub(crate) added: Vec<Rule>,
     pub(crate) settings: Selection,
     pub(crate) severities: Vec<(Selector, Severity)>,
     pub(crate) exceptions: Vec<Exception>,
     /// Rules whose fixes a flag such as `--convert-unix1` asks for.
     pub(crate) forced: Vec<Rule>,
+    /// Notes fail the check, so the advice must cure them too.
+    pub(crate) fails_notes: bool,
     /// Notes are fixed too, as by `fix` where they would fail the check.
     pub(crate) fixes_notes: bool,
 }
@@ -163,26 +167,24 @@ impl Choice {
         for &(Condition { rule, .. }, level) in &raised {
             highest[rule.index()] = highest[rule.index()].max(Some(level));
         }
-        Policy { levels, harmless, raised, highest, profiles, exceptions }
+        Policy { levels, harmless, raised, highest, profiles, exceptions, fails_notes: self.fails_notes }
     }
 
     fn level(&self, rule: Rule, by_profile: Option<Severity>) -> Option<Level> {
         let set_by = |selector: Selector| {
             self.severities.iter().rev().find(|(set, _)| *set == selector).map(|(_, severity)| *severity)
         };
-        let named = self.flags.names(rule) || self.settings.names(rule);
+        let is_added = self.added.contains(&rule);
+        let by_flag = is_added || self.flags.names(rule);
+        let named = by_flag || self.settings.names(rule);
         let enabled = by_profile.or(named.then(|| rule.info().severity));
         let by_family =
             enabled.filter(|_| !self.severities.is_empty()).and_then(|_| set_by(Selector::Family(rule.family())));
-        let selected = self.flags.verdict(rule).or_else(|| self.settings.verdict(rule)).unwrap_or(true);
+        let selected = is_added || self.flags.verdict(rule).or_else(|| self.settings.verdict(rule)).unwrap_or(true);
         let severity = set_by(Selector::Rule(rule)).or(by_family).or(enabled).filter(|_| selected);
         let forced = self.forced.contains(&rule);
         let severity = severity.or(forced.then_some(Severity::Note))?;
-        Some(Level {
-            severity,
-            forced,
-            fixed: forced || self.fixes_notes || severity >= Severity::Warning || self.flags.names(rule),
-        })
+        Some(Level { severity, forced, fixed: forced || self.fixes_notes || severity >= Severity::Warning || by_flag })
     }
 }
 
@@ -208,9 +210,15 @@ pub(crate) struct Policy {
     highest: Vec<Option<Level>>,
     pub(crate) profiles: Vec<&'static Profile>,
     exceptions: Vec<Exception>,
+    fails_notes: bool,
 }
 
 impl Policy {
+    /// Findings of this severity or more need a cure.
+    pub(crate) fn least_failing(&self) -> Severity {
+        if self.fails_notes { Severity::Note } else { Severity::Warning }
+    }
+
     /// How the rule is treated in the gravest circumstances.
     #[inline]
     pub(crate) fn level(&self, rule: Rule) -> Option<Level> {

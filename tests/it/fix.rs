@@ -116,5 +116,5 @@ fn notes_are_listed_for_one_file_and_counted_for_a_folder() {
     let sandbox = Sandbox::with("a.zip", with_extra(unix1()));
     assert_eq!(sandbox.run("check").exits(0).prints("1 note").out.lines().count(), 1);
     sandbox.run("check --all").prints("unix/unix1-obsolete");
-    sandbox.run("check a.zip").prints("(--convert-unix1)");
+    sandbox.run("check a.zip").prints("`zipfix fix --convert-unix1 a.zip`");
 }

@@ -1,5 +1,6 @@
 //! Drives the real executable, and the library's public interface.
 
+mod advice;
 mod architecture;
 mod builder;
 mod check;

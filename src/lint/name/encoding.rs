@@ -86,7 +86,7 @@ fn check_legacy(location: Location, draft: &mut Draft, cx: &mut Context) -> Resu
         let (page, reading) =
             (cx.overview.spelling.page.unwrap_or(CodePage::CP437), cx.overview.spelling.name(central).text);
         cx.cure(Flag::Encoding, page);
-        rename::mind_signature(cx);
+        rename::mind_signature(Rule::NameLegacyEncoding, cx);
         found!(
             cx,
             Rule::NameLegacyEncoding,
@@ -139,6 +139,7 @@ pub(crate) fn is_decomposed(name: &Name) -> bool {
 
 pub(super) fn check_composed(name: &Name, location: Location, cx: &mut Context) {
     if cx.wants(Rule::NameDecomposed) && is_decomposed(name) {
+        rename::mind_signature(Rule::NameDecomposed, cx);
         found!(cx, Rule::NameDecomposed, location, None, "the name is not in Unicode normal form C");
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::plan::context::Context;
 use crate::plan::location::Location;
+use crate::plan::rename;
 use crate::read::paths;
 use crate::rules::Rule;
 
@@ -24,6 +25,7 @@ pub(crate) fn describe(name: &str) -> Option<&'static str> {
 
 pub(super) fn check(name: &str, location: Location, cx: &mut Context) {
     if let Some(what) = describe(name) {
+        rename::mind_signature(Rule::NameJunk, cx);
         found!(cx, Rule::NameJunk, location, None, "the entry is {what}");
     }
 }

@@ -112,7 +112,7 @@ fn check_danger(name: &str, central: &Header, fix: Option<Fix>, location: Locati
     let (is_absolute, escapes) = (paths::is_absolute(name) || has_drive(name, central), paths::has_traversal(name));
     let message = format_args!("\"{name}\" starts at a root or a drive, expected a relative path");
     if is_absolute && fix.is_some() {
-        rename::mind_signature(cx);
+        rename::mind_signature(Rule::NameAbsolute, cx);
     }
     let is_tidied = is_absolute && found!(cx, Rule::NameAbsolute, location, fix, "{message}");
     if escapes {
@@ -176,6 +176,7 @@ fn check_path(name: &str, draft: &Draft, location: Location, cx: &mut Context) -
     let (harmless, mut is_tidied) = check_danger(name, central, fix, location, cx);
     let path = name.strip_suffix(['/', '\\']).unwrap_or(name);
     if harmless && paths::segments(path).any(|segment| segment.bytes().all(|byte| byte == b'.')) {
+        rename::mind_signature(Rule::NameNonCanonical, cx);
         is_tidied = found!(
             cx,
             Rule::NameNonCanonical,
@@ -196,7 +197,7 @@ fn report_backslash(draft: &Draft, name: &Name, harmless: bool, location: Locati
     // On Unix a backslash is an ordinary character, and may be meant as one.
     let fix = safe_if(!central.fields.host.is_unix_like(), "replace them with slashes").filter(|_| can_rename);
     if can_rename && cx.wants(Rule::NameBackslash) {
-        rename::mind_signature(cx);
+        rename::mind_signature(Rule::NameBackslash, cx);
     }
     found!(cx, Rule::NameBackslash, location, fix, "the name has backslashes, expected slashes between folders")
 }

@@ -2,7 +2,7 @@
 
 use super::junk;
 use crate::plan::context::Context;
-use crate::plan::log::Need;
+use crate::plan::log::{Cause, Need};
 use crate::read::paths;
 use crate::rules::{Flag, Rule};
 
@@ -30,7 +30,7 @@ pub(crate) fn cure_by_stripping(is_wanted: impl Fn(&[u8]) -> bool, cx: &mut Cont
     }
     cx.cure(Flag::StripComponents, folder.len());
     if outside().next().is_some() {
-        cx.log.set_need(Flag::RemoveJunk, Need::Besides);
+        cx.log.need_besides(Cause::Flag(Flag::StripComponents), Flag::RemoveJunk);
     }
 }
 

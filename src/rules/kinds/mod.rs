@@ -63,6 +63,8 @@ struct Head {
 /// What the readers of a kind rely on, beyond the ZIP format.
 #[derive(Debug)]
 pub(crate) struct Reliance {
+    /// The file's own name, which the advised command therefore keeps.
+    pub(crate) file_name: bool,
     /// The first entry that matches is the document, and stays first.
     pub(crate) first: Option<Pattern>,
     /// Sorting puts these in front, pattern by pattern.

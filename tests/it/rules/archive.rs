@@ -226,7 +226,7 @@ fn padding() {
     assert_snapshot!(report, @"
     note archive/padding
       byte 411: the end record is followed by 5000 NUL bytes
-      optional fix: drop the padding (--reproducible)
+      optional fix: drop the padding
     ");
 }
 
@@ -239,7 +239,7 @@ fn placeholder() {
     assert_snapshot!(report, @r#"
     note archive/placeholder
       "dir/subject", byte 168: 39 bytes of nameless, empty entries fill a hole
-      unsafe fix: drop the bytes (--unsafe-fixes --select archive/placeholder)
+      unsafe fix: drop the bytes
     "#);
 }
 
@@ -253,7 +253,7 @@ fn prefix() {
     assert_snapshot!(report, @"
     note archive/prefix
       byte 0: the first entry is preceded by 23 bytes, such as a launcher
-      unsafe fix: drop the prefix (--unsafe-fixes --select archive/prefix)
+      unsafe fix: drop the prefix
     ");
 }
 
@@ -364,7 +364,7 @@ fn sozip_index() {
     assert_snapshot!(report, @r#"
     note archive/sozip-index
       "dir/subject", byte 168: an unlisted SOZip index follows the entry
-      unsafe fix: drop the bytes (--unsafe-fixes --select archive/sozip-index)
+      unsafe fix: drop the bytes
     "#);
 }
 
@@ -399,7 +399,7 @@ fn split_marker() {
     assert_snapshot!(report, @"
     note archive/split-marker
       byte 0: the archive opens with a split marker, but is in one piece
-      optional fix: drop the marker (--reproducible)
+      optional fix: drop the marker
     ");
 }
 

@@ -53,7 +53,7 @@ fn legacy_encoding() {
     assert_snapshot!(report, @r#"
     note comment/legacy-encoding
       "dir/café", byte 361: central header: the comment is not UTF-8, and the header states no encoding
-      optional fix: convert it to UTF-8 (--encoding)
+      optional fix: convert it to UTF-8
     "#);
 }
 

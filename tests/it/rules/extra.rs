@@ -177,7 +177,7 @@ fn placement() {
     assert_snapshot!(report, @r#"
     note extra/placement
       "dir/subject", byte 331: central header, block 0x6c78 (libarchive streaming attributes): the block belongs in the local header only
-      unsafe fix: drop the block (--unsafe-fixes --select extra/placement)
+      unsafe fix: drop the block
     "#);
 }
 
@@ -206,7 +206,7 @@ fn reserved() {
     note extra/reserved (2 times)
       "dir/subject", byte 144: local header, block 0x4341 (Acorn SparkFS): `reserved` has reserved bits 0x1, expected 0
       "dir/subject", byte 375: central header, block 0x4341 (Acorn SparkFS): `reserved` has reserved bits 0x1, expected 0
-      unsafe fix: drop the block (--unsafe-fixes --select extra/reserved)
+      unsafe fix: drop the block
     "#);
 }
 
@@ -266,7 +266,7 @@ fn unverified() {
     assert_snapshot!(report, @r#"
     note extra/unverified
       "dir/subject", byte 132: local header, block 0x0009 (OS/2 extended attributes): the payload has method 6 (imploded)
-      unsafe fix: drop the block (--unsafe-fixes --select extra/unverified)
+      unsafe fix: drop the block
     "#);
 }
 
@@ -295,6 +295,6 @@ fn version() {
     note extra/version (2 times)
       "dir/subject", byte 128: local header, block 0x7875 (Info-ZIP Unix 3, ux): version 2, expected 1
       "dir/subject", byte 345: central header, block 0x7875 (Info-ZIP Unix 3, ux): version 2, expected 1
-      unsafe fix: drop the block (--unsafe-fixes --select extra/version)
+      unsafe fix: drop the block
     "#);
 }

@@ -1,9 +1,11 @@
 //! Runs the executable on one rule's cases. Each case is checked as it is stated, so a failure names its line.
 
+use std::path::PathBuf;
+
 use serde_json::Value;
 
 use crate::pieces::plain;
-use crate::sandbox::{Run, Sandbox, assert_same, strings};
+use crate::sandbox::{Run, Sandbox, assert_same, items, strings};
 
 /// What `normalize` makes of an archive on which the rule fires.
 pub(super) enum Cure {
@@ -67,6 +69,7 @@ impl RuleTest {
         assert!(!printed.is_empty(), "the text report lacks {}:\n{text}", self.id);
         self.printed.push(printed);
         self.follow_advice();
+        self.follow_tip(&archive);
         self
     }
 
@@ -75,7 +78,6 @@ impl RuleTest {
     #[track_caller]
     fn follow_advice(&self) {
         const MOST_ROUNDS: usize = 3;
-        let (stem, extension) = self.file_name.trim_end_matches(".001").rsplit_once('.').unwrap();
         for _ in 0..=MOST_ROUNDS {
             let check = self.run("check", "");
             let last_line = check.out.lines().last().unwrap();
@@ -83,12 +85,45 @@ impl RuleTest {
                 return;
             }
             let command = last_line.split_once("`zipfix ").and_then(|(_, rest)| rest.strip_suffix('`'));
-            let fix = self.sandbox.run(command.unwrap_or_else(|| panic!("no advice in:\n{}", check.out)));
-            let fixed = self.sandbox.path(&format!("{stem}.fixed.{extension}"));
+            let command = command.unwrap_or_else(|| panic!("no advice in:\n{}", check.out));
+            let fix = self.sandbox.run(command);
+            let fixed = self.advised_output(command);
             assert!(fixed.exists(), "the advice came to nothing:\n{}{}{}", check.out, fix.out, fix.err);
             std::fs::rename(fixed, self.sandbox.path(self.file_name)).unwrap();
         }
         panic!("check still fails after {MOST_ROUNDS} rounds of its own advice");
+    }
+
+    /// As a mere note, the fault must still get a command if it has a fix. That command must run, and cure it.
+    #[track_caller]
+    fn follow_tip(&self, archive: &[u8]) {
+        self.sandbox
+            .write(self.file_name, archive)
+            .write("note.toml", format!("[severity]\n\"{}\" = \"note\"", self.id));
+        let check = || self.run("check --config note.toml --format json", "");
+        let report = check().json()["archives"][0].take();
+        let own = |finding: &&Value| finding["rule"] == self.id;
+        let has_fix = items(&report["findings"]).iter().filter(own).any(|finding| !finding["fix"].is_null());
+        let advice = &report["advice"];
+        let tips = advice["tips"].as_array().map_or(&[][..], Vec::as_slice);
+        let Some(tip) = tips.iter().find(|tip| items(&tip["rules"]).contains(&self.id.into())) else {
+            let is_excused = !advice["dead_end"].is_null() || advice["cure"]["salvages"] == true;
+            return assert!(!has_fix || is_excused, "the note has a fix and no command: {report:#}");
+        };
+        let command = tip["command"].as_str().unwrap();
+        self.run("check --config note.toml", "").prints(&format!("`{command}`"));
+        let arguments: Vec<_> = items(&tip["arguments"]).iter().map(|word| word.as_str().unwrap()).collect();
+        let fix = Run::from(self.sandbox.command("").args(arguments).output().unwrap()).exits(0);
+        let fixed = self.advised_output(command);
+        assert!(fixed.exists(), "`{command}` came to nothing:\n{}{}", fix.out, fix.err);
+        std::fs::rename(fixed, self.sandbox.path(self.file_name)).unwrap();
+        assert!(!check().exits(0).rules().contains(&self.id.to_owned()), "`{command}` does not cure it");
+    }
+
+    fn advised_output(&self, command: &str) -> PathBuf {
+        let (stem, extension) = self.file_name.trim_end_matches(".001").rsplit_once('.').unwrap();
+        let named = command.split(' ').skip_while(|&word| word != "-o").nth(1);
+        self.sandbox.path(named.unwrap_or(&format!("{stem}.fixed.{extension}")))
     }
 
     /// A near miss that is sound: the boundary value, or the legal counterpart of the fault. It must pass `check`.

@@ -150,10 +150,10 @@ fn invalid_time() {
     assert_snapshot!(report, @r#"
     note header/invalid-time
       "dir/subject", byte 286: central header: 0xffffffff is no date and time of day
-      unsafe fix: set it to 1980-02-01 (--unsafe-fixes --select header/invalid-time)
+      unsafe fix: set it to 1980-02-01
     note header/invalid-time
       "dir/subject", byte 286: central header: the date and the time are all zeros
-      unsafe fix: set it to 1980-02-01 (--unsafe-fixes --select header/invalid-time)
+      unsafe fix: set it to 1980-02-01
     note header/invalid-time
       "dir/subject", byte 318: central header: 0xffffffff is no date and time of day
       help: make the archive again
@@ -289,7 +289,7 @@ fn time() {
     assert_snapshot!(report, @r#"
     note header/time
       "dir/subject", byte 93: local header: the time is 2021-03-04T05:06:10, the central header has 2021-03-04T05:06:08
-      unsafe fix: take the central time (--unsafe-fixes --select header/time)
+      unsafe fix: take the central time
     note header/time
       "dir/subject", byte 93: local header: the time is 2021-03-04T04:06:08, the central header has 2021-03-04T05:06:08
       help: make the archive again

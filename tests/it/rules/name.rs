@@ -305,10 +305,10 @@ fn non_canonical() {
     note name/non-canonical (2 times)
       "./", byte 344: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
       "./a", byte 392: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
-      unsafe fix: drop the entry, which stands for the root; or make it a plain relative path (--unsafe-fixes --select name/non-canonical)
+      unsafe fix: drop the entry, which stands for the root; or make it a plain relative path
     note name/non-canonical
       "a//b", byte 313: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
-      unsafe fix: make it a plain relative path (--unsafe-fixes --select name/non-canonical)
+      unsafe fix: make it a plain relative path
     note name/non-canonical
       "a/.../b", byte 316: central header: the name has a segment that is empty or only dots, which readers tidy in different ways
       help: if programs look entries up by name, make the archive again with plain names
@@ -544,7 +544,7 @@ fn repeated_folder() {
       optional fix: drop the copy
     note name/repeated-folder
       "d/", byte 299: central header: a later entry has the same name, but other content or attributes
-      unsafe fix: keep the last (--unsafe-fixes --select name/repeated-folder)
+      unsafe fix: keep the last
     "#);
 }
 

@@ -18,7 +18,7 @@ fn appended() {
     note timestamp/appended (2 times)
       "dir/subject", byte 133: local header, block 0x5455 (extended timestamp, UT): the block follows another of its kind
       "dir/subject", byte 358: central header, block 0x5455 (extended timestamp, UT): the block follows another of its kind
-      unsafe fix: keep the first (--unsafe-fixes --select timestamp/appended)
+      unsafe fix: keep the first
     "#);
 }
 
@@ -101,7 +101,7 @@ fn mismatch() {
       unsafe fix: take the central block
     note timestamp/mismatch
       "dir/subject", byte 344: central header, block 0x5455 (extended timestamp, UT): the modification time is 2021-03-04T05:06:08Z, the local block has 1970-01-01T00:00:05Z
-      unsafe fix: take the central time (--unsafe-fixes --select timestamp/mismatch)
+      unsafe fix: take the central time
     warning timestamp/mismatch
       "dir/subject", byte 340: central header, block 0x5455 (extended timestamp, UT): the modification time is 1970-01-01T00:00:05Z, the local block has 2021-03-04T05:06:08Z
       unsafe fix: take the central time

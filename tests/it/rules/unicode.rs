@@ -257,6 +257,6 @@ fn version() {
     note unicode/version (2 times)
       "dir/subject", byte 128: local header, block 0x7075 (Unicode Path): version 2, expected 1
       "dir/subject", byte 346: central header, block 0x7075 (Unicode Path): version 2, expected 1
-      unsafe fix: drop the block (--unsafe-fixes --select unicode/version)
+      unsafe fix: drop the block
     "#);
 }

@@ -27,13 +27,13 @@ fn unix1_obsolete() {
     assert_snapshot!(report, @r#"
     note unix/unix1-obsolete
       "dir/subject", byte 124: local header, block 0x5855 (Info-ZIP Unix 1, UX): the block is obsolete: UT and Ux replaced it in 1997
-      optional fix: convert it to UT and Ux (--convert-unix1)
+      optional fix: convert it to UT and Ux
     note unix/unix1-obsolete
       "dir/subject", byte 331: central header, block 0x5855 (Info-ZIP Unix 1, UX): the block is obsolete: UT and Ux replaced it in 1997
-      optional fix: convert it to UT and Ux (--convert-unix1)
+      optional fix: convert it to UT and Ux
     note unix/unix1-obsolete
       "dir/subject", byte 124: local header, block 0x5855 (Info-ZIP Unix 1, UX): the block is obsolete: UT and Ux replaced it in 1997
-      optional fix: convert it to UT and Ux (--convert-unix1)
+      optional fix: convert it to UT and Ux
     "#);
 }
 

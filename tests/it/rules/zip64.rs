@@ -77,7 +77,7 @@ fn extensible_data() {
     assert_snapshot!(report, @"
     note zip64/extensible-data
       byte 389: the Zip64 end record has 6 bytes of extensible data
-      unsafe fix: drop the data (--unsafe-fixes --select zip64/extensible-data)
+      unsafe fix: drop the data
     ");
 }
 

@@ -1,0 +1,63 @@
+//! The flags that `zipfix fix` needs to cure some findings.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::plan::texts;
+use crate::rules::Flag;
+
+/// The default is a plain `zipfix fix`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Cure {
+    /// Each with the values that findings have asked for.
+    flags: BTreeMap<Flag, BTreeSet<String>>,
+    /// The file is damaged, and something may be lost.
+    pub(crate) salvages: bool,
+}
+
+impl Cure {
+    pub(super) fn add(&mut self, flag: Flag) {
+        self.flags.entry(flag).or_default();
+    }
+
+    pub(super) fn add_if(&mut self, is_needed: bool, flag: Flag) {
+        if is_needed {
+            self.add(flag);
+        }
+    }
+
+    pub(super) fn add_value(&mut self, flag: Flag, value: &str) {
+        self.flags.entry(flag).or_default().insert(value.to_owned());
+    }
+
+    pub(super) fn absorb(&mut self, other: &Self) {
+        for (&flag, values) in &other.flags {
+            self.flags.entry(flag).or_default().extend(values.iter().cloned());
+        }
+        self.salvages |= other.salvages;
+    }
+
+    /// Whether `--nested` carries all of it into an inner archive.
+    pub(super) fn applies_inside(&self) -> bool {
+        !self.salvages && self.flags.keys().all(|flag| flag.applies_inside())
+    }
+
+    pub(crate) fn has(&self, flag: Flag) -> bool {
+        self.flags.contains_key(&flag)
+    }
+
+    /// The flags as a command takes them, each with its value if it has one.
+    pub(crate) fn flags(&self) -> Vec<(Flag, Option<String>)> {
+        let mut flags = Vec::new();
+        for (&flag, values) in &self.flags {
+            let values = Vec::from_iter(values.iter().cloned());
+            match flag {
+                _ if values.is_empty() => flags.push((flag, None)),
+                // Archives in one file may differ in their code page, and `auto` gives each the one suggested for it.
+                Flag::Encoding if values.len() > 1 => flags.push((flag, Some(texts::AUTO.to_owned()))),
+                Flag::ExtendSelect => flags.push((flag, Some(values.join(",")))),
+                _ => flags.extend(values.into_iter().map(|value| (flag, Some(value)))),
+            }
+        }
+        flags
+    }
+}
