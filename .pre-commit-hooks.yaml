@@ -2,6 +2,8 @@
   name: zipfix
   description: Checks the ZIP-based files of a commit
   entry: zipfix check --only-archives --allow-empty
+  # What follows is a name, even if it starts with a dash.
+  args: [--]
   language: python
   # zipfix uses every core by itself, and one run gives one summary.
   require_serial: true

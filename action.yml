@@ -6,7 +6,7 @@ branding:
 
 inputs:
   paths:
-    description: Archives and folders, one a line. Wildcards are expanded.
+    description: Archives and folders, one a line. Wildcards are expanded, and `**` stands for any number of folders.
     default: "."
   profile:
     description: Whose demands to add, such as `pypi` or `auto,reproducible`. By default zipfix.toml says, or else the kind of file.

@@ -36,7 +36,7 @@ class ActionTest(unittest.TestCase):
         self.search_path = os.environ["PATH"]
 
     def put(self, name: str, archive: Path) -> None:
-        (self.workspace / name).parent.mkdir(exist_ok=True)
+        (self.workspace / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(archive, self.workspace / name)
 
     def step(self, inputs: dict[str, str]) -> Step:
@@ -108,8 +108,26 @@ class ActionTest(unittest.TestCase):
         self.assertEqual(step.code, 0, step.log)
         self.assertIn("4 archives", step.summary)
 
+    def test_two_stars_stand_for_any_number_of_folders(self) -> None:
+        for name in ["dist/a.zip", "dist/x/b.zip", "dist/x/[y] z/c.zip", "dist/x/d.jar", "-other/x/e.zip"]:
+            self.put(name, FAULTY)
+        patterns = {
+            "dist/*/*.zip": "b",
+            "dist/**/*.zip": "abc",
+            "dist/**.zip": "abc",
+            "dist/**": "abcd",
+            "dist/**/*": "abcd",
+            "**/*.zip": "abce",
+            "-*/**/*.zip": "e",
+            "**/x/**/*.zip": "bce",
+            f"{self.workspace}/dist/**/*.jar": "d",
+        }
+        for pattern, expected in patterns.items():
+            found = re.findall(r"(\w)\.\w+,title=asi/tsize", self.step({"paths": pattern}).log)
+            self.assertEqual("".join(sorted(set(found))), expected, pattern)
+
     def test_finding_nothing_fails(self) -> None:
-        for paths in [".", "dist/*.whl"]:
+        for paths in [".", "dist/*.whl", "**/*.whl"]:
             step = self.step({"paths": paths})
             self.assertEqual((step.code, step.outputs), (2, "exit-code=2\n"))
             self.assertIn("could not be completed", step.summary)

@@ -2,12 +2,13 @@
 //! gravest are kept, and a notification counts the rest.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::{self, Write};
 use std::path::Path;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use super::escape::printable;
 use super::json::{self, write_member};
@@ -15,6 +16,7 @@ use super::text::located;
 use super::{CheckFormat, Subject, Summary};
 use crate::error::Error;
 use crate::format::plural::counted;
+use crate::format::position::Side;
 use crate::ops::check::CheckReport;
 use crate::plan::findings::Finding;
 use crate::plan::log::{Cause, Class};
@@ -29,6 +31,8 @@ pub(crate) struct Sarif {
     /// The gravest first. Each list holds at most [`MOST_RESULTS`], since no more can be written.
     results: BTreeMap<Reverse<Severity>, Vec<Kept>>,
     notifications: Vec<Value>,
+    /// How many results have had each [`identity`] so far.
+    occurrences: HashMap<u64, u32>,
 }
 
 #[derive(Debug)]
@@ -52,7 +56,17 @@ fn message(text: &str) -> Value {
     json!({"text": text.replace('{', "{{").replace('}', "}}")})
 }
 
-fn result(subject: Subject, finding: &Finding) -> Value {
+/// What stays the same of a finding from one build to the next: not its offset, nor the values in its message.
+fn identity(subject: Subject, finding: &Finding) -> u64 {
+    let side = finding.header.map(|side| side == Side::Local);
+    let parts =
+        json!([uri(subject.file), subject.trail, finding.rule, finding.entry, side, finding.block.map(|id| id.0)]);
+    Sha256::digest(parts.to_string()).iter().take(8).fold(0, |hash, &byte| hash << 8 | u64::from(byte))
+}
+
+/// Code scanning tells alerts apart by the `fingerprint`. Without one, upload-sarif hashes the first bytes of the
+/// archive, which hold a time, and so each build would bring back the alerts that were dismissed.
+fn result(subject: Subject, finding: &Finding, fingerprint: &str) -> Value {
     // An archive has no lines, but code scanning drops a result without one.
     let mut region = json!({"startLine": 1});
     // The offsets of a nested archive do not count bytes of the file.
@@ -65,7 +79,13 @@ fn result(subject: Subject, finding: &Finding) -> Value {
             json!([{"name": name, "fullyQualifiedName": format!("{subject}!/{name}"), "kind": "member"}]);
     }
     let text = format!("{subject}: {}. Remedy: {}", located(finding), finding.remedy);
-    json!({"ruleId": finding.rule, "level": finding.severity.name(), "message": message(&text), "locations": [location]})
+    json!({
+        "ruleId": finding.rule,
+        "level": finding.severity.name(),
+        "message": message(&text),
+        "locations": [location],
+        "partialFingerprints": {"primaryLocationLineHash": fingerprint},
+    })
 }
 
 fn describe(rule: Rule) -> Value {
@@ -87,8 +107,10 @@ impl CheckFormat for Sarif {
             let Class { cause, severity, .. } = logged.detail.class;
             let kept = self.results.entry(Reverse(severity)).or_default();
             if kept.len() < MOST_RESULTS {
-                let mut json = Vec::new();
-                json::write(&mut json, &result(subject, &report.findings.spell_out(logged)))?;
+                let (finding, mut json) = (report.findings.spell_out(logged), Vec::new());
+                let identity = identity(subject, &finding);
+                let occurrence = self.occurrences.entry(identity).and_modify(|count| *count += 1).or_insert(1);
+                json::write(&mut json, &result(subject, &finding, &format!("{identity:016x}:{occurrence}")))?;
                 kept.push(Kept { cause, json });
             }
         }

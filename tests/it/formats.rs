@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::builder::{among, file};
+use crate::builder::{among, archive, file};
 use crate::pieces::plain;
 use crate::sandbox::{Sandbox, items, strings};
 
@@ -42,7 +42,7 @@ fn jsonl_has_an_archive_a_line() {
     let lines: Vec<Value> = out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(
         lines[1],
-        json!({"version": 1, "path": "b.zip", "kind": "ZIP archive", "entries": 3, "unverified_entries": 0, "findings": []})
+        json!({"version": 1, "path": "b.zip", "kind": "ZIP archive", "entries": 3, "unverified_entries": 0, "findings": [], "advice": null})
     );
     assert_eq!(lines.len(), 2);
 }
@@ -97,4 +97,24 @@ fn completions_and_the_man_page_know_the_flags() {
         sandbox.run(&format!("completions {shell}")).exits(0).prints("convert-unix1");
     }
     sandbox.run("man").exits(0).prints(".TH zipfix 1").prints(r"\-\-convert\-unix1");
+}
+
+#[test]
+fn sarif_fingerprints_tell_findings_apart_and_outlive_a_rebuild() {
+    let fingerprints = |first: &str| {
+        let entries = [file("first").data(first), file("../a"), file("../b"), file("../b").data("other")];
+        let sarif = Sandbox::with("a.zip", archive(entries)).run("check --format sarif").json();
+        let results = items(&sarif["runs"][0]["results"]).iter();
+        results.map(|result| result["partialFingerprints"]["primaryLocationLineHash"].to_string()).collect::<Vec<_>>()
+    };
+    let found = fingerprints("short");
+    assert!(found.len() >= 3 && found.iter().collect::<std::collections::HashSet<_>>().len() == found.len());
+    assert_eq!(found, fingerprints("a longer text, which moves every entry"));
+}
+
+#[test]
+fn the_hook_takes_a_file_whose_name_starts_with_a_dash() {
+    let sandbox = Sandbox::with("-x.zip", archive([file("../a")]));
+    sandbox.run("check --only-archives --allow-empty --fail-on error -x.zip").exits(1).prints("name/traversal");
+    sandbox.run("check -x.zip").refuses("unexpected argument");
 }
