@@ -11,7 +11,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use rayon::iter::{IndexedParallelIterator, ParallelIterator};
 use rayon::slice::ParallelSliceMut;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 thread_local! {
 static IS_ALONE: Cell<bool> = const { Cell::new(false) };
@@ -27,6 +27,14 @@ pub(crate) fn on_this_thread<T>(work: impl FnOnce() -> T) -> T {
     }
     let _restore = Restore(IS_ALONE.replace(true));
     work()
+}
+
+/// Runs `work` on a new thread that has `len` bytes of stack, and that takes on no other work meanwhile.
+pub(crate) fn with_stack<T: Send>(len: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(len).spawn_scoped(scope, || on_this_thread(work));
+        thread.map_err(Error::io("start a thread"))?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 /// How many threads the work may be spread over.

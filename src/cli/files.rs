@@ -90,7 +90,8 @@ pub(super) fn ensure_some(found: &[Found], gate: &GateArgs) -> Result {
 }
 
 fn search(folder: &Path, scope: &Scope, found: &mut Vec<Found>) {
-    let walk = WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
+    // Sorting reads each folder whole, so none needs to stay open while those below it are searched.
+    let walk = WalkDir::new(folder).min_depth(1).max_open(1).sort_by_file_name().into_iter();
     for item in walk.filter_entry(|entry| !scope.excludes(entry.path())) {
         match item {
             Ok(entry) if let Some(claim) = Claim::of(&entry.file_name().to_string_lossy()) => {

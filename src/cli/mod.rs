@@ -18,6 +18,7 @@ mod settings;
 mod signals;
 mod stdout;
 mod text_file;
+mod threads;
 mod wildcards;
 
 use std::ffi::OsString;
@@ -33,7 +34,7 @@ use tracing_subscriber::fmt::format::debug_fn;
 use self::args::{Cli, Command, Global, PlainFormat};
 use self::outcome::{Exit, complain};
 use self::stdout::Stdout;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::report::escape::printable;
 use crate::report::{catalogue, explain};
 use crate::rules::lookup::Topic;
@@ -43,7 +44,9 @@ pub fn main() -> ExitCode {
     let Cli { command, global } = parse(std::env::args_os().collect());
     start_logging(&global);
     let mut out = Stdout::new(global.color);
-    let outcome = start_threads(&global).and_then(|()| run(command, &global, &mut out));
+    let outcome = signals::survive_file_size_limit()
+        .and_then(|()| threads::start(global.jobs))
+        .and_then(|()| run(command, &global, &mut out));
     let exit = out.finish().and(outcome).unwrap_or_else(|error| {
         complain(&error);
         Exit::Failure
@@ -55,6 +58,9 @@ pub fn main() -> ExitCode {
 /// for which clap suggests the right one.
 fn parse(mut words: Vec<OsString>) -> Cli {
     Cli::try_parse_from(&words).unwrap_or_else(|error| {
+        if let Some(cli) = parse_with_dashed_files(&words) {
+            return cli;
+        }
         let is_command = |word: &OsString| Cli::command().find_subcommand(word).is_some();
         let is_path = |word: &OsString| Path::new(word).exists() || Path::new(word).extension().is_some();
         let arguments = words.get(1..).unwrap_or_default();
@@ -66,6 +72,17 @@ fn parse(mut words: Vec<OsString>) -> Cli {
         words.insert(1, "check".into());
         Cli::parse_from(words)
     })
+}
+
+/// pre-commit puts the names of files straight after the user's flags, so a file named `-x.zip` looks like one more.
+/// The hook is known by `--only-archives`. Elsewhere such a word stays an error, since it may be a mistyped flag.
+fn parse_with_dashed_files(words: &[OsString]) -> Option<Cli> {
+    let as_path = |word: &OsString| match word.as_encoded_bytes().starts_with(b"-") && Path::new(word).is_file() {
+        true => Path::new(".").join(word).into_os_string(),
+        false => word.clone(),
+    };
+    let is_hook = words.iter().any(|word| word == "--only-archives");
+    is_hook.then(|| Cli::try_parse_from(words.iter().map(as_path)).ok())?
 }
 
 fn run(command: Command, global: &Global, out: &mut Stdout) -> Result<Exit> {
@@ -114,10 +131,4 @@ fn start_logging(global: &Global) {
         .without_time()
         .with_target(false)
         .init();
-}
-
-fn start_threads(global: &Global) -> Result {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(global.jobs.map_or(0, |jobs| jobs.get().into()));
-    let cannot = |error| Error::new(ErrorKind::Io, format_args!("cannot start threads: {error}; try --jobs 1"));
-    pool.use_current_thread().build_global().map_err(cannot)
 }

@@ -1,17 +1,25 @@
-//! Removes the temporary files when the process is told to stop.
+//! Removes the temporary files when the process is told to stop, and turns a file size limit into an ordinary error.
 
 use crate::error::{Error, Result};
 use crate::io::staged;
 
+/// With SIGXFSZ caught, a write past the limit on file size fails like any other. Even `check` writes files: its
+/// report, a copy of standard input, and nested archives.
+pub(super) fn survive_file_size_limit() -> Result {
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default())
+        .map_err(Error::io("prepare for a limit on file size"))?;
+    Ok(())
+}
+
 #[cfg(unix)]
 pub(super) fn clean_up_on_signals() -> Result {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
     let cannot = Error::io("prepare for Ctrl-C");
-    let wanted = [SIGINT, SIGTERM, SIGQUIT, SIGXFSZ].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP));
+    let wanted = [SIGINT, SIGTERM, SIGQUIT].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP));
     let mut signals = signal_hook::iterator::Signals::new(wanted).map_err(&cannot)?;
     let watch = move || {
-        // With SIGXFSZ caught, a write past the limit on file size fails like any other.
-        if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
+        if let Some(signal) = signals.forever().next() {
             staged::abandon_all();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
             std::process::exit(128 + signal);

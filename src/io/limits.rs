@@ -19,7 +19,7 @@ pub struct Limits {
     pub max_window: u64,
     /// Bytes decoded from one archive and those nested in it. The default is 256 GiB.
     pub max_decoded: u64,
-    /// Levels of archives inside archives. The default is 8.
+    /// Levels of archives inside archives. The default is 8, and no more than 128 are ever followed.
     pub max_depth: u64,
     /// Bytes of one nested archive, which is unpacked to a temporary file. The default is 4 GiB.
     pub max_nested_size: u64,

@@ -36,6 +36,9 @@ impl Sink<'_> {
                 ByteRange::Zeros(_) => self.write_zeros(part.len()),
             });
         }
+        if let Some(opened) = source.reopened()? {
+            return self.copy(&opened, span);
+        }
         if let (Self::File(output), Some(mut input)) = (&mut *self, source.file().filter(|_| cfg!(target_os = "linux")))
         {
             let copied =

@@ -19,6 +19,8 @@ pub(crate) struct Source(Arc<Backing>);
 enum Backing {
     /// With the path that it was opened by, if it has one.
     File(File, Stamp, Option<PathBuf>),
+    /// A file that is opened anew for each read.
+    Closed(PathBuf, Stamp),
     Memory(Vec<u8>),
     Joined(Joined),
 }
@@ -49,6 +51,23 @@ impl Source {
             return Err(Error::new(ErrorKind::Io, format_args!("cannot read it as an archive: {what}")));
         }
         Self::of_file_at(File::open(path).map_err(Error::io("read it"))?, Some(path.to_owned()))
+    }
+
+    /// A source that holds no file open between reads. A split set may have more parts than a process may have open
+    /// files.
+    pub(crate) fn without_holding_open(path: &Path) -> Result<Self> {
+        let source = Self::open(path)?;
+        Ok(match &*source.0 {
+            Backing::File(_, stamp, _) => Self(Arc::new(Backing::Closed(path.to_owned(), *stamp))),
+            _ => source,
+        })
+    }
+
+    /// The file of a source that does not hold it open, for as long as the result lives.
+    pub(super) fn reopened(&self) -> Result<Option<Self>> {
+        let Backing::Closed(path, stamp) = &*self.0 else { return Ok(None) };
+        let source = Self::open(path).map_err(|error| error.about(path))?;
+        if matches!(&*source.0, Backing::File(_, now, _) if now == stamp) { Ok(Some(source)) } else { Err(changed()) }
     }
 
     pub(crate) fn of_file(file: File) -> Result<Self> {
@@ -104,7 +123,7 @@ impl Source {
         match &*self.0 {
             Backing::Memory(bytes) => Some(bytes),
             Backing::Joined(joined) => joined.in_memory(),
-            Backing::File(..) => None,
+            Backing::File(..) | Backing::Closed(..) => None,
         }
     }
 
@@ -112,20 +131,20 @@ impl Source {
     pub(super) fn file(&self) -> Option<&File> {
         match &*self.0 {
             Backing::File(file, ..) => Some(file),
-            Backing::Memory(_) | Backing::Joined(_) => None,
+            Backing::Closed(..) | Backing::Memory(_) | Backing::Joined(_) => None,
         }
     }
 
     pub(super) fn joined(&self) -> Option<&Joined> {
         match &*self.0 {
             Backing::Joined(joined) => Some(joined),
-            Backing::File(..) | Backing::Memory(_) => None,
+            Backing::File(..) | Backing::Closed(..) | Backing::Memory(_) => None,
         }
     }
 
     pub(crate) fn whole(&self) -> Span {
         Offset::START.span(match &*self.0 {
-            Backing::File(_, stamp, _) => stamp.len,
+            Backing::File(_, stamp, _) | Backing::Closed(_, stamp) => stamp.len,
             Backing::Memory(bytes) => bytes.len() as u64,
             Backing::Joined(joined) => joined.len(),
         })
@@ -142,6 +161,7 @@ impl Source {
             Backing::File(file, stamp, _) if Stamp::of(&file.metadata().map_err(Error::io("read it"))?) != *stamp => {
                 Err(changed())
             }
+            Backing::Closed(..) => self.reopened().map(drop),
             Backing::Joined(joined) => joined.ensure_unchanged(),
             _ => Ok(()),
         }
@@ -164,6 +184,7 @@ impl Source {
                 io::ErrorKind::UnexpectedEof => changed(),
                 _ => Error::io("read it")(error),
             }),
+            Backing::Closed(..) => self.reopened()?.ok_or_else(changed)?.read_into(at, buffer),
             Backing::Memory(bytes) => {
                 buffer.copy_from_slice(slice(bytes, Offset::START, at.span(buffer.len() as u64)).ok_or_else(changed)?);
                 Ok(())
@@ -195,12 +216,6 @@ impl Source {
     pub(crate) fn has_at(&self, at: Offset, expected: &[u8]) -> Result<bool> {
         Ok(self.read(at.span(expected.len() as u64))? == expected)
     }
-}
-
-/// The files in the folder of `path`, spelt as it is. None if the folder cannot be listed.
-pub(crate) fn files_beside(path: &Path) -> impl Iterator<Item = PathBuf> {
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    folder.read_dir().into_iter().flatten().flatten().map(|item| path.with_file_name(item.file_name()))
 }
 
 /// One of the things that a joined source is put together from.

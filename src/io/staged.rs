@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::inherit;
 use crate::error::{Error, ErrorKind, Result};
@@ -114,7 +114,7 @@ impl TargetFile {
         let renamed = if self.may_replace {
             replace(&temporary, &self.path).map(|()| temporary.disable_cleanup(true))
         } else {
-            temporary.persist_noclobber(unbounded(&self.path)).map_err(|failure| failure.error)
+            rename_to_new(temporary, &unbounded(&self.path))
         };
         renamed.map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => exists(&self.path),
@@ -170,6 +170,36 @@ fn replace(from: &Path, to: &Path) -> io::Result<()> {
     renamed
 }
 
+/// Renames `from` to `to`, unless a file has that name.
+///
+/// One call does that only where the file system has RENAME_NOREPLACE or hard links, and VirtualBox's shared folders
+/// have neither. There an empty file first claims the name, and is then replaced.
+fn rename_to_new(from: TempPath, to: &Path) -> io::Result<()> {
+    let Err(failure) = from.persist_noclobber(to) else { return Ok(()) };
+    // link(2) gives EPERM on a file system without hard links.
+    if !is_unsupported(&failure.error) && failure.error.kind() != io::ErrorKind::PermissionDenied {
+        return Err(failure.error);
+    }
+    claim_and_replace(failure.path, to)
+}
+
+fn claim_and_replace(mut from: TempPath, to: &Path) -> io::Result<()> {
+    let _no_signal = live();
+    File::create_new(to)?;
+    replace(&from, to).map(|()| from.disable_cleanup(true)).inspect_err(|_| _ = fs::remove_file(to))
+}
+
+/// Whether the file system lacks the call, as opposed to having failed at it.
+fn is_unsupported(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    let codes = [rustix::io::Errno::NOTSUP, rustix::io::Errno::NOTTY].map(rustix::io::Errno::raw_os_error);
+    // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    #[cfg(not(unix))]
+    let codes = [1, 50];
+    matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+        || error.raw_os_error().is_some_and(|code| codes.contains(&code))
+}
+
 /// Removed when dropped.
 #[derive(Debug)]
 pub(crate) struct StagedFile {
@@ -190,7 +220,10 @@ impl StagedFile {
         let keep_syncing = move || {
             while done.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
                 // A failed sync is told only once, so it must not be passed over.
-                self.file().sync_data().map_err(Error::io("write the output"))?;
+                match self.file().sync_data() {
+                    Err(error) if is_unsupported(&error) => break,
+                    synced => synced.map_err(Error::io("write the output"))?,
+                }
             }
             Ok(())
         };
@@ -203,7 +236,17 @@ impl StagedFile {
     }
 
     fn sync(&self) -> Result {
-        self.file().sync_all().map_err(Error::io("write the output"))
+        let mut synced = self.file().sync_all();
+        // On macOS `sync_all` asks for F_FULLFSYNC, which a share may refuse although it has the ordinary call.
+        #[cfg(target_vendor = "apple")]
+        if synced.as_ref().is_err_and(is_unsupported) {
+            synced = rustix::fs::fsync(self.file()).map_err(io::Error::from);
+        }
+        // Where nothing can be synced, no write has failed, and the output has been read back.
+        if synced.as_ref().is_err_and(is_unsupported) {
+            synced = Ok(());
+        }
+        synced.map_err(Error::io("write the output"))
     }
 }
 
@@ -213,5 +256,24 @@ struct Listed(PathBuf);
 impl Drop for Listed {
     fn drop(&mut self) {
         live().retain(|path| *path != self.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn without_hard_links_a_name_that_is_taken_is_still_not_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("out.zip");
+        let put = |content: &str| {
+            let staged = NamedTempFile::new_in(&folder).unwrap().into_temp_path();
+            fs::write(&staged, content).unwrap();
+            claim_and_replace(staged, &target).map_err(|error| error.kind())
+        };
+        assert_eq!((put("first"), put("second")), (Ok(()), Err(io::ErrorKind::AlreadyExists)));
+        assert_eq!(fs::read_to_string(&target).unwrap(), "first");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 }

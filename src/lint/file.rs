@@ -8,6 +8,7 @@ use crate::recover::history::{History, Mishap};
 use crate::recover::identify::lossy::TextDamage;
 use crate::recover::identify::prefix::Stray;
 use crate::recover::identify::several::Several;
+use crate::recover::split::set::file_name;
 use crate::recover::unwrap::layer::Wrapping;
 use crate::rules::{Flag, Rule};
 
@@ -26,7 +27,10 @@ pub(crate) fn obstacle(history: &History, is_unwrapped: bool) -> Option<Rule> {
 /// bytes, and the file as it is would then be the better evidence.
 pub(crate) fn check(history: &History, repairs: bool, cx: &mut Context) -> bool {
     if let Some(set) = history.set.as_ref().filter(|set| repairs || set.missing.is_empty()) {
-        let message = format!("the archive is split into {}", counted(set.parts.len() as u64, "file"));
+        let mut message = format!("the archive is split into {}", counted(set.parts.len() as u64, "file"));
+        if let Some(stale) = &set.first_stale {
+            message += &format!(" (\"{}\" and any after it are left from an earlier set)", file_name(stale));
+        }
         match repairs {
             true => cx.change(Flag::Repair, Location::NOWHERE, "join the parts", format_args!("{message}")),
             false => drop(found!(

@@ -235,7 +235,9 @@ impl Checker {
                     {
                         Ok(())
                     }
-                    Some(unpacked) => self.descend(&unpacked, &location, &trail, budget, &|_| (), reports),
+                    Some(unpacked) => nested::descend(trail.len(), || {
+                        self.descend(&unpacked, &location, &trail, budget, &|_| (), reports)
+                    }),
                     None => Ok(()),
                 });
             match checked {

@@ -199,7 +199,7 @@ fn run_passes(
         plan.patches.add(patches, archive.directory.len());
         all.absorb(gathered);
     }
-    passes::after_entries(&all.symlinks, all.signature.filter(|_| outer_signature.is_none()), purpose, &mut cx);
+    passes::after_entries(&all.symlinks, all.signature.filter(|_| outer_signature.is_none()), purpose, &mut cx)?;
     // Only once the names are settled, which after any change of them is in the next round.
     if job.transforms.add_folders && all.altered.is_none() {
         plan.new_folders = add_folders::plan(plan.order.as_ref().unwrap_or(&archive.file_order), &mut cx)?;

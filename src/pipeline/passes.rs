@@ -182,9 +182,10 @@ pub(super) fn after_entries(
     signature: Option<DigitalSignature>,
     purpose: Purpose,
     cx: &mut Context,
-) {
-    lint::name::symlinks::check(symlinks, cx);
+) -> Result {
+    lint::name::symlinks::check(symlinks, cx)?;
     if let Some(signature) = signature.filter(|_| !purpose.signature_removal().of_bytes) {
         lint::archive::whole::report_signed(signature, cx);
     }
+    Ok(())
 }

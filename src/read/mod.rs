@@ -8,6 +8,7 @@ pub(crate) mod end_records;
 pub(crate) mod entry;
 pub(crate) mod examine;
 pub(crate) mod gaps;
+pub(crate) mod links;
 pub(crate) mod locals;
 pub(crate) mod naming;
 pub(crate) mod overview;

@@ -2,12 +2,13 @@
 //! and reported, so that the others are still fixed.
 
 use crate::codec::Decoding;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::limits::{self, Budget, Limits};
 use crate::io::scratch::Scratch;
 use crate::io::source::Source;
 use crate::io::view::View;
 use crate::lint::name::symlinks;
+use crate::parallel;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::location::Location;
@@ -15,6 +16,18 @@ use crate::plan::recode;
 use crate::read::body::{Body, Verdict};
 use crate::rules::Flag;
 use crate::rules::kinds::claim::Claim;
+
+/// Each level takes its share of the stack, so no flag can raise this.
+const DEEPEST: usize = 128;
+
+/// Runs `work`, which recurses, on the archive at `depth`. The first few levels fit on any thread's stack. Those below
+/// them get a stack that is large enough for all.
+pub(crate) fn descend<T: Send>(depth: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    const LEVELS_ON_ANY_STACK: usize = 8;
+    /// Enough even for a build without optimization.
+    const STACK_FOR_A_LEVEL: usize = 256 << 10;
+    if depth == LEVELS_ON_ANY_STACK + 1 { parallel::with_stack(DEEPEST * STACK_FOR_A_LEVEL, work) } else { work() }
+}
 
 /// The way back into the engine, which lies above the passes.
 pub(crate) trait Rewriter: Sync {
@@ -63,7 +76,7 @@ pub(crate) fn apply(nesting: Nesting, draft: &mut Draft, cx: &mut Context) -> Re
     }
     let path = format!("{}!/{name}", nesting.location);
     let inner = Nesting { location: &path, depth, budget: Some(budget), ..nesting };
-    let Inner { output, changes, faults } = match nesting.rewriter.rewrite_inner(&source, inner) {
+    let Inner { output, changes, faults } = match descend(depth, || nesting.rewriter.rewrite_inner(&source, inner)) {
         Err(error) if error.kind() == ErrorKind::Signed => return leave("a change would break its signature", cx),
         Err(error) if matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Refused) => {
             return leave(error.message(), cx);
@@ -96,7 +109,10 @@ pub(crate) fn unpack(view: View, body: &Body, depth: usize, decoding: Decoding) 
     const OVERHEAD: u64 = 256 << 10;
     let budget = decoding.budget;
     let (size, Limits { max_depth, max_nested_size, .. }) = (body.sums.uncompressed, budget.limits);
-    if depth as u64 > max_depth {
+    if depth > DEEPEST {
+        let message = format_args!("the archive is nested {depth} deep, and no --max-depth reaches past {DEEPEST}");
+        return Err(Error::new(ErrorKind::Limit, message));
+    } else if depth as u64 > max_depth {
         return Err(limits::exceeded(format_args!("the archive is nested {depth} deep"), max_depth, "--max-depth"));
     } else if size > max_nested_size {
         let what = format_args!("the nested archive has {size} bytes");

@@ -1,5 +1,6 @@
 // Loaded into zipfix with LD_PRELOAD, this fails call number FAIL_AT of the function FAIL_CALL, once, and says so on
-// stderr. With APPEAR set, a file of that name appears at the first fsync, just before the rename.
+// stderr. With NO_SYNC set to an error number, it answers as a file system without fsync does.
+// With APPEAR set, a file of that name appears at the first fsync, just before the rename.
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -36,11 +37,18 @@ int fchmod(int fd, mode_t mode) {
     return fails("fchmod", fd) ? -1 : REAL(fchmod)(fd, mode);
 }
 
+static int lacks(const char *variable) {
+    if (getenv(variable)) errno = atoi(getenv(variable));
+    return getenv(variable) != NULL;
+}
+
 int fdatasync(int fd) {
+    if (lacks("NO_SYNC")) return -1;
     return fails("fdatasync", fd) ? -1 : 0;
 }
 
 int fsync(int fd) {
+    if (lacks("NO_SYNC")) return -1;
     if (getenv("APPEAR")) close(open(getenv("APPEAR"), O_CREAT | O_WRONLY, 0644));
     return fails("fsync", fd) ? -1 : 0;
 }

@@ -79,3 +79,14 @@ fn an_output_that_appears_during_the_run_is_not_replaced() {
     Run::from(output).refuses("exists already");
     assert!(sandbox.read("b.zip").is_empty() && sandbox.listing() == ["a.zip", "b.zip"]);
 }
+
+#[test]
+fn a_file_system_that_cannot_sync_is_written_to() {
+    let library = library();
+    for errno in [rustix::io::Errno::INVAL, rustix::io::Errno::OPNOTSUPP] {
+        let sandbox = Sandbox::with("a.zip", plain());
+        let mut command = command(&library, &sandbox, "normalize a.zip b.zip");
+        Run::from(command.env("NO_SYNC", errno.raw_os_error().to_string()).output().unwrap()).exits(0);
+        assert_eq!(sandbox.read("b.zip"), plain());
+    }
+}

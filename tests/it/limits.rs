@@ -2,7 +2,7 @@
 
 use crate::builder::{Head, TEXT, among, archive, bytes, file, link};
 use crate::pieces::*;
-use crate::sandbox::{Run, Sandbox, check};
+use crate::sandbox::{Run, Sandbox, check, strings};
 
 /// Runs `command` on in.zip, on Linux with 512 MiB of address space.
 fn capped(archive: Vec<u8>, command: &str) -> Run {
@@ -100,4 +100,80 @@ fn repair_gets_through_a_file_full_of_false_signatures() {
             bytes![&archive([subject().stored()])[..41 + TEXT.len()], filler.repeat(1_000_000 / filler.len())];
         capped(damaged, "repair in.zip out.zip").exits(1).prints("with 1 entry");
     }
+}
+
+#[test]
+fn long_link_targets_are_followed_through_long_chains() {
+    let long = |target: &str| format!("{}{target}", "./".repeat((4095 - target.len()) / 2));
+    let links = |last: &str| {
+        let chain = (0..300).map(|index| link(&format!("d/l{index}"), &long(&format!("l{}", index + 1))));
+        archive([link("out", "d/l0/..")].into_iter().chain(chain).chain([link("d/l300", &long(last))]))
+    };
+    assert_eq!(strings(&check(links(".."), "").exits(1).findings().into(), "entry"), ["out"]);
+    check(links("e"), "").exits(0);
+}
+
+#[test]
+fn no_depth_limit_overflows_the_stack() {
+    let nested =
+        |depth| (0..depth).fold(among(file("/etc/motd")), |inner, _| archive([file("a.zip").stored().data(inner)]));
+    for (depth, code) in [(128, 1), (129, 2)] {
+        // With two files, one is worked on in a thread of the pool, which has the smaller stack.
+        let sandbox = Sandbox::with("a.zip", nested(depth));
+        sandbox.write("b.zip", nested(depth));
+        for command in ["check", "normalize --dry-run --unsafe-fixes"] {
+            let run = sandbox.run(&format!("{command} --jobs 2 --nested --max-depth 5000 .")).exits(code);
+            assert_eq!(run.err.contains("past 128"), code == 2, "{}", run.err);
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn few_open_files_do_for_many_jobs_deep_folders_and_large_sets() {
+    let sandbox = Sandbox::with(&format!("{}a.zip", "d/".repeat(60)), plain());
+    (0..100).for_each(|index| _ = sandbox.write(&format!("{index}.zip"), bytes!["\n", plain()]));
+    sandbox.shell("ulimit -n 32 && exec \"$0\" fix --jobs 5000 --in-place .").exits(0);
+    assert_eq!(sandbox.read("99.zip"), plain());
+
+    write_slices(&sandbox, &plain(), 3);
+    sandbox.shell("ulimit -n 32 && exec \"$0\" repair set.zip.001 joined.zip").exits(0);
+    assert_eq!(sandbox.read("joined.zip"), plain());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_size_limit_is_an_error_and_no_signal() {
+    let sandbox = Sandbox::with("a.zip", among(subject().stored().data(noise(100_000))));
+    sandbox.shell("ulimit -f 8 && cat a.zip | \"$0\" check -").refuses("File too large");
+}
+
+fn write_slices(sandbox: &Sandbox, archive: &[u8], len: usize) {
+    for (slice, number) in archive.chunks(len).zip(1..) {
+        sandbox.write(&format!("set.zip.{number:03}"), slice);
+    }
+}
+
+#[test]
+fn slices_of_an_earlier_and_larger_set_are_named_and_not_used() {
+    let (earlier, later) = (among(subject().stored().data(noise(3000))), plain());
+    // The last slice is short, is full, or holds only the end of the end record.
+    for len in [100, 1, later.len() - 5] {
+        let sandbox = Sandbox::new();
+        write_slices(&sandbox, &earlier[..earlier.len().min(2 * later.len() * len)], len);
+        write_slices(&sandbox, &later, len);
+        let stale = format!("\"set.zip.{:03}\" and any after it are left", later.len().div_ceil(len) + 1);
+        sandbox.run("check set.zip.001").exits(0).prints(&stale);
+        sandbox.run("repair set.zip.001 out.zip").exits(0);
+        assert_eq!(sandbox.read("out.zip"), later);
+    }
+}
+
+#[test]
+fn a_slice_that_ends_with_an_inner_archive_does_not_end_the_set() {
+    let outer = archive([file("a.jar").stored().data(plain()), subject()]);
+    let sandbox = Sandbox::new();
+    write_slices(&sandbox, &outer, 30 + "a.jar".len() + plain().len());
+    sandbox.run("repair set.zip.001 out.zip").exits(0);
+    assert_eq!(sandbox.read("out.zip"), outer);
 }

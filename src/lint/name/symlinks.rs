@@ -1,6 +1,6 @@
 //! `name/symlink-escape`: where each symlink leads, by way of the others.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
 
 use crate::codec::Decoding;
 use crate::error::{Error, Result};
@@ -14,10 +14,11 @@ use crate::plan::draft::Draft;
 use crate::plan::location::Location;
 use crate::read::body::Body;
 use crate::read::entry::Entry;
-use crate::read::paths::{self, Trail};
+use crate::read::links::{self, Case};
+use crate::read::paths;
 use crate::rules::Rule;
 
-/// A longer target is judged by itself and not kept: it may have been compressed to a hundredth.
+/// A longer target is not kept in memory, since it may have been compressed to a hundredth. It is read when needed.
 pub(crate) const LONGEST_KEPT: usize = 256;
 
 #[derive(Clone, Debug)]
@@ -25,7 +26,25 @@ pub(crate) struct Link {
     id: EntryId,
     at: Offset,
     name: String,
-    target: String,
+    target: Target,
+}
+
+#[derive(Clone, Debug)]
+enum Target {
+    Kept(String),
+    InData(Box<Body>),
+}
+
+impl Link {
+    fn target(&self, cx: &Context) -> Result<Cow<'_, str>> {
+        Ok(match &self.target {
+            Target::Kept(target) => target.into(),
+            Target::InData(body) => {
+                let data = body.content(cx.view, cx.request.decoding, paths::LONGEST_LINK_TARGET)?.unwrap_or_default();
+                text::unstated(up_to_nul(&data)).into_owned().into()
+            }
+        })
+    }
 }
 
 #[inline]
@@ -44,13 +63,12 @@ pub(crate) fn collect(draft: &Draft, name: &str, links: &mut Vec<Link>, cx: &mut
                 "converting the names would leave the symlink \"{name}\" dangling: {why}"
             )));
         }
-        let target = text::unstated(&target).into_owned();
-        let link = Link { id: draft.id, at: draft.body.data.start, name: name.to_owned(), target };
-        if link.target.len() <= LONGEST_KEPT {
-            links.push(link);
-        } else if escapes(&link, &Targets::of([], Case::Counts)) {
-            report(&link, cx);
-        }
+        let is_in_block = target_in_blocks(&draft.entry).map(up_to_nul) == Some(&target);
+        let target = match target.len() <= LONGEST_KEPT || is_in_block {
+            true => Target::Kept(text::unstated(&target).into_owned()),
+            false => Target::InData(Box::new(draft.body.clone())),
+        };
+        links.push(Link { id: draft.id, at: draft.body.data.start, name: name.to_owned(), target });
     }
     Ok(())
 }
@@ -68,8 +86,12 @@ pub(crate) fn target(entry: &Entry, body: &Body, view: View, decoding: Decoding)
     }
     let in_data = body.content(view, decoding, paths::LONGEST_LINK_TARGET)?.filter(|data| !data.is_empty());
     let target = in_data.as_deref().or_else(|| target_in_blocks(entry));
-    // The system takes a target as far as its first NUL.
-    Ok(target.and_then(|target| target.split(|&byte| byte == 0).next()).map(<[u8]>::to_vec))
+    Ok(target.map(|target| up_to_nul(target).to_vec()))
+}
+
+/// The system takes a target as far as its first NUL.
+fn up_to_nul(target: &[u8]) -> &[u8] {
+    target.split(|&byte| byte == 0).next().unwrap_or_default()
 }
 
 fn target_in_blocks<'e>(entry: &'e Entry) -> Option<&'e [u8]> {
@@ -80,90 +102,24 @@ fn target_in_blocks<'e>(entry: &'e Entry) -> Option<&'e [u8]> {
     })
 }
 
-/// Whether a file system tells paths apart by case.
-#[derive(Clone, Copy)]
-enum Case {
-    Counts,
-    Folds,
-}
-
-/// The links as one way of extracting leaves them.
-struct Targets<'a> {
-    case: Case,
-    by_path: HashMap<u64, &'a str>,
-}
-
-impl<'a> Targets<'a> {
-    /// Of two links with one path, the later one stays.
-    fn of(links: impl IntoIterator<Item = &'a Link>, case: Case) -> Self {
-        let by_path = links.into_iter().map(|link| (Self::key(case, &Trail::of(&link.name)), &*link.target)).collect();
-        Self { case, by_path }
-    }
-
-    fn key(case: Case, trail: &Trail) -> u64 {
-        match case {
-            Case::Counts => trail.key().exact,
-            Case::Folds => trail.key().folded,
-        }
-    }
-
-    fn at(&self, trail: &Trail) -> Option<&'a str> {
-        self.by_path.get(&Self::key(self.case, trail)).copied()
-    }
-}
-
 /// A link escapes if it does on any file system, and whether an extractor keeps the first or the last of one path.
-pub(crate) fn check(links: &[Link], cx: &mut Context) {
-    let mut ways = Vec::new();
+pub(crate) fn check(links: &[Link], cx: &mut Context) -> Result {
+    let mut escapes = vec![false; links.len()];
     for case in [Case::Counts, Case::Folds] {
-        let last_stays = Targets::of(links, case);
-        ways.extend((last_stays.by_path.len() < links.len()).then(|| Targets::of(links.iter().rev(), case)));
-        ways.push(last_stays);
+        let names = links.iter().map(|link| &*link.name);
+        links::mark_escapes(names, case, |index| links[index].target(cx), &mut escapes)?;
     }
-    for link in links.iter().filter(|link| ways.iter().any(|targets| escapes(link, targets))) {
+    for (link, _) in links.iter().zip(escapes).filter(|(_, escapes)| *escapes) {
         cx.entry = Some(link.id);
-        report(link, cx);
+        let (location, target) = (Location::at(link.at), link.target(cx)?);
+        found!(
+            cx,
+            Rule::NameSymlinkEscape,
+            location,
+            None,
+            "the link leads to \"{target}\", outside the target folder"
+        );
     }
     cx.entry = None;
-}
-
-fn report(link: &Link, cx: &mut Context) {
-    found!(
-        cx,
-        Rule::NameSymlinkEscape,
-        Location::at(link.at),
-        None,
-        "the link leads to \"{}\", outside the target folder",
-        link.target
-    );
-}
-
-fn escapes(link: &Link, targets: &Targets) -> bool {
-    /// Segments followed through other links, so that a loop ends and every link costs about its own length.
-    const MOST_DETOUR: usize = 256;
-    let mut trail = Trail::of(&link.name);
-    trail.0.pop();
-    let mut pending = vec![paths::segments(&link.target)];
-    let mut detour = 0;
-    while let Some(segments) = pending.last_mut() {
-        let Some(segment) = segments.next() else {
-            pending.pop();
-            continue;
-        };
-        if !trail.step(segment) {
-            return true;
-        }
-        detour += usize::from(pending.len() > 1);
-        if detour > MOST_DETOUR {
-            break;
-        }
-        // A link that is absolute is reported by itself.
-        if let Some(target) =
-            targets.at(&trail).filter(|target| !matches!(segment, "" | "." | "..") && !paths::is_absolute(target))
-        {
-            trail.0.pop();
-            pending.push(paths::segments(target));
-        }
-    }
-    paths::is_absolute(&link.target)
+    Ok(())
 }

@@ -8,7 +8,7 @@ mod slices;
 use std::path::Path;
 
 use self::names::{Scheme, SetName};
-use self::set::SplitSet;
+use self::set::{Gap, SplitSet};
 use crate::error::Result;
 use crate::format::position::Offset;
 use crate::format::signature;
@@ -25,26 +25,38 @@ pub(crate) fn join(
     budget: &Budget,
 ) -> Result<Option<(Source, SplitSet)>> {
     let Some(path) = file.path() else { return Ok(None) };
-    match SetName::of_numbered(path) {
-        Some((name, number)) if path != name.part(number) => Ok(None),
-        Some((name, _)) if name.scheme == Scheme::Slices => slices::join(&name, &set::numbered_parts(&name, path)?),
-        Some((name, _)) => {
-            let last = match Source::open(&name.whole) {
-                Ok(last) if can_be_last_segment(&last)? => Some(last),
-                _ => None,
-            };
-            segments::join(&name, set::numbered_parts(&name, path)?, last, budget).map(Some)
-        }
+    let (name, given, last) = match SetName::of_numbered(path) {
+        Some((name, number)) if path != name.part(number) => return Ok(None),
+        Some((name, number)) if name.scheme == Scheme::Slices => (name, number, None),
+        Some((name, number)) => match Source::open(&name.whole) {
+            Ok(last) if can_be_last_segment(&last)? => (name, number, Some(last)),
+            _ => (name, number, None),
+        },
         None => {
             let Some(name) = SetName::of_last_segment(path) else { return Ok(None) };
             // Without the word of its end record, only a first part beside it shows that there is a set.
-            let has_first_part = || Source::open(&name.part(1)).is_ok();
-            let is_split = matches!(opened, Err(Unreadable::Split { .. })) || has_first_part();
+            let is_split = matches!(opened, Err(Unreadable::Split { .. })) || name.part(1).is_file();
             if !is_split || !can_be_last_segment(file)? {
                 return Ok(None);
             }
-            segments::join(&name, set::numbered_parts(&name, path)?, Some(file.clone()), budget).map(Some)
+            (name, 1, Some(file.clone()))
         }
+    };
+    let ends = last.as_ref().map(EndRecords::find).transpose()?.flatten();
+    let starts = [1, given, ends.map_or(1, |ends| ends.totals().disk)];
+    let join_across = |gap| {
+        let parts = set::numbered_parts(&name, &starts, gap)?;
+        match name.scheme {
+            Scheme::Slices => slices::join(&name, parts),
+            Scheme::Segments => segments::join(&name, parts, last.clone(), budget).map(Some),
+        }
+    };
+    // Nearly every set is whole, and then no time goes into looking for parts beyond a gap.
+    match join_across(Gap::None)? {
+        Some((joined, set)) if set.missing.is_empty() && slices::ends_with_end_record(&joined)? => {
+            Ok(Some((joined, set)))
+        }
+        _ => join_across(Gap::Wide),
     }
 }
 

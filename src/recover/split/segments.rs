@@ -27,8 +27,9 @@ pub(super) fn join(
         None => parts.last_key_value().map_or(1, |(number, _)| number + 1),
     };
     // Higher numbers are left over from an earlier, larger set of the same name.
-    parts.retain(|&number, _| number < last_number);
-    let mut set = SplitSet { parts: parts.keys().map(|&number| name.part(number)).collect(), missing: Vec::new() };
+    let first_stale = parts.split_off(&last_number).into_keys().next().map(|number| name.part(number));
+    let mut set =
+        SplitSet { parts: parts.keys().map(|&number| name.part(number)).collect(), missing: Vec::new(), first_stale };
     let has_last = last.is_some();
     if let Some(last) = last {
         parts.insert(last_number, last);

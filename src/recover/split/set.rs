@@ -7,13 +7,15 @@ use std::path::{Path, PathBuf};
 
 use super::names::SetName;
 use crate::error::Result;
-use crate::io::source::{self, Source};
+use crate::io::source::Source;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SplitSet {
     /// In order.
     pub(crate) parts: Vec<PathBuf>,
     pub(crate) missing: Vec<Missing>,
+    /// The first file that is numbered past the end of the archive, and so is left over from an earlier, larger set.
+    pub(crate) first_stale: Option<PathBuf>,
 }
 
 /// A run of parts that are not there, by their file names.
@@ -46,15 +48,33 @@ pub(crate) fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// The numbered parts that lie beside `given`, by number.
-pub(super) fn numbered_parts(name: &SetName, given: &Path) -> Result<BTreeMap<u64, Source>> {
+/// How many absent numbers in a row end the search for parts.
+#[derive(Clone, Copy)]
+pub(super) enum Gap {
+    None = 1,
+    Wide = 1000,
+}
+
+/// The numbered parts, by number. They are sought upward and downward from each number in `starts`.
+///
+/// Each name is tried in turn. To list the folder instead would take quadratic time in a folder of many sets.
+pub(super) fn numbered_parts(name: &SetName, starts: &[u64], gap: Gap) -> Result<BTreeMap<u64, Source>> {
     let mut parts = BTreeMap::new();
-    for path in source::files_beside(given) {
-        if let Some((set, number)) = SetName::of_numbered(&path)
-            && set == *name
-            && path == name.part(number)
-        {
-            parts.insert(number, Source::open(&path).map_err(|error| error.about(&path))?);
+    for (&start, step) in starts.iter().flat_map(|start| [(start, 1), (start, -1)]) {
+        let mut absent = 0;
+        for number in std::iter::successors(Some(start), |number| number.checked_add_signed(step)) {
+            let path = name.part(number);
+            if parts.contains_key(&number) {
+                absent = 0;
+            } else if path.symlink_metadata().is_ok() {
+                parts.insert(number, Source::without_holding_open(&path).map_err(|error| error.about(&path))?);
+                absent = 0;
+            } else {
+                absent += 1;
+            }
+            if absent >= gap as u64 {
+                break;
+            }
         }
     }
     Ok(parts)
