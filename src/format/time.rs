@@ -44,6 +44,18 @@ impl DosTime {
         is_plain_date && bits(11, 5) < 24 && bits(5, 6) < 60 && bits(0, 5) < 30 || self.civil().is_some()
     }
 
+    /// The year that a writer meant, if this is where one of the years just before 1980 wraps round to. That includes
+    /// 1969, which is Unix time 0 west of Greenwich.
+    #[inline]
+    pub(crate) fn unwrapped_year(self) -> Option<u32> {
+        Some(1980 + (self.0 >> 25) - 128).filter(|&year| year >= 1969)
+    }
+
+    /// Seconds since 1970, if the time were in UTC.
+    pub(crate) fn as_seconds(self) -> Option<i64> {
+        Some(self.civil()?.duration_since(DateTime::constant(1970, 1, 1, 0, 0, 0, 0)).as_secs())
+    }
+
     /// The byte that ZipCrypto checks a password against when bit 3 is set.
     pub(crate) fn check_byte(self) -> u8 {
         (self.0 >> 8) as u8

@@ -1,5 +1,6 @@
 //! `header/*`: the local header against the central one, and each against what the data shows.
 
+use crate::format::blocks::unix;
 use crate::format::blocks::{unicode, zip64};
 use crate::format::descriptor::Sums;
 use crate::format::header::Field;
@@ -244,6 +245,23 @@ fn check_time(draft: &mut Draft, cx: &mut Context) {
         if is_set {
             draft.entry.headers_mut().into_iter().for_each(|header| header.fields.modified = usual);
         }
+    } else if let Some(year) = central.unwrapped_year() {
+        report_wrapped_year(year, draft, cx);
+    }
+}
+
+fn report_wrapped_year(year: u32, draft: &mut Draft, cx: &mut Context) {
+    let central = &draft.entry.central;
+    let (time, location) = (central.fields.modified, Location::field(central, Field::Modified));
+    let stamp = central.block(unix::TIMESTAMP, unix::timestamp).and_then(|times| times.modified()?.as_dos_time());
+    let (new, action) = match stamp.filter(|stamp| stamp.0 > DosTime::REPRODUCIBLE.0) {
+        Some(stamp) => (stamp, "take the time of the extended timestamp"),
+        None => (DosTime::REPRODUCIBLE, "set it to 1980-02-01"),
+    };
+    let local = draft.entry.local.fields.modified;
+    let fix = risky(action).filter(|_| !draft.password_depends_on_time() || local.check_byte() == new.check_byte());
+    if found!(cx, Rule::HeaderWrappedYear, location, fix, "the time is {time}, which is what {year} wraps round to") {
+        draft.entry.headers_mut().into_iter().for_each(|header| header.fields.modified = new);
     }
 }
 

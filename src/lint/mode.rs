@@ -1,26 +1,102 @@
 //! `mode/*`: Unix modes under which an extracted entry is of no use.
 
+use std::fmt;
+
 use crate::error::{Error, Result};
+use crate::format::blocks::asi;
 use crate::format::header::Field;
-use crate::format::vocabulary::{FileType, Mode};
+use crate::format::vocabulary::{FileType, Host, Mode};
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
-use crate::plan::fix::safe;
+use crate::plan::fix::{risky, safe};
 use crate::plan::location::Location;
+use crate::read::paths;
 use crate::rules::Rule;
 
+/// Settles which mode the entry has, and whether it is a link.
 #[inline]
-pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
+pub(crate) fn check_statement(draft: &mut Draft, cx: &mut Context) -> Result {
+    let fields = &draft.entry.central.fields;
+    let is_plain = fields.host == Host::UNIX && fields.mode().is_some_and(|mode| mode.file_type() == FileType::File);
+    if is_plain {
+        return Ok(());
+    }
+    if draft.type_bits().file_type() == FileType::Symlink {
+        check_link(draft, cx)?;
+    }
+    check_place(draft, cx);
+    Ok(())
+}
+
+#[inline]
+pub(crate) fn check_permissions(draft: &mut Draft, cx: &mut Context) -> Result {
     if cx.wants(Rule::ModeBootstrap) && *draft.entry.central.name == *b"bootstrap" {
         check_bootstrap(draft, cx)?;
     }
     if cx.wants(Rule::ModePrivate) {
         check_others(draft, cx)?;
     }
-    if cx.wants(Rule::ModeUnreadable) {
-        check_owner(draft, cx)?;
+    check_owner(draft, cx)
+}
+
+fn check_link(draft: &mut Draft, cx: &mut Context) -> Result {
+    let size = draft.body.sums.uncompressed;
+    let data = draft.body.content(cx.view, cx.request.decoding, paths::LONGEST_LINK_TARGET)?.unwrap_or_default();
+    // Some writers end a true target with a NUL or a line break.
+    let is_break = |byte: &u8| matches!(byte, b'\0' | b'\n');
+    let why = match data.iter().skip_while(|byte| !is_break(byte)).any(|byte| !is_break(byte)) {
+        _ if size >= paths::LONGEST_LINK_TARGET => "are more than any system takes for a target",
+        true => "go on after a line break or a NUL, as no target does",
+        false => {
+            found!(
+                cx,
+                Rule::ModeSymlink,
+                attributes(draft),
+                None,
+                "the entry is a symlink, which few can make on Windows"
+            );
+            return Ok(());
+        }
+    };
+    let (location, fix) = (attributes(draft), risky("make it a regular file"));
+    if found!(cx, Rule::ModeNotALink, location, fix, "the mode is a link's, but the {size} bytes of data {why}") {
+        let permissions = draft.mode().map_or(0, Mode::permissions);
+        draft.set_mode(Mode::FILE.with_permissions(permissions & 0o755 | 0o400));
     }
     Ok(())
+}
+
+/// Readers agree on a mode only where it stands in the central header, under the host Unix.
+fn check_place(draft: &mut Draft, cx: &mut Context) {
+    let (central, location) = (&draft.entry.central, attributes(draft));
+    let (host, in_header) = (central.fields.host, central.fields.mode());
+    if host == Host::UNIX && in_header.is_some() {
+        return;
+    }
+    let type_bits = draft.type_bits();
+    let mode = draft.mode().map(|mode| type_bits.with_permissions(mode.permissions()));
+    let is_program = |mode: Mode| mode.is_executable() && (host.is_unix_like() || mode.permissions() != 0o777);
+    let matters = |mode: &Mode| match mode.file_type() {
+        FileType::File => is_program(*mode),
+        other => other == FileType::Symlink,
+    };
+    if let Some(mode) = mode.filter(matters) {
+        let place = fmt::from_fn(|f| match in_header {
+            Some(_) => write!(f, "under host {}", host.0),
+            None => f.write_str("only in a block"),
+        });
+        let fix = safe("state it in the central header, under the host Unix");
+        if found!(cx, Rule::ModeIgnored, location, fix, "mode {mode} stands {place}, where readers pass over it") {
+            draft.set_mode(mode);
+        }
+    } else if host == Host::UNIX && (mode.is_none() || !central.extra.has(asi::ID)) {
+        let usual = type_bits.with_permissions(if type_bits == Mode::DIRECTORY { 0o755 } else { 0o644 });
+        let (fix, message) =
+            (safe("give it a mode"), "the host is Unix and the mode is 0, which unzip applies as it is");
+        if found!(cx, Rule::ModeMissing, location, fix, "{message}") {
+            draft.set_mode(mode.unwrap_or(usual));
+        }
+    }
 }
 
 /// The central header's mode, unless it is a link's, whose permissions mean nothing.
@@ -49,14 +125,24 @@ fn set_permissions(rule: Rule, permissions: u16, draft: &mut Draft, cx: &Context
     )))
 }
 
+#[inline]
 fn check_owner(draft: &mut Draft, cx: &mut Context) -> Result {
     let Some(mode) = stated_mode(draft) else { return Ok(()) };
-    let needed = if draft.is_directory() { 0o500 } else { 0o400 };
-    let (rule, fix) = (Rule::ModeUnreadable, safe("let the owner read it"));
-    if mode.permissions() & needed != needed
-        && found!(cx, rule, attributes(draft), fix, "with mode {mode}, not even the owner can read the entry")
-    {
-        set_permissions(rule, mode.permissions() | needed, draft, cx)?;
+    let (permissions, is_folder) = (mode.permissions(), draft.is_directory());
+    let (rule, verb, action, fixed) = match permissions & 0o700 {
+        0o700 => return Ok(()),
+        0o500 if is_folder => {
+            (Rule::ModeReadOnlyFolder, "write in the folder", "let the owner write", permissions | 0o200)
+        }
+        _ if is_folder => {
+            let fixed = permissions | 0o700 | (permissions & 0o044) >> 2;
+            (Rule::ModeUnreadable, "list and enter the folder", "let the owner list and enter it", fixed)
+        }
+        0o400.. => return Ok(()),
+        _ => (Rule::ModeUnreadable, "read the entry", "let the owner read it", permissions | 0o400),
+    };
+    if found!(cx, rule, attributes(draft), safe(action), "with mode {mode}, not even the owner can {verb}") {
+        set_permissions(rule, fixed, draft, cx)?;
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use crate::format::blocks::unix::{self, TIMESTAMP, Timestamp, Unix1};
 use crate::format::header::Header;
 use crate::format::plural::byte_count;
 use crate::format::position::Side;
-use crate::format::time::Clock;
+use crate::format::time::{Clock, UnixTime};
 use crate::format::value::Value;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
@@ -21,6 +21,10 @@ fn read(header: &Header) -> Option<(Timestamp, usize)> {
 }
 
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
+    for header in draft.entry.headers_mut() {
+        check_byte_order(header, cx);
+        check_empty_ntfs(header, cx);
+    }
     check_pkware(draft, cx);
     let Entry { local, central } = &mut draft.entry;
     let local_times = read(local).map(|(times, len)| check_local(times, len, local, central, cx));
@@ -62,6 +66,50 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
             }
         }
         Some(_) => {}
+    }
+}
+
+/// Only the header's own time can show that a block's is turned round. That one is local, and rounded to two seconds.
+fn check_byte_order(header: &mut Header, cx: &mut Context) {
+    const DAY: i64 = 24 * 3600;
+    /// Every zone is a multiple of this away from UTC.
+    const QUARTER_HOUR: i64 = 900;
+    let Some(in_header) = header.fields.modified.as_seconds() else { return };
+    for block in &mut header.extra.blocks {
+        // Where the block's times lie, and which of them is that of modification.
+        let (times, modified) = match (block.id, block.body.first()) {
+            (TIMESTAMP, Some(flags)) if flags & 1 == 1 => (1..block.body.len().min(13), 0),
+            (unix::UNIX1 | pkware::UNIX, _) => (0..Unix1::TIMES_LEN, 1),
+            _ => continue,
+        };
+        let Some(&bytes) = block.body.get(times.clone()).and_then(|times| times.as_chunks().0.get(modified)) else {
+            continue;
+        };
+        let [stated, turned] = [i32::from_le_bytes(bytes), i32::from_be_bytes(bytes)].map(UnixTime);
+        let off_by = |time: UnixTime| (i64::from(time.0) - in_header).abs();
+        if off_by(stated) > DAY
+            && off_by(turned) < DAY
+            && (off_by(turned) + 2) % QUARTER_HOUR <= 4
+            && found!(
+                cx,
+                Rule::TimestampByteOrder,
+                Location::block(header.side, block),
+                safe("turn the bytes of its times round"),
+                "the modification time is {stated}; read as big-endian it is {turned}, which the header confirms"
+            )
+        {
+            block.body.to_mut()[times].chunks_exact_mut(4).for_each(<[u8]>::reverse);
+        }
+    }
+}
+
+fn check_empty_ntfs(header: &mut Header, cx: &mut Context) {
+    const RESERVED_LEN: usize = 4;
+    if header.extra.find(pkware::NTFS).is_some_and(|block| block.body.len() == RESERVED_LEN) {
+        let location = Location::block_in(header, pkware::NTFS);
+        if found!(cx, Rule::TimestampEmptyNtfs, location, safe("drop the block"), "the block holds no times") {
+            header.extra.blocks.retain(|block| block.id != pkware::NTFS || block.body.len() != RESERVED_LEN);
+        }
     }
 }
 

@@ -122,6 +122,9 @@ impl EntryPasses<'_> {
             }
         }
 
+        // Before the paths, so that a file's content is not followed as a link's target.
+        lint::mode::check_statement(draft, cx)?;
+
         // A name is judged as a path only once it is decoded: in Shift-JIS, a backslash may be half a character.
         lint::name::encoding::check(draft, cx)?;
         lint::comment::check(draft, cx);
@@ -143,7 +146,7 @@ impl EntryPasses<'_> {
         lint::archive::gaps::check_after_entry(draft, cx)?;
         // Before the modes are judged, so that those which are asked for are held to the profile.
         transform::chmod::apply(&transforms.chmod, draft, cx);
-        lint::mode::check(draft, cx)?;
+        lint::mode::check_permissions(draft, cx)?;
         lint::mimetype::check_entry(draft, cx)?;
         lint::android::check_resources(draft, cx);
         lint::jar::check_library(draft, cx)?;

@@ -27,6 +27,9 @@ const COMMON: &[Trait] = &[
     |entry| entry.mode(0o120_777),
     |entry| entry.mode(0o040_755),
     |entry| entry.version(99),
+    |entry| entry.mode(0),
+    |entry| entry.mode(0o100_200),
+    |entry| entry.time(0xec21_0000),
 ];
 
 /// What one of them has.

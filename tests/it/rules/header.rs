@@ -395,3 +395,23 @@ fn long_field() {
       help: shorten the name or the comment, or drop the large block with `zipfix normalize --strip`
     "#);
 }
+
+#[test]
+fn wrapped_year() {
+    let dated = |year: u32| subject().time((year - 1980) << 25 | 0x0021_0000);
+    // `MODIFIED` in UTC.
+    let from_stamp = stamped(subject().time(0x5264_28c4));
+    let report = rule("header/wrapped-year")
+        .fires_on(among(dated(2098)), Unsafe(among(subject().time(0x0041_0000))))
+        .fires_on(among(stamped(dated(2101))), Unsafe(among(from_stamp)))
+        .spares(among(dated(2096)))
+        .report();
+    assert_snapshot!(report, @r#"
+    note header/wrapped-year
+      "dir/subject", byte 286: central header: the time is 2098-01-01T00:00:00, which is what 1970 wraps round to
+      unsafe fix: set it to 1980-02-01
+    note header/wrapped-year
+      "dir/subject", byte 299: central header: the time is 2101-01-01T00:00:00, which is what 1973 wraps round to
+      unsafe fix: take the time of the extended timestamp
+    "#);
+}

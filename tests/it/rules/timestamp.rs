@@ -125,3 +125,40 @@ fn size() {
       unsafe fix: keep the times that are flagged and whole
     "#);
 }
+
+#[test]
+fn byte_order() {
+    // The header has `MODIFIED` in UTC, and the blocks a time that is five and a half hours away.
+    let with = |extra: Vec<u8>| among(subject().time(0x5264_28c4).extra(extra));
+    let (modified, accessed) = (MODIFIED - 19_800, ACCESSED);
+    let unix1 = |accessed: i32, modified: i32| block(0x5855, bytes![accessed, modified]);
+    let report = rule("timestamp/byte-order")
+        .fires_on(with(ut(1, &[modified.swap_bytes()])), Safe(with(ut(1, &[modified]))))
+        .fires_on(with(unix1(accessed.swap_bytes(), modified.swap_bytes())), Safe(with(unix1(accessed, modified))))
+        .spares(with(ut(1, &[(modified + 60).swap_bytes()])))
+        .spares(with(ut(1, &[0])))
+        .report();
+    assert_snapshot!(report, @r#"
+    warning timestamp/byte-order (2 times)
+      "dir/subject", byte 124: local header, block 0x5455 (extended timestamp, UT): the modification time is 2025-05-08T23:38:08Z; read as big-endian it is 2021-03-03T23:36:08Z, which the header confirms
+      "dir/subject", byte 340: central header, block 0x5455 (extended timestamp, UT): the modification time is 2025-05-08T23:38:08Z; read as big-endian it is 2021-03-03T23:36:08Z, which the header confirms
+      safe fix: turn the bytes of its times round
+    warning timestamp/byte-order (2 times)
+      "dir/subject", byte 124: local header, block 0x5855 (Info-ZIP Unix 1, UX): the modification time is 2025-05-08T23:38:08Z; read as big-endian it is 2021-03-03T23:36:08Z, which the header confirms
+      "dir/subject", byte 343: central header, block 0x5855 (Info-ZIP Unix 1, UX): the modification time is 2025-05-08T23:38:08Z; read as big-endian it is 2021-03-03T23:36:08Z, which the header confirms
+      safe fix: turn the bytes of its times round
+    "#);
+}
+
+#[test]
+fn empty_ntfs() {
+    let report = rule("timestamp/empty-ntfs")
+        .fires_on(with_extras("", block(0x000a, 0u32)), Safe(plain()))
+        .spares(with_extras("", block(0x000a, bytes![0u32, 1u16, 24u16, 1u64, 2u64, 3u64])))
+        .report();
+    assert_snapshot!(report, @r#"
+    note timestamp/empty-ntfs
+      "dir/subject", byte 331: central header, block 0x000a (NTFS times): the block holds no times
+      optional fix: drop the block
+    "#);
+}
