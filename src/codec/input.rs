@@ -68,6 +68,14 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// As [`Self::peek`], from inside a decoder's call to read.
+    pub(super) fn peek_for_decoder(&mut self, len: usize) -> io::Result<Vec<u8>> {
+        self.peek(len).map(Cow::into_owned).map_err(|error| {
+            self.failure = Some(error);
+            io::ErrorKind::Other.into()
+        })
+    }
+
     /// Consumes `len` bytes, and says whether there were so many.
     pub(super) fn skip(&mut self, mut len: u64) -> Result<bool> {
         while len > 0 {

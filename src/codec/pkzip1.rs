@@ -31,7 +31,9 @@ fn run<D: Decoder>(
     start: impl FnOnce(u64) -> Result<D, compcol::Error>,
 ) -> Result<Ending> {
     /// The decoders keep what they are given until it is decoded, and what they decode until it is taken.
-    const STEP: usize = 1024;
+    const STEP: u64 = 1024;
+    /// No byte of input makes more output. At best, Reduce spends four bits on a match of 385 bytes.
+    const MOST_RATIO: u64 = 1024;
     let Some(size) = output.stream.size else { return Ok(Ending::corrupt("no record states its size")) };
     // The decoders would take any bytes for an empty stream, and so bear out a header whose sums are wiped.
     if size == 0 {
@@ -42,17 +44,22 @@ fn run<D: Decoder>(
         Err(error) => return Ok(Ending::corrupt(error)),
     };
     output::with_buffer(|buffer| {
+        let mut has_more_output = false;
         loop {
+            // Reduce and Implode count all that they are offered as consumed. So they are offered no more than the
+            // output that is still due must take, and bytes after the end of the stream stay in the input.
+            let offered = if has_more_output { 0 } else { (output.allowed() / MOST_RATIO).clamp(1, STEP) as usize };
             let chunk = input.chunk()?;
-            let (step, status) = match decoder.decode(&chunk[..chunk.len().min(STEP)], buffer) {
+            let (step, status) = match decoder.decode(&chunk[..chunk.len().min(offered)], buffer) {
                 Ok(outcome) => outcome,
                 Err(error) => return Ok(Ending::corrupt(error)),
             };
             input.consume(step.consumed);
             output.accept(&buffer[..step.written])?;
-            if status == Status::StreamEnd || output.len() == size && step.written == 0 {
+            has_more_output = step.written == buffer.len();
+            if status == Status::StreamEnd || output.len() == size {
                 return Ok(Ending::Complete);
-            } else if step.consumed == 0 && step.written == 0 {
+            } else if offered > 0 && step.consumed == 0 && step.written == 0 {
                 return Ok(Ending::Cut);
             }
         }

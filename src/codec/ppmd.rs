@@ -1,6 +1,8 @@
 //! Method 98, PPMd variant I. APPNOTE 5.10.4 packs its order, model size and restore method into two bytes before the
 //! stream.
 
+use std::io::Read;
+
 use ppmd_rust::{Ppmd8Decoder, RestoreMethod};
 
 use super::input::Input;
@@ -26,15 +28,29 @@ pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {
     output.budget.admit_window(model_size.into())?;
     output.budget.spend((model_size / 16).into())?;
 
-    let ending = match Ppmd8Decoder::new(&mut *input, order, model_size, restore) {
-        Ok(decoder) => output.drain(decoder)?,
-        Err(error) => Ending::corrupt(error),
+    let mut decoder = match Ppmd8Decoder::new(&mut *input, order, model_size, restore) {
+        Ok(decoder) => decoder,
+        Err(error) => return Ok(Ending::corrupt(error)),
     };
-    // The end marker is optional. Without it the decoder makes up symbols once the input is used up, but for the four
-    // bytes that the range coder flushed.
-    if input.remaining() <= 4 && Some(output.len()) == size {
-        input.skip(input.remaining())?;
-        return Ok(Ending::Complete);
+    // The end marker is optional. Without it the decoder would make up symbols, so it is stopped at the stated size.
+    let ending = output.drain(decoder.by_ref().take(size.unwrap_or(u64::MAX)))?;
+    if ending != Ending::Complete {
+        return Ok(ending);
+    } else if Some(output.len()) != size {
+        // The decoder stops in the same way at the marker and at the end of its input.
+        return Ok(if decoder.is_finished_ok() { Ending::Complete } else { Ending::Cut });
     }
-    Ok(ending)
+    // A sound stream leaves the range coder at 0, either here or after the marker.
+    let (may_end_here, left) = (decoder.is_finished_ok(), decoder.get_ref().remaining());
+    let next = decoder.read(&mut [0]);
+    Ok(match next {
+        Ok(0) if decoder.is_finished_ok() => Ending::Complete,
+        _ if may_end_here => {
+            drop(decoder);
+            input.give_back((left - input.remaining()) as usize);
+            Ending::Complete
+        }
+        Ok(1..) => Ending::TooLong,
+        _ => Ending::corrupt("the PPMd stream does not end as its encoder would end it"),
+    })
 }

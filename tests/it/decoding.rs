@@ -1,11 +1,12 @@
 //! Data that needs a password, or a decoder from the days of PKZIP 1.
 
 use std::fs;
+use std::io::Write;
 use std::path::Path;
 
-use crate::builder::{TEXT, among, archive, bytes, find, patched};
+use crate::builder::{TEXT, among, archive, bytes, crc, find, patched};
 use crate::pieces::{bzip2_text, noise, subject};
-use crate::sandbox::{Sandbox, assert_same, check, strings};
+use crate::sandbox::{Sandbox, assert_same, check, normalized, strings};
 
 const PROTECTED: [&str; 3] = ["zip-password.zip", "zip-piped-password.zip", "7z-password.zip"];
 
@@ -138,4 +139,64 @@ fn reproducible_leaves_the_option_bits_where_one_header_says_implode() {
     options.check.ignore = vec!["header/method".to_owned()];
     let (output, _) = zipfix::normalize_bytes("a.zip", archive([entry]), &options).unwrap();
     assert_eq!(output[6] & 4, 4);
+}
+
+#[test]
+fn bytes_after_a_pkzip_1_stream_are_found_and_dropped_whole() {
+    for (method, stream) in [(1, shrunk()), (2, reduced(1)), (5, reduced(4)), (6, imploded())] {
+        let with = |stream: Vec<u8>| among(subject().method(method).payload(stream));
+        for spare in [2, 40, 2000] {
+            let damaged = with(bytes![&stream[..], noise(spare)]);
+            assert_eq!(check(&damaged[..], "").exits(1).rules(), ["data/method", "data/trailing-bytes"]);
+            assert_same(&normalized(damaged, "--unsafe-fixes"), &with(stream.clone()));
+        }
+    }
+}
+
+/// One XZ stream of one stored block. `errors` are added to the two sizes in the block header, to the two in the index,
+/// and to the footer's.
+fn xz(data: &[u8], errors: [u8; 5]) -> Vec<u8> {
+    let with_crc = |field: Vec<u8>| bytes![&field[..], crc(&field)];
+    let (flags, size) = (b"\0\x01", data.len() as u8);
+    let chunks = bytes![vec![1, 0, size - 1], data, 0u8];
+    let len = chunks.len() as u8;
+    let header = with_crc(vec![2, 0xc0, len + errors[0], size + errors[1], 0x21, 1, 0, 0]);
+    let index = with_crc(vec![0, 1, 12 + len + 4 + errors[2], size + errors[3]]);
+    let footer = bytes![1 + u32::from(errors[4]), flags];
+    let block = bytes![header, chunks, vec![0; usize::from(len.next_multiple_of(4) - len)], crc(data)];
+    bytes![b"\xfd7zXZ\0", with_crc(flags.to_vec()), block, index, crc(&footer), footer, b"YZ"]
+}
+
+#[test]
+fn every_size_in_an_xz_stream_is_held_to_the_data() {
+    let with = |errors| among(subject().method(95).payload(xz(TEXT, errors)));
+    check(with([0; 5]), "").exits(0);
+    for wrong in 0..5 {
+        check(with(std::array::from_fn(|index| u8::from(index == wrong))), "").exits(1).prints("states a wrong size");
+    }
+}
+
+#[test]
+fn xz_streams_may_be_padded_in_fours() {
+    let (first, second) = TEXT.split_at(30);
+    for (padding, code) in [(0, 0), (8, 0), (3, 1)] {
+        let streams = bytes![xz(first, [0; 5]), vec![0; padding], xz(second, [0; 5])];
+        check(among(subject().method(95).payload(streams)), "").exits(code);
+    }
+}
+
+#[test]
+fn a_ppmd_stream_ends_exactly_with_a_marker_or_without() {
+    for has_marker in [true, false] {
+        let mut encoder =
+            ppmd_rust::Ppmd8Encoder::new(Vec::new(), 6, 1 << 20, ppmd_rust::RestoreMethod::Restart).unwrap();
+        encoder.write_all(TEXT).unwrap();
+        let stream = bytes![5u16, encoder.finish(has_marker).unwrap()];
+        let with = |stream: Vec<u8>| among(subject().method(98).payload(stream));
+        check(with(stream.clone()), "").exits(0);
+        check(with(bytes![&stream[..], "more"]), "").exits(1).prints("data/trailing-bytes");
+        for at in stream.len() - 4..stream.len() {
+            check(with(patched(stream.clone(), at as isize, stream[at] ^ 8)), "").exits(1);
+        }
+    }
 }
