@@ -35,6 +35,8 @@ struct RuleFile {
     outer: bool,
     #[serde(default)]
     doubt: bool,
+    #[serde(default)]
+    described: bool,
     asked_by: Option<String>,
     cured_by: Option<String>,
 }
@@ -87,8 +89,21 @@ fn main() -> Result<()> {
 fn rule(id: &str, text: &str, out: &mut String) -> Result<()> {
     let parts = text.strip_prefix("+++\n").and_then(|rest| rest.split_once("+++\n"));
     let (head, explanation) = parts.ok_or("expected a head between +++ lines")?;
-    let RuleFile { summary, severity, fix, source, advice, opt_in, damage, salvage, outer, doubt, asked_by, cured_by } =
-        toml::from_str(head)?;
+    let RuleFile {
+        summary,
+        severity,
+        fix,
+        source,
+        advice,
+        opt_in,
+        damage,
+        salvage,
+        outer,
+        doubt,
+        described,
+        asked_by,
+        cured_by,
+    } = toml::from_str(head)?;
     let [asked_by, cured_by] = [asked_by, cured_by]
         .map(|flag| flag.map_or("None".to_owned(), |flag| format!("Some(Flag::{})", variant(&flag))));
     let (rule, severity, fix, explanation) = (variant(id), variant(&severity), variant(&fix), explanation.trim());
@@ -96,7 +111,8 @@ fn rule(id: &str, text: &str, out: &mut String) -> Result<()> {
         out,
         "RuleInfo {{ rule: Rule::{rule}, id: {id:?}, summary: {summary:?}, severity: Severity::{severity}, \
          fix: FixRange::{fix}, source: {source:?}, advice: {advice:?}, opt_in: {opt_in}, damage: {damage}, \
-         salvage: {salvage}, outer: {outer}, doubt: {doubt}, asked_by: {asked_by}, cured_by: {cured_by}, explanation: {explanation:?} }},"
+         salvage: {salvage}, outer: {outer}, doubt: {doubt}, described: {described}, \
+         asked_by: {asked_by}, cured_by: {cured_by}, explanation: {explanation:?} }},"
     )?)
 }
 

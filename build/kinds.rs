@@ -8,7 +8,7 @@ use toml::{Table, Value};
 
 use crate::{Result, variant};
 
-/// The members that a kind takes over from the one that it is `like`, besides those of `[keep]`.
+/// The members that a kind takes over from the one that it is `like`, besides those of `[description]` and `[keep]`.
 const INHERITED: [&str; 6] = ["locks-in-compound-file", "profile", "document", "main", "ordinary", "tolerated"];
 
 /// rules/kinds/NAME.toml.
@@ -30,6 +30,8 @@ struct KindFile {
     hints: Vec<Vec<String>>,
     ordinary: Vec<String>,
     tolerated: Vec<String>,
+    /// The patterns of the describing members, by their format.
+    description: BTreeMap<String, Vec<String>>,
     keep: Keep,
 }
 
@@ -56,6 +58,7 @@ struct Keep {
     records: Vec<Record>,
     lists: Vec<String>,
     digests: Vec<String>,
+    signatures: Vec<String>,
     stored: Vec<String>,
 }
 
@@ -115,7 +118,9 @@ impl Compiler<'_> {
                 (Some(Value::Table(own)), Value::Table(inherited)) => {
                     inherited.into_iter().for_each(|(key, value)| _ = own.entry(key).or_insert(value));
                 }
-                (None, value) if key == "keep" || INHERITED.contains(&&*key) => _ = table.insert(key, value),
+                (None, value) if key == "keep" || key == "description" || INHERITED.contains(&&*key) => {
+                    _ = table.insert(key, value)
+                }
                 _ => {}
             }
         }
@@ -145,12 +150,15 @@ impl Compiler<'_> {
         let rules = |ids| list(ids, |id: &String| Ok(format!("Rule::{}", variant(id))));
         let (ordinary, tolerated) = (rules(&file.ordinary)?, rules(&file.tolerated)?);
         let (hints, keep) = (list(&file.hints, |hint| patterns(hint))?, reliance(&file.keep)?);
+        let description = list(&Vec::from_iter(&file.description), |(format, texts)| {
+            Ok(format!("(MemberFormat::{}, {})", variant(format), patterns(texts)?))
+        })?;
         Ok(format!(
             "Kind {{ name: {name:?}, title: {title:?}, like: {like:?}, extensions: &{extensions:?}, \
              shared_extensions: &{shared_extensions:?}, namesakes: {namesakes}, \
              locks_in_compound_file: {locks_in_compound_file}, profile: {profile:?}, is_document: {document}, main: {main}, \
              heads: {heads}, mimetype: {mimetype}, signs: {signs}, hints: {hints}, ordinary: {ordinary}, \
-             tolerated: {tolerated}, keep: {keep} }},\n"
+             tolerated: {tolerated}, description: {description}, keep: {keep} }},\n"
         ))
     }
 
@@ -177,10 +185,15 @@ fn reliance(keep: &Keep) -> Result<String> {
     let mut code =
         format!("first: {first}, alignment: {alignment}, marker: {marker}, newer: {newer}, records: {records}");
     write!(code, ", opening: {opening}, file_name: {}", keep.file_name)?;
-    let Keep { front, order, lists, digests, stored, .. } = keep;
-    for (member, texts) in
-        [("front", front), ("order", order), ("lists", lists), ("digests", digests), ("stored", stored)]
-    {
+    let Keep { front, order, lists, digests, signatures, stored, .. } = keep;
+    for (member, texts) in [
+        ("front", front),
+        ("order", order),
+        ("lists", lists),
+        ("digests", digests),
+        ("signatures", signatures),
+        ("stored", stored),
+    ] {
         write!(code, ", {member}: {}", patterns(texts)?)?;
     }
     Ok(format!("Reliance {{ {code} }}"))

@@ -46,6 +46,8 @@ mod read;
 
 mod recover;
 
+mod package;
+
 mod rules;
 
 #[macro_use]

@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::io::staged::TargetFile;
 use crate::io::target::Target;
 use crate::ops::normalize::{NormalizeOptions, Normalizer};
+use crate::plan::findings;
 use crate::report::advice::ClosingLines;
 use crate::report::json::Json;
 use crate::report::text::Normalized;
@@ -46,7 +47,9 @@ pub(super) fn run(args: NormalizeArgs, global: &Global, out: &mut Stdout) -> Res
                 Ok(report) => {
                     summary.add(&report.remaining);
                     let fails = fail_on.is_some_and(|least| report.remaining.reaches(least));
-                    exit = exit.max(Exit::unless(fails || args.dry_run && report.changed()));
+                    exit = exit.max(Exit::unless(
+                        fails || findings::mended_content(&report.changes) || args.dry_run && report.changed(),
+                    ));
                     let output = (!args.dry_run).then_some(output.as_deref().unwrap_or(input));
                     out.emit(|out| {
                         if is_text {
@@ -108,6 +111,7 @@ pub(super) fn options(args: ChangeArgs) -> Result<NormalizeOptions> {
     Ok(NormalizeOptions {
         unsafe_fixes: args.unsafe_fixes,
         break_signature: args.break_signature,
+        mend: args.mend,
         convert_unix1: args.convert_unix1,
         strip: args.strip,
         encoding: args.encoding,

@@ -39,6 +39,15 @@ pub(crate) fn unstated(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
+/// A value from a member as a message quotes it: cut short if it is longer than any real one.
+pub(crate) fn excerpt(text: &str) -> Cow<'_, str> {
+    const MOST_CHARACTERS: usize = 300;
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{}...", &text[..end]).into(),
+        None => text.into(),
+    }
+}
+
 /// The letters, digits and space that all EBCDIC code pages share; tags use no others.
 fn ebcdic(byte: u8) -> char {
     let (first, letter) = match byte {

@@ -1,17 +1,16 @@
 //! `data/*`: what decoding an entry shows, against what its records agree on.
 
-use sha2::digest::DynDigest;
-
 use crate::codec::cipher::Cipher;
 use crate::codec::{Ending, Measured};
 use crate::error::Result;
-use crate::format::blocks::digests::{self, Algorithm};
+use crate::format::blocks::digests;
 use crate::format::descriptor::Sums;
-use crate::format::header::Field;
+use crate::format::header::{Field, Header};
 use crate::format::plural::byte_count;
 use crate::format::position::Side;
 use crate::format::value::Hex;
 use crate::format::vocabulary::Method;
+use crate::package::scan::Scan;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::{risky, safe};
@@ -209,37 +208,19 @@ pub(crate) fn check_encrypted_size(draft: &Draft, cx: &mut Context) {
     }
 }
 
-fn hasher(algorithm: Algorithm) -> Box<dyn DynDigest> {
-    match algorithm {
-        Algorithm::Md5 => Box::new(md5::Md5::default()),
-        Algorithm::Sha1 => Box::new(sha1::Sha1::default()),
-        Algorithm::Sha224 => Box::new(sha2::Sha224::default()),
-        Algorithm::Sha256 => Box::new(sha2::Sha256::default()),
-        Algorithm::Sha384 => Box::new(sha2::Sha384::default()),
-        Algorithm::Sha512 => Box::new(sha2::Sha512::default()),
-    }
-}
-
 fn check_digests(draft: &mut Draft, cx: &mut Context) -> Result {
-    // However many blocks there are, each algorithm runs once.
-    let mut computed: Vec<(Algorithm, Vec<u8>)> = Vec::new();
+    let in_header = |header: &Header| {
+        Vec::from_iter(
+            header.extra.blocks.iter().filter_map(|block| Some(digests::stated(block, header.side)?.algorithm)),
+        )
+    };
+    let scan = Scan::default().with_digests(draft.entry.headers().into_iter().flat_map(in_header));
+    let Some(scanned) = scan.over_body(&draft.body, cx.view, cx.request.decoding)? else { return Ok(()) };
     for header in draft.entry.headers_mut() {
         let mut wrong = None;
         for block in &header.extra.blocks {
             let Some(stated) = digests::stated(block, header.side) else { continue };
-            if computed.iter().all(|(algorithm, _)| *algorithm != stated.algorithm) {
-                let mut hasher = hasher(stated.algorithm);
-                draft.body.decode(cx.view, cx.request.decoding, &mut |chunk| {
-                    hasher.update(chunk);
-                    Ok(())
-                })?;
-                let mut digest = vec![0; hasher.output_size()];
-                let _ = hasher.finalize_into_reset(&mut digest);
-                computed.push((stated.algorithm, digest));
-            }
-            let Some((_, digest)) =
-                computed.iter().find(|(algorithm, digest)| *algorithm == stated.algorithm && digest != stated.bytes)
-            else {
+            let Some(digest) = scanned.digest(stated.algorithm).filter(|&digest| digest != stated.bytes) else {
                 continue;
             };
             let rule = if block.id == digests::FWKCS { Rule::DataMd5 } else { Rule::DataHash };

@@ -24,4 +24,5 @@ pub(crate) mod timestamp;
 pub(crate) mod unicode;
 pub(crate) mod unix;
 pub(crate) mod usdz;
+pub(crate) mod wheel;
 pub(crate) mod zip64;

@@ -3,32 +3,27 @@
 use super::name::wrapping;
 use crate::error::Result;
 use crate::format::text;
+use crate::package::member::content_of;
+use crate::package::odf_manifest;
 use crate::plan::context::Context;
 use crate::plan::location::Location;
 use crate::plan::order::MIMETYPE;
 use crate::read::archive::Archive;
-use crate::read::package::{self, ODF_MANIFEST};
 use crate::rules::Rule;
-use crate::rules::policy::Policy;
 
 /// No media type is longer, by RFC 6838.
 const LONGEST_TYPE: u64 = 255;
 
-/// The manifest is read only where a rule needs it.
-pub(crate) fn wants_manifest(policy: &Policy) -> bool {
-    policy.is_on(Rule::OdfManifest) || policy.is_on(Rule::OdfMediaType)
-}
-
 pub(crate) fn check_archive(archive: &Archive, cx: &mut Context) -> Result {
     // A backslash is for `name/backslash` to report, and its fix brings the entry to light.
-    let is_manifest = |name: &[u8]| name == ODF_MANIFEST || name == b"META-INF\\manifest.xml";
+    let is_manifest = |name: &[u8]| name == odf_manifest::NAME || name == b"META-INF\\manifest.xml";
     if cx.wants(Rule::OdfManifest) && archive.directory.find(is_manifest).is_none() {
         wrapping::cure_by_stripping(|name| name == b"content.xml", cx);
         found!(cx, Rule::OdfManifest, Location::NOWHERE, None, "the archive has no entry `META-INF/manifest.xml`");
     }
-    if let Some(listed) = cx.overview.manifest.as_ref().and_then(|manifest| manifest.media_type.as_ref())
+    if let Some(listed) = cx.request.package.odf_manifest.as_ref().and_then(|manifest| manifest.media_type.as_ref())
         && let Some(id) = archive.directory.find(|name| name == MIMETYPE)
-        && let Some(content) = package::content_of(archive, id, LONGEST_TYPE, cx.request.decoding.budget)?
+        && let Some(content) = content_of(archive, id, LONGEST_TYPE, cx.request.decoding.budget)?
         && content != listed.as_bytes()
     {
         let held = text::unstated(&content);

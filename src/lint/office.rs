@@ -6,13 +6,14 @@ use crate::format::blocks::zip64;
 use crate::format::header::Field;
 use crate::format::position::EntryId;
 use crate::format::text;
+use crate::package::member::content_of;
+use crate::package::relationships;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
 use crate::plan::location::Location;
 use crate::plan::rename;
 use crate::read::archive::Archive;
-use crate::read::package;
 use crate::read::paths::Trail;
 use crate::rules::Rule;
 
@@ -53,7 +54,9 @@ pub(crate) fn check_archive(archive: &Archive, cx: &mut Context) -> Result {
 }
 
 fn check_main_part(archive: &Archive, relationships: EntryId, cx: &mut Context) -> Result {
-    let target = package::main_part(archive, relationships, cx.request.decoding.budget)?;
+    const LONGEST: u64 = 16 << 20;
+    let xml = content_of(archive, relationships, LONGEST, cx.request.decoding.budget)?;
+    let target = relationships::main_part(&xml.unwrap_or_default());
     // Writers differ on whether an entry's name has the escapes of the part's, so only a plain name is looked for.
     let Some(target) = target.filter(|target| target.is_ascii() && !target.contains(['%', ':', '#', '?'])) else {
         return Ok(());

@@ -158,12 +158,13 @@ impl Checker {
     }
 
     /// `names` are the archive's file names, and `location` its path as the globs of the settings see it.
-    pub(super) fn job<'a>(&'a self, names: &[&str], location: &'a str, progress: Progress<'a>) -> Job<'a> {
+    pub(super) fn job<'a>(&'a self, names: &[&'a str], location: &'a str, progress: Progress<'a>) -> Job<'a> {
         let Self { verify, limits, storage, keep, .. } = *self;
         let transforms = &self.transforms;
         Job {
             choice: &self.choice,
             location,
+            name: names.first().unwrap_or(&location),
             named: Kind::named(names),
             transforms,
             password: self.password.as_ref(),
@@ -217,8 +218,9 @@ impl Checker {
         let source = &input.into_source();
         let named = |(id, body)| (naming::display_name(&analysis.directory.header(id)), body);
         let inner: Vec<_> = std::mem::take(&mut analysis.nested).into_iter().map(named).collect();
-        let has_digests = || analysis.directory.find(|name| analysis.kind.keep.digests.matches(name)).is_some();
-        let is_sealed = analysis.is_signed_jar || analysis.signature.is_some() || !inner.is_empty() && has_digests();
+        let has_digests = || analysis.directory.find(|name| analysis.kind.fixes_content_of_others(name)).is_some();
+        let is_sealed =
+            analysis.has_signed_members || analysis.signature.is_some() || !inner.is_empty() && has_digests();
         let own = reports.len();
         reports.push((trail.to_vec(), Ok(CheckReport::new(analysis))));
         for (name, body) in inner {

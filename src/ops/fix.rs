@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::check::Checker;
-use super::normalize::{NormalizeOptions, Normalizer};
+use super::normalize::{self, NormalizeOptions, Normalizer};
 use super::repair::{self, Attempt, Failure, RepairReport};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::scratch::Storage;
@@ -101,6 +101,9 @@ impl Fixer {
             let names = [&*output_name, location];
             let (staged, report) = self.rewrite(&source, &names, location, &staging, progress)?;
             report.ensure_no_part_is(&staging)?;
+            if staging.is(input) && report.lost.is_empty() {
+                normalize::ensure_mend_may_replace(&report.changes, &report.remaining)?;
+            }
             if staging.is(input) && !report.is_complete() {
                 let error = Error::new(
                     ErrorKind::Damaged,

@@ -16,7 +16,7 @@ use crate::pipeline::input::Input;
 use crate::pipeline::job::{Job, Progress};
 use crate::pipeline::rewrite::{self, Rewritten};
 use crate::plan::dropped::Dropped;
-use crate::plan::findings::{Finding, Findings};
+use crate::plan::findings::{self, Finding, Findings};
 use crate::plan::log::{Cause, Class, Keep, Log};
 
 use crate::rules::{Flag, Rule, Severity};
@@ -37,6 +37,9 @@ pub struct NormalizeOptions {
     pub unsafe_fixes: bool,
     /// Change a signed archive, and remove the signature that the change breaks.
     pub break_signature: bool,
+    /// Make what a package says of itself true again, such as a wheel's RECORD. It then vouches for the files as they
+    /// are, whoever changed them.
+    pub mend: bool,
     /// Convert obsolete Unix 1 blocks to UT and Ux.
     pub convert_unix1: bool,
     /// Blocks to remove, as `--strip` takes them: ids, names, `owner`, `times`, `unknown` or `all`.
@@ -156,10 +159,13 @@ impl Normalizer {
             remove: options.remove.iter().map(|pattern| Remove::parse(pattern)).collect::<Result<_>>()?,
             remove_junk: options.remove_junk,
             strip_components: options.strip_components,
+            mend: options.mend,
             nfc: options.nfc,
             add_folders: options.add_folders,
             recompress: options.recompress.as_deref().map(recompress::method).transpose()?,
         };
+        // No list can be made true without the content that it speaks of.
+        checker.verify |= options.mend;
         let flags = [
             (Flag::ConvertUnix1, options.convert_unix1),
             (Flag::Encoding, options.encoding.is_some()),
@@ -173,7 +179,7 @@ impl Normalizer {
     }
 
     /// `location` is the archive's path as the globs of the settings see it.
-    pub(super) fn job<'a>(&'a self, names: &[&str], location: &'a str, progress: Progress<'a>) -> Job<'a> {
+    pub(super) fn job<'a>(&'a self, names: &[&'a str], location: &'a str, progress: Progress<'a>) -> Job<'a> {
         let Self { unsafe_fixes, break_signature, records_dropped, .. } = *self;
         let nesting =
             self.inner_transforms.is_some().then_some(Nesting { rewriter: self, location, depth: 0, budget: None });
@@ -194,6 +200,9 @@ impl Normalizer {
 
             let (staged, report) =
                 self.rewrite(&source, &[&output.to_string_lossy(), location], location, target, progress)?;
+            if target.is(input) {
+                ensure_mend_may_replace(&report.changes, &report.remaining)?;
+            }
             target.deliver(source, input, staged).map(|()| report)
         };
         run().map_err(|error: Error| error.about(input))
@@ -256,6 +265,16 @@ impl Rewriter for Normalizer {
         let changes = causes(changes.iter().map(|round| &round.log));
         Ok(Inner { output: staged.map(|staged| staged.source), changes, faults: causes([&faults]) })
     }
+}
+
+/// A mend that goes beyond the lists, or that leaves the package failing, must not take the place of the only copy.
+pub(super) fn ensure_mend_may_replace(changes: &[Findings], remaining: &CheckReport) -> Result {
+    let why = match findings::mended(changes).first() {
+        Some(_) if findings::mended_content(changes) => "--mend would change more than its lists",
+        Some(_) if !remaining.passes() => "it would still fail after --mend",
+        _ => return Ok(()),
+    };
+    Err(Error::refused(format_args!("{why}, so it is not mended in place; write a copy instead")))
 }
 
 /// The rules and flags that the logs have findings of, sorted and each once.

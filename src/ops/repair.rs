@@ -20,7 +20,7 @@ use crate::pipeline::input::Input;
 use crate::pipeline::job::{Job, Progress};
 use crate::pipeline::rewrite::{self, Planned, Rewritten};
 use crate::plan::dropped::Dropped;
-use crate::plan::findings::{Finding, Findings};
+use crate::plan::findings::{self, Finding, Findings};
 use crate::plan::log::{Cause, Class, Keep};
 use crate::read::archive::{Archive, Shift, Unreadable};
 use crate::recover::identify::prefix::Prefix;
@@ -49,7 +49,7 @@ pub struct RepairOptions {
 pub struct RepairReport {
     /// The entries that are not in the output.
     pub lost: Vec<LostEntry>,
-    /// The entries that are in the output, but not for certain as they were.
+    /// The entries that are in the output, but not for certain as they were, or that were mended.
     pub caveats: Vec<Caveat>,
     /// Whether a whole directory confirms the list of entries. If not, more may be lost than `lost` can name.
     pub confirmed: bool,
@@ -68,7 +68,8 @@ pub struct RepairReport {
 impl RepairReport {
     /// Whether everything was saved and a whole directory confirms it, so that `zipfix repair` would exit 0.
     pub fn is_complete(&self) -> bool {
-        self.confirmed && self.lost.is_empty() && self.caveats.is_empty()
+        let are_mends = self.caveats.iter().all(|caveat| caveat.kind == CaveatKind::Mended);
+        self.confirmed && self.lost.is_empty() && are_mends && !findings::mended_content(&self.changes)
     }
 
     /// The parts of a split set are all the input, whichever of them was named.
@@ -259,6 +260,7 @@ pub(super) fn mend(
     let lost_main = (!lost.is_empty() || !confirmed).then(|| lost_main(&remaining, &lost)).flatten();
     let remaining = CheckReport::new(remaining);
     add_doubts(&remaining.findings, &mut caveats);
+    caveats.extend(findings::mended(&changes));
     Ok((staged, RepairReport { lost, caveats, confirmed, remaining, damage, changes, dropped, parts, lost_main }))
 }
 

@@ -6,7 +6,7 @@ use super::batch::{self, BatchOutcome, Gathered, Shared};
 use super::fingerprint::{Fingerprint, RawFingerprint};
 use super::input::Input;
 use super::job::{Job, Purpose};
-use super::{passes, precedent};
+use super::{member_edits, passes, precedent};
 use crate::codec::Decoding;
 use crate::error::Result;
 use crate::format::blocks::alignment::Filler;
@@ -17,20 +17,20 @@ use crate::io::view::View;
 use crate::lint;
 use crate::lint::archive::unreadable;
 use crate::lint::name::collisions::Collisions;
-use crate::lint::odf;
+use crate::package::Package;
 use crate::parallel;
 use crate::plan::additions::NewData;
 use crate::plan::context::{Context, Request};
 use crate::plan::dropped::{self, Dropped};
 use crate::plan::frame::Frame;
 use crate::plan::log::{Cause, Class, Log};
+use crate::plan::members::Members;
 use crate::plan::special_entries::SpecialEntries;
 use crate::plan::{Plan, alignment};
 use crate::read::archive::{Shift, Unreadable};
 use crate::read::body::Body;
 use crate::read::directory::Directory;
 use crate::read::overview::Overview;
-use crate::read::package::Manifest;
 use crate::read::signatures::DigitalSignature;
 use crate::recover::history;
 use crate::rules::kinds::Kind;
@@ -38,7 +38,7 @@ use crate::rules::kinds::detect::Detection;
 use crate::rules::policy::Policy;
 use crate::rules::{Rule, Severity};
 use crate::transform::encoding::Encoding;
-use crate::transform::{add_folders, repair};
+use crate::transform::{add_folders, repair, update_lists};
 
 #[derive(Debug, Default)]
 pub(crate) struct Analysis {
@@ -55,7 +55,10 @@ pub(crate) struct Analysis {
     pub(crate) signature: Option<DigitalSignature>,
     /// An entry that the plan renames, removes or gives other content.
     pub(crate) altered: Option<EntryId>,
-    pub(crate) is_signed_jar: bool,
+    /// A signature covers the entries' names and content, as that of a jar does.
+    pub(crate) has_signed_members: bool,
+    /// How many members were read as the package's description.
+    pub(crate) describing_members: usize,
     pub(crate) collisions: Collisions,
     /// Of the entries as they are, and as the plan leaves them.
     pub(crate) found: Fingerprint,
@@ -73,9 +76,9 @@ impl Analysis {
     fn of_whole_file(cx: Context) -> Self {
         Self { log: cx.log, kind: cx.kind, damage: cx.damage, ..Self::default() }
     }
-    /// An entry that the plan alters although a jar signature covers it.
+    /// An entry that the plan alters although a signature covers its name and content.
     pub(crate) fn altered_signed(&self) -> Option<EntryId> {
-        self.altered.filter(|_| self.is_signed_jar)
+        self.altered.filter(|_| self.has_signed_members)
     }
 
     pub(crate) fn has_changes(&self) -> bool {
@@ -86,30 +89,45 @@ impl Analysis {
 pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpose) -> Result<Analysis> {
     let Input { archive, history, .. } = input;
     let (encoding, spool) = (job.transforms.encoding, Spool::new(job.storage));
-    let mut overview = Overview::of(&archive.directory, encoding.and_then(Encoding::given));
+    let overview = Overview::of(&archive.directory, encoding.and_then(Encoding::given));
     let detection = Detection::of(archive, job.named, budget)?;
+    let detection = if job.is_piped() { detection.named_by_content() } else { detection };
     let policy = job.choice.policy(detection, job.location);
-
-    if odf::wants_manifest(&policy) {
-        overview.manifest = Manifest::read(archive, budget)?;
+    let (kind, rewrites) = (detection.kind, matches!(purpose, Purpose::Rewrite(_)));
+    let decoding = Decoding { asks_zlib: policy.asks_zlib(), ..archive.decoding(budget, job.password)? };
+    if job.verify {
+        budget.spend(archive.decoded_size(budget))?;
     }
+
+    let judges_description = policy.judges_description();
+    let describing = if judges_description || rewrites {
+        kind.describing_members(&policy.describing_profiles(), &archive.directory)
+    } else {
+        Vec::new()
+    };
+    let package = Package::read(archive, &describing, decoding)?;
+    if judges_description && job.verify {
+        package.ensure_within_limits()?;
+    }
+    let has_own_signature = || archive.directory.find(|name| kind.keep.signatures.matches(name)).is_some();
     let special_entries = SpecialEntries::of(archive, &overview, detection.kind, &policy)?;
     let request = Request {
         policy: &policy,
         special_entries: &special_entries,
-        kind: detection.kind,
-        decoding: Decoding { asks_zlib: policy.asks_zlib(), ..archive.decoding(budget, job.password)? },
+        kind,
+        package: &package,
+        judges_description,
+        reads_content: job.verify,
+        has_signed_members: overview.is_signed_jar || !kind.keep.signatures.is_empty() && has_own_signature(),
+        decoding,
         keep: job.keep,
-        rewrites: matches!(purpose, Purpose::Rewrite(_)),
+        rewrites,
         unsafe_fixes: job.unsafe_fixes,
         has_moved_bytes: history.has_moved_bytes(),
         encoding: encoding.and_then(|encoding| encoding.page_for(archive, &overview)),
         spool: &spool,
         time: job.transforms.time,
     };
-    if job.verify {
-        budget.spend(archive.decoded_size(budget))?;
-    }
 
     let new_context = || Context::new(&request, archive, &overview, View::of(&archive.source));
     let mut cx = new_context();
@@ -183,7 +201,7 @@ fn run_passes(
     new_data: &mut Vec<(EntryId, Span)>,
     mut cx: Context,
 ) -> Result<Analysis> {
-    let Shared { archive, overview, job, purpose, .. } = shared;
+    let Shared { archive, job, purpose, .. } = shared;
     let mut plan = Plan {
         frame: Frame::of(archive),
         least_padding: cx.request.policy.fixes(Rule::ReproducibleExtra),
@@ -200,14 +218,23 @@ fn run_passes(
         all.absorb(gathered);
     }
     passes::after_entries(&all.symlinks, all.signature.filter(|_| outer_signature.is_none()), purpose, &mut cx)?;
+    // Mending waits for the next round, where the lists have taken in this round's changes.
+    let mut members = Members::new(std::mem::take(&mut all.scans), job.transforms.mend && all.altered.is_none());
+    passes::over_members(job, &mut members, &mut cx)?;
+    if !all.changes.is_empty() {
+        plan.updated_lists = update_lists::apply(&all.changes, &mut members, &mut cx)?;
+    }
+    plan.updated_lists.extend(members.edited.keys());
+    let adds_members = !members.added.is_empty();
+    member_edits::apply(members, &mut plan, &mut all, &cx)?;
     // Only once the names are settled, which after any change of them is in the next round.
-    if job.transforms.add_folders && all.altered.is_none() {
-        plan.new_folders = add_folders::plan(plan.order.as_ref().unwrap_or(&archive.file_order), &mut cx)?;
-        plan.new_folders.iter().for_each(|_| all.planned.add(Fingerprint::of_empty_entry()));
+    if job.transforms.add_folders && all.altered.is_none() && !adds_members {
+        plan.new_entries = add_folders::plan(plan.order.as_ref().unwrap_or(&archive.file_order), &mut cx)?;
+        plan.new_entries.iter().for_each(|_| all.planned.add(Fingerprint::of_empty_entry()));
     }
     let is_all_verified =
         all.verified == archive.directory.len() as u64 && job.password.is_none() && !cx.request.policy.asks_zlib();
-    let is_copied = all.new_data.is_empty() && plan.new_folders.is_empty();
+    let is_copied = all.new_data.is_empty() && plan.new_entries.is_empty() && plan.updated_lists.is_empty();
     let has_raw = (job.is_copy_of_verified || archive.salvaged.is_some()) && is_all_verified && is_copied;
     *new_data = all.new_data;
     plan.alignments = alignment::to_keep(&all.placements, &cx);
@@ -225,7 +252,8 @@ fn run_passes(
         plan,
         signature: outer_signature.or(all.signature),
         altered: all.altered,
-        is_signed_jar: overview.is_signed_jar,
+        has_signed_members: cx.request.has_signed_members,
+        describing_members: cx.request.package.members().len(),
         collisions: all.collisions,
         found: all.found,
         planned: all.planned,

@@ -19,6 +19,8 @@ use crate::lint::archive::placement;
 use crate::lint::name::collisions::Collisions;
 use crate::lint::name::path::Paths;
 use crate::lint::name::symlinks::Link;
+use crate::package::change::{Change, Changes, NewContent};
+use crate::package::scan::Scanned;
 use crate::plan::alignment::Placement;
 use crate::plan::context::{Context, Request};
 use crate::plan::draft::Draft;
@@ -30,6 +32,7 @@ use crate::read::body::{Body, Verdict};
 use crate::read::entry::{Entry, Local};
 use crate::read::examine::{self, Depth};
 use crate::read::locals::Batch;
+use crate::read::naming;
 use crate::read::overview::Overview;
 use crate::read::signatures::{self, DigitalSignature};
 use crate::rules::Rule;
@@ -43,6 +46,9 @@ pub(super) struct Gathered {
     pub(super) signature: Option<DigitalSignature>,
     /// The first entry that gets another name or other content, or that goes and leaves no duplicate.
     pub(super) altered: Option<EntryId>,
+    /// All such entries by their old names, if the package has a list that is kept true.
+    pub(super) changes: Changes,
+    pub(super) scans: Vec<(EntryId, Scanned)>,
     pub(super) collisions: Collisions,
     pub(super) new_data: Vec<(EntryId, Span)>,
     /// Of the entries as they are, and as the plan leaves them.
@@ -62,6 +68,8 @@ impl Gathered {
         self.damage = self.damage.or(later.damage);
         self.signature = self.signature.or(later.signature);
         self.altered = self.altered.or(later.altered);
+        self.changes.extend(later.changes);
+        self.scans.extend(later.scans);
         self.collisions.absorb(later.collisions);
         self.new_data.extend(later.new_data);
         self.found.add(later.found);
@@ -280,13 +288,45 @@ impl<'a> Worker<'a> {
         Ok(precedent)
     }
 
+    /// Works out the entry's data, and decodes it once for its CRC and for whatever the passes want to learn of it.
+    #[inline(always)]
+    fn examine(&self, id: EntryId, entry: &Entry, after_header: Span) -> Result<(Body, Option<Scanned>)> {
+        if self.passes.scan_for(id, &self.cx).is_idle() && self.shared.request.package.member(id).is_none() {
+            let body = examine::body(self.cx.view, entry, after_header, self.depth, self.shared.request.decoding)?;
+            return Ok((body, None));
+        }
+        self.examine_and_scan(id, entry, after_header)
+    }
+
+    fn examine_and_scan(&self, id: EntryId, entry: &Entry, after_header: Span) -> Result<(Body, Option<Scanned>)> {
+        let (view, request) = (self.cx.view, self.shared.request);
+        let examine = |depth| examine::body(view, entry, after_header, depth, request.decoding);
+        let (mut scan, stated) = (self.passes.scan_for(id, &self.cx), examine(Depth::Headers)?);
+        let is_wanted = !scan.is_idle();
+        let is_sound = match request.package.member(id) {
+            _ if !request.reads_content => false,
+            Some(member) => {
+                scan.take(&member.content);
+                member.is_verified
+            }
+            None => stated.verify_into(view, request.decoding, &mut |chunk| scan.consume(chunk))?,
+        };
+        if is_sound {
+            return Ok((Body { verdict: Verdict::Sound, ..stated }, is_wanted.then(|| scan.finish())));
+        }
+        // The records disagree, or the data is encrypted or faulty. That is rare enough to be decoded again.
+        let (body, scan) = (examine(self.depth)?, self.passes.scan_for(id, &self.cx));
+        let scanned = if is_wanted { scan.over_body(&body, view, request.decoding)? } else { None };
+        Ok((body, scanned))
+    }
+
     /// Returns the entry's patch, if it gets one.
     fn run_entry(&mut self, id: EntryId, local: &Local) -> Result<Option<PatchPlace>> {
         let Shared { archive, request, purpose, .. } = self.shared;
         let (old_local, old_central) = (local.raw(), archive.directory.raw(id));
         let entry =
             Entry { local: old_local.open(local.at), central: old_central.open(archive.directory.header_at(id)) };
-        let mut body = examine::body(self.cx.view, &entry, local.after_header, self.depth, request.decoding)?;
+        let (mut body, scanned) = self.examine(id, &entry, local.after_header)?;
         if body.verdict == Verdict::Skipped && self.shared.was_verified(id) {
             body.verdict = Verdict::Sound;
         }
@@ -306,13 +346,17 @@ impl<'a> Worker<'a> {
 
         let (old_body, applied_before) = (BodyParts::of(&body), self.cx.applied);
         let was_stored = body.method == Method::STORED;
-        let mut draft = Draft::new(id, entry, body);
+        let mut draft = Draft { scanned, ..Draft::new(id, entry, body) };
         self.passes.run(&mut draft, &mut self.cx)?;
         // An edit counts only if it was reported, so no byte can change in silence.
         let is_edited = self.cx.applied > applied_before;
         if is_edited && (draft.is_altered || *draft.entry.central.name != *old_central.name) {
             gathered.altered.get_or_insert(id);
+            if request.rewrites && request.package.members().iter().any(|member| member.format.is_updated()) {
+                gathered.changes.insert(self.cx.name_of(id), change_of(&draft));
+            }
         }
+        gathered.scans.extend(draft.scanned.take().map(|scanned| (id, scanned)));
         if !request.rewrites {
             return Ok(None);
         }
@@ -378,4 +422,14 @@ impl<'a> Worker<'a> {
         self.gathered.dropped.extend(dropped::read(self.cx.view, Some(&self.cx.name_of(draft.id)), spans)?);
         Ok(())
     }
+}
+
+/// For a draft that goes, or gets another name or other content.
+fn change_of(draft: &Draft) -> Change {
+    if draft.dropped {
+        return Change::Removed;
+    }
+    let new_content =
+        draft.new_content.clone().map(|new| NewContent { old: draft.scanned.clone().unwrap_or_default(), new });
+    Change::Kept { new_name: naming::display_name(&draft.entry.central), new_content }
 }

@@ -32,6 +32,11 @@ impl Fingerprint {
         Self { sum: FixedState::default().hash_one((crc, compressed, uncompressed)), faulty: 0 }
     }
 
+    /// Takes back a sound entry that was added.
+    pub(crate) fn remove(&mut self, entry: Self) {
+        self.sum = self.sum.wrapping_sub(entry.sum);
+    }
+
     pub(crate) fn add(&mut self, other: Self) {
         *self = Self { sum: self.sum.wrapping_add(other.sum), faulty: self.faulty + other.faulty };
     }

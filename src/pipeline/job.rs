@@ -18,6 +18,8 @@ pub(crate) struct Job<'a> {
     pub(crate) choice: &'a Choice,
     /// The archive's path as the globs of the settings see it.
     pub(crate) location: &'a str,
+    /// The path that the output gets, or else the archive's own.
+    pub(crate) name: &'a str,
     /// The kind that has the archive's extension.
     pub(crate) named: Option<&'static Kind>,
     pub(crate) transforms: &'a Transforms,
@@ -55,6 +57,11 @@ pub(crate) enum Purpose {
 }
 
 impl Job<'_> {
+    /// Whether the archive comes from standard input, and so has no name.
+    pub(crate) fn is_piped(&self) -> bool {
+        self.location == "-"
+    }
+
     /// Each reading of the archive is held to the limits by itself.
     pub(crate) fn budget(&self) -> Budget {
         Budget::new(self.limits, self.storage)

@@ -8,6 +8,7 @@ mod batch;
 pub(crate) mod fingerprint;
 pub(crate) mod input;
 pub(crate) mod job;
+mod member_edits;
 mod passes;
 mod precedent;
 mod recorded;

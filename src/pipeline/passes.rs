@@ -8,13 +8,16 @@
 use super::job::{Job, Purpose};
 use crate::error::Result;
 use crate::format::blocks::Role;
+use crate::format::position::EntryId;
 use crate::lint;
 use crate::lint::name::collisions::Collisions;
 use crate::lint::name::path::Paths;
 use crate::lint::name::symlinks::Link;
+use crate::package::scan::Scan;
 use crate::plan::Plan;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
+use crate::plan::members::Members;
 use crate::plan::removal;
 use crate::read::archive::Archive;
 use crate::read::signatures::DigitalSignature;
@@ -76,6 +79,13 @@ pub(super) struct EntryPasses<'a> {
 }
 
 impl EntryPasses<'_> {
+    /// What the passes want to learn of the entry's content. They find the result in the draft, or in [`Members`].
+    #[inline]
+    pub(super) fn scan_for(&self, id: EntryId, cx: &Context) -> Scan {
+        let request = cx.request;
+        if request.reads_content && request.judges_description { request.package.scan_for(id) } else { Scan::default() }
+    }
+
     pub(super) fn run(&mut self, draft: &mut Draft, cx: &mut Context) -> Result {
         let (transforms, is_first_round) = (self.job.transforms, !self.job.is_later_round);
         // An entry that goes is not judged, so that removing a damaged one cures the archive.
@@ -177,6 +187,11 @@ impl EntryPasses<'_> {
         lint::extra::area::check_header_size(draft, cx);
         Ok(())
     }
+}
+
+/// The passes that hold a package to what it says of itself, and that mend it.
+pub(super) fn over_members(job: &Job, members: &mut Members, cx: &mut Context) -> Result {
+    lint::wheel::check(&[job.name, job.location], members, cx)
 }
 
 /// `signature` is one that only the entries showed.

@@ -10,8 +10,9 @@ use crate::format::position::EntryId;
 use crate::format::text;
 use crate::io::limits::Budget;
 use crate::io::view::View;
+use crate::package::member::content_of;
+use crate::package::xml::{attribute, each_element};
 use crate::read::archive::{self, Archive};
-use crate::read::package::{attribute, content_of, each_element};
 use crate::rules::kinds::{Kind, Measure, Record};
 
 /// A block map has about a hundred bytes for each 64 KiB of the package.

@@ -1,7 +1,7 @@
 //! Refuses a plan that would leave a reference dangling: a symlink's target, or a name in a member that lists others,
-//! such as a wheel's RECORD. What led nowhere before is not held against the plan.
+//! such as a book's package file. What led nowhere before is not held against the plan.
 //!
-//! No list is parsed. Any text in it between quotes, tags, commas or line ends that is the path of a file counts as a
+//! The lists that `package` can bring up to date do not come here. The others are not parsed: any text in it between quotes, tags, commas or line ends that is the path of a file counts as a
 //! reference, so a new kind of list needs no code.
 
 use std::borrow::Cow;
@@ -31,7 +31,10 @@ const LONGEST_LIST: u64 = 256 << 20;
 pub(super) fn ensure_kept(archive: &Archive, plan: &Plan, keep: &Reliance, decoding: Decoding) -> Result {
     let directory = &*archive.directory;
     let links: Vec<_> = directory.ids().filter(|&id| may_be_link(&directory.header(id))).collect();
-    let lists: Vec<_> = directory.ids().filter(|&id| keep.lists.matches(directory.name(id))).collect();
+    let lists: Vec<_> = directory
+        .ids()
+        .filter(|&id| keep.lists.matches(directory.name(id)) && !plan.updated_lists.contains(&id))
+        .collect();
     if links.is_empty() && lists.is_empty() {
         return Ok(());
     }

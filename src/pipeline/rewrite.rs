@@ -77,7 +77,7 @@ pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Res
     // Only the first round has the bytes and offsets of the user's file.
     let dropped = std::mem::take(&mut planned.analysis.dropped);
     let later_job = Job { progress: &|_| (), records_dropped: false, is_later_round: true, ..*job };
-    let unfixed = unfixed_errors(&planned.analysis);
+    let (unfixed, describing_members) = (unfixed_errors(&planned.analysis), planned.analysis.describing_members);
     let kind = planned.analysis.kind;
     let recorded = |planned: &Planned| Recorded::of(&planned.input.archive, kind, &job.budget());
     let before = planned.analysis.has_changes().then(|| recorded(&planned)).transpose()?;
@@ -114,7 +114,7 @@ pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Res
         ensure_as_expected(&planned, &expected)?;
         staged = Some(written);
     }
-    ensure_no_new_error(&planned.analysis, &unfixed)?;
+    ensure_no_new_error(&planned.analysis, &unfixed, planned.analysis.describing_members > describing_members)?;
     if let Some(before) = before {
         before.ensure_kept_by(&recorded(&planned)?, kind)?;
     }
@@ -130,7 +130,7 @@ pub(crate) fn plan(input: Input, job: &Job) -> Result<Planned> {
         _ if analysis.damage.is_some() => {}
         (None, None) => {}
         (broken, altered) if job.break_signature => {
-            analysis = analyze(SignatureRemoval { of_bytes: broken.is_some(), of_jar: altered.is_some() })?;
+            analysis = analyze(SignatureRemoval { of_bytes: broken.is_some(), of_members: altered.is_some() })?;
         }
         (Some(signature), _) => {
             let message = format!(
@@ -141,7 +141,7 @@ pub(crate) fn plan(input: Input, job: &Job) -> Result<Planned> {
         (None, Some(id)) => {
             let name = naming::display_name(&analysis.directory.header(id));
             let message = format!(
-                "renaming, removing or changing \"{name}\" would break the jar's signature; pass --break-signature to do that and remove the signature"
+                "renaming, removing or changing \"{name}\" would break the signature over its members; pass --break-signature to do that and remove the signature"
             );
             return Err(Error::new(ErrorKind::Signed, message));
         }
@@ -203,8 +203,14 @@ fn unfixed_errors(analysis: &Analysis) -> BTreeMap<Cause, u64> {
 }
 
 /// Errors are counted, since one duplicate name in the input is no excuse for a second one in the output.
-fn ensure_no_new_error(output: &Analysis, known: &BTreeMap<Cause, u64>) -> Result {
-    match unfixed_errors(output).into_iter().find(|(cause, count)| Some(count) > known.get(cause)) {
+///
+/// A rewrite `uncovers_description` where it moves a package out of the folder that it was zipped with, say. What is
+/// untrue in that description was so before, only unseen.
+fn ensure_no_new_error(output: &Analysis, known: &BTreeMap<Cause, u64>, uncovers_description: bool) -> Result {
+    let was_hidden =
+        |cause: &Cause| uncovers_description && matches!(cause, Cause::Rule(rule) if rule.info().described);
+    match unfixed_errors(output).into_iter().find(|(cause, count)| Some(count) > known.get(cause) && !was_hidden(cause))
+    {
         Some((cause, _)) => {
             Err(Error::refused(format_args!("the changes would bring a new fault, {}, so none was made", cause.name())))
         }

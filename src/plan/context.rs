@@ -14,12 +14,13 @@ use crate::format::text::CodePage;
 use crate::format::time::DosTime;
 use crate::io::spool::Spool;
 use crate::io::view::View;
+use crate::package::Package;
 use crate::read::archive::Archive;
 use crate::read::naming;
 use crate::read::overview::Overview;
 use crate::rules::circumstance::{Circumstances, Violation};
 use crate::rules::kinds::Kind;
-use crate::rules::policy::Policy;
+use crate::rules::policy::{Level, Policy};
 use crate::rules::{FixSafety, Flag, Rule, Severity};
 
 /// What the passes are asked to do with one archive.
@@ -28,6 +29,14 @@ pub(crate) struct Request<'a> {
     pub(crate) policy: &'a Policy,
     pub(crate) kind: &'static Kind,
     pub(crate) special_entries: &'a SpecialEntries,
+    /// Its describing members are read only where they are judged, or for a rewrite, which must keep them true.
+    pub(crate) package: &'a Package,
+    /// The package is held to what it says of itself.
+    pub(crate) judges_description: bool,
+    /// `false` under `--headers-only`, which skips whatever needs content.
+    pub(crate) reads_content: bool,
+    /// A signature covers the entries' names and content, as that of a jar does.
+    pub(crate) has_signed_members: bool,
     pub(crate) decoding: Decoding<'a>,
     pub(crate) keep: Keep,
     /// Where new data goes.
@@ -96,25 +105,13 @@ impl<'a> Context<'a> {
     }
 
     fn record(&mut self, violation: Violation, location: Location, fix: Option<Fix>, message: fmt::Arguments) -> bool {
-        let (rule, policy) = (violation.rule, self.request.policy);
+        let rule = violation.rule;
         debug_assert!(fix.is_none_or(|fix| rule.info().fix.admits(fix.safety)), "the file of {rule:?} denies this fix");
         debug_assert!(fix.is_some() || !rule.info().advice.is_empty(), "the file of {rule:?} lacks advice");
         if rule.info().damage && fix.is_none() {
             self.damage.get_or_insert(rule);
         }
-        if !policy.is_on(rule) {
-            return false;
-        }
-        // Only a profile and its readers go by the circumstances.
-        let violation = if policy.profiles.is_empty() {
-            violation
-        } else {
-            setting::note(violation, location, self.entry, self.archive, self.overview)
-        };
-        let name = || self.entry.map(|id| self.name_of(id));
-        let Some(level) = policy.level_of(violation).filter(|level| level.forced || !policy.excepts(rule, name)) else {
-            return false;
-        };
+        let Some((violation, level)) = self.weigh(violation, location) else { return false };
         let safety = fix.map(|fix| fix.safety);
         let applied =
             level.fixed && safety.is_some_and(|safety| safety == FixSafety::Safe || self.request.unsafe_fixes);
@@ -124,6 +121,47 @@ impl<'a> Context<'a> {
             self.entry,
             self.in_file(location),
             fix,
+            violation.circumstances,
+            message,
+        );
+        applied
+    }
+
+    /// The violation with all its circumstances, and how it is treated. `None` if it is not to be reported.
+    #[inline]
+    fn weigh(&self, violation: Violation, location: Location) -> Option<(Violation, Level)> {
+        let (rule, policy) = (violation.rule, self.request.policy);
+        if !policy.is_on(rule) {
+            return None;
+        }
+        // Only a profile and its readers go by the circumstances.
+        let violation = if policy.profiles.is_empty() {
+            violation
+        } else {
+            setting::note(violation, location, self.entry, self.archive, self.overview, self.request.package)
+        };
+        let name = || self.entry.map(|id| self.name_of(id));
+        let level = policy.level_of(violation).filter(|level| level.forced || !policy.excepts(rule, name))?;
+        Some((violation, level))
+    }
+
+    /// Reports a finding that has no fix but `--mend`. With that flag's `action`, it is reported as cured, and the
+    /// result says so. Passes call [`Members::found`](super::members::Members::found).
+    pub(super) fn report_mendable(
+        &mut self,
+        violation: Violation,
+        location: Location,
+        action: Option<&'static str>,
+        message: fmt::Arguments,
+    ) -> bool {
+        let Some((violation, level)) = self.weigh(violation, location) else { return false };
+        let (cause, applied) = (Cause::Rule(violation.rule), action.is_some());
+        let class = Class { cause, severity: level.severity, safety: None, applied };
+        self.log.push(
+            class,
+            self.entry,
+            self.in_file(location),
+            action.and_then(safe),
             violation.circumstances,
             message,
         );

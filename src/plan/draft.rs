@@ -7,6 +7,7 @@ use crate::format::blocks::{Role, asi, libraries};
 use crate::format::descriptor::{Descriptor, Form};
 use crate::format::position::{EntryId, Side, Span};
 use crate::format::vocabulary::{FileType, Flags, Host, Mode, dos_attribute};
+use crate::package::scan::Scanned;
 use crate::read::body::{Body, Proof};
 use crate::read::entry::Entry;
 
@@ -16,6 +17,10 @@ pub(crate) struct Draft<'a> {
     pub(crate) body: Body,
     /// The spans of the spool that are written in place of the entry's data.
     pub(crate) new_data: Option<Vec<Span>>,
+    /// What was learnt of its content while it was decoded, if anything asked.
+    pub(crate) scanned: Option<Scanned>,
+    /// The same of the content that takes its place.
+    pub(crate) new_content: Option<Scanned>,
     pub(crate) dropped: bool,
     /// It gets other content, or goes and leaves no duplicate. A list or a signature that names it would no longer hold.
     pub(crate) is_altered: bool,
@@ -27,7 +32,18 @@ pub(crate) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub(crate) fn new(id: EntryId, entry: Entry<'a>, body: Body) -> Self {
-        Self { id, entry, body, new_data: None, dropped: false, is_altered: false, alignment: None, permissions: None }
+        Self {
+            id,
+            entry,
+            body,
+            new_data: None,
+            scanned: None,
+            new_content: None,
+            dropped: false,
+            is_altered: false,
+            alignment: None,
+            permissions: None,
+        }
     }
 
     pub(crate) fn is_directory(&self) -> bool {

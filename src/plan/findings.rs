@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::log::{Cause, Class, Log, Logged};
+use super::log::{Cause, Class, Log, Logged, MendScope, Mended};
 use crate::format::area::BlockId;
 use crate::format::blocks::Layout;
 use crate::format::position::{EntryId, Side};
 use crate::read::directory::Directory;
 use crate::read::naming;
+use crate::recover::salvage::report::{Caveat, CaveatKind};
 use crate::rules::policy::Policy;
 use crate::rules::readers::Message;
 use crate::rules::{FixSafety, Severity};
@@ -50,6 +51,17 @@ pub(crate) struct Findings {
     names: Names,
     /// The messages that are certain for this archive, if it has the fault that draws them.
     quotes: Vec<&'static Message>,
+}
+
+/// The members that `--mend` changed or made in these rounds of a rewrite.
+pub(crate) fn mended(rounds: &[Findings]) -> Vec<Caveat> {
+    let caveat = |Mended { name, message, .. }| Caveat { name, message, kind: CaveatKind::Mended };
+    rounds.iter().flat_map(|round| &round.log.mended).cloned().map(caveat).collect()
+}
+
+/// Whether a mend in these rounds went beyond making lists true.
+pub(crate) fn mended_content(rounds: &[Findings]) -> bool {
+    rounds.iter().flat_map(|round| &round.log.mended).any(|mended| mended.scope != MendScope::List)
 }
 
 impl Findings {

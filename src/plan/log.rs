@@ -108,6 +108,24 @@ pub(crate) enum Need {
     Barred,
 }
 
+/// A member that `--mend` changed or made. Unlike findings, all of these are kept.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Mended {
+    pub(crate) name: String,
+    /// What was done to it.
+    pub(crate) message: String,
+    pub(crate) scope: MendScope,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MendScope {
+    /// A list of the other members was made true. Nothing is lost by that.
+    List,
+    /// What somebody wrote was changed, so the command exits with 1 and does not replace its input.
+    #[expect(dead_code, reason = "every mend of a wheel or a jar is of a list")]
+    Content,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Log {
     keep: Keep,
@@ -121,6 +139,7 @@ pub(crate) struct Log {
     besides: BTreeSet<(Cause, Flag)>,
     /// The code page that names were converted from, which the user may have left to a guess.
     pub(crate) code_page: Option<CodePage>,
+    pub(crate) mended: Vec<Mended>,
 }
 
 impl Log {
@@ -227,6 +246,7 @@ impl Log {
             self.set_need(flag, need);
         }
         self.besides.append(&mut later.besides);
+        self.mended.append(&mut later.mended);
         self.code_page = self.code_page.or(later.code_page);
         let mut quotas = Vec::new();
         for Tally { class, count, .. } in later.tallies {

@@ -21,6 +21,7 @@ pub(crate) mod fix;
 pub(crate) mod frame;
 pub(crate) mod location;
 pub(crate) mod log;
+pub(crate) mod members;
 pub(crate) mod order;
 pub(crate) mod patch;
 pub(crate) mod recode;
@@ -33,7 +34,7 @@ pub(crate) mod zip64_form;
 
 use std::ops::Range;
 
-use self::additions::{NewData, NewFolder};
+use self::additions::{NewData, NewEntry};
 use self::frame::Frame;
 use self::patch::Patches;
 use self::special_entries::Marker;
@@ -46,7 +47,9 @@ pub(crate) struct Plan {
     pub(crate) patches: Patches,
     pub(crate) new_data: NewData,
     /// Sorted by the entry that they stand before.
-    pub(crate) new_folders: Vec<NewFolder>,
+    pub(crate) new_entries: Vec<NewEntry>,
+    /// The lists that the plan itself keeps true. Any other must not name an entry that changes.
+    pub(crate) updated_lists: Vec<EntryId>,
     /// The new order of both entries and directory.
     pub(crate) order: Option<Vec<EntryId>>,
     /// Sorted by id.
@@ -59,9 +62,9 @@ pub(crate) struct Plan {
 
 impl Plan {
     #[inline]
-    pub(crate) fn folders_before(&self, id: Option<EntryId>) -> Range<usize> {
-        self.new_folders.partition_point(|new| new.before < id)
-            ..self.new_folders.partition_point(|new| new.before <= id)
+    pub(crate) fn new_entries_before(&self, id: Option<EntryId>) -> Range<usize> {
+        self.new_entries.partition_point(|new| new.before < id)
+            ..self.new_entries.partition_point(|new| new.before <= id)
     }
 
     #[inline]

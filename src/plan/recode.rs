@@ -58,12 +58,22 @@ pub(crate) fn convert(draft: &mut Draft, method: Method, cx: &Context) -> Result
     Ok(())
 }
 
-/// Puts `content` in place of the entry's, under the method that it has, which must be one that we [`can_encode`].
+/// Puts `content` in place of the entry's, under the method that it has if we [`can_encode`] that, and else deflated.
 pub(crate) fn replace(draft: &mut Draft, content: &Source, cx: &Context) -> Result {
+    let package = cx.request.package;
+    // A list gets the new digest only if it had the true old one, which nothing may have asked for so far.
+    let (old_scan, mut new_scan) = (package.scan_for(draft.id), package.scan_for(draft.id));
+    if draft.scanned.is_none() && draft.new_data.is_none() && !old_scan.is_idle() {
+        draft.scanned = old_scan.over_body(&draft.body, cx.view, cx.request.decoding)?;
+    }
+    if !can_encode(draft.body.method) {
+        draft.body.method = Method::DEFLATE;
+    }
     let mut crc = crc32fast::Hasher::new();
     let spans = encode(draft.body.method, cx.request.spool, |consumer| {
         View::of(content).for_each_chunk(content.whole(), |chunk| {
             crc.update(chunk);
+            new_scan.take(chunk);
             consumer(chunk)
         })
     })?;
@@ -73,7 +83,7 @@ pub(crate) fn replace(draft: &mut Draft, content: &Source, cx: &Context) -> Resu
         header.extra.blocks.retain(|block| digests::stated(block, side).is_none());
     }
     adopt(draft, draft.body.method, spans.iter().map(|span| span.len()).sum(), spans);
-    draft.is_altered = true;
+    (draft.is_altered, draft.new_content) = (true, Some(new_scan.finish()));
     Ok(())
 }
 

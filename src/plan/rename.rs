@@ -73,9 +73,9 @@ pub(crate) fn make_folder(draft: &mut Draft) {
     }
 }
 
-/// For a finding whose rename or removal waits for a flag: in a signed jar, the advised command needs one more.
+/// For a finding whose rename or removal waits for a flag: where the members are signed, the advised command needs one more.
 pub(crate) fn mind_signature(rule: Rule, cx: &mut Context) {
-    if cx.overview.is_signed_jar {
+    if cx.request.has_signed_members {
         cx.log.need_besides(Cause::Rule(rule), Flag::BreakSignature);
     }
 }

@@ -6,6 +6,7 @@ use crate::format::blocks::zip64::{self, Slots};
 use crate::format::end::EndRecord;
 use crate::format::position::{EntryId, Side};
 use crate::format::vocabulary::{Flags, Method};
+use crate::package::Package;
 use crate::read::archive::{Archive, Shift};
 use crate::read::overview::Overview;
 use crate::rules::circumstance::{Circumstance, Violation};
@@ -19,6 +20,7 @@ pub(super) fn note(
     entry: Option<EntryId>,
     archive: &Archive,
     overview: &Overview,
+    package: &Package,
 ) -> Violation {
     let after_end = (archive.ends.at + EndRecord::FIXED_LEN).to(archive.source.whole().end).len();
     let (is_prefixed, is_shifted) = (!archive.prefix.is_empty(), archive.shift != Shift::NONE);
@@ -28,7 +30,7 @@ pub(super) fn note(
         .noting(Circumstance::Zip64Block, location.block == Some(zip64::ID))
         .noting(Circumstance::UnicodePathBlock, location.block == Some(unicode::PATH))
         .noting(Circumstance::UnicodeCommentBlock, location.block == Some(unicode::COMMENT))
-        .noting(Circumstance::InOdf, overview.manifest.is_some())
+        .noting(Circumstance::InOdf, package.odf_manifest.is_some())
         .noting(Circumstance::Prefixed, is_prefixed)
         .noting(Circumstance::Shifted, is_shifted)
         .noting(Circumstance::SigningBlock, !archive.signing_block.is_empty())
@@ -36,10 +38,16 @@ pub(super) fn note(
         .noting(Circumstance::IndirectEnd, archive.ends.zip64.is_some() || is_prefixed && !is_shifted)
         .noting(Circumstance::FarEnd, after_end > NEAR_END)
         .noting(Circumstance::BuriedEnd, after_end > u16::MAX.into());
-    entry.map_or(violation, |id| note_entry(violation, id, archive, overview))
+    entry.map_or(violation, |id| note_entry(violation, id, archive, overview, package))
 }
 
-fn note_entry(violation: Violation, id: EntryId, archive: &Archive, overview: &Overview) -> Violation {
+fn note_entry(
+    violation: Violation,
+    id: EntryId,
+    archive: &Archive,
+    overview: &Overview,
+    package: &Package,
+) -> Violation {
     let central = archive.directory.raw(id);
     let (name, fields, deferred) = (central.name, central.fields, Slots::deferred(&central.fields));
     let other = overview.collision(id).map(|(_, other)| archive.directory.raw(other));
@@ -65,5 +73,8 @@ fn note_entry(violation: Violation, id: EntryId, archive: &Archive, overview: &O
             Circumstance::SameSizes,
             other.is_some_and(|other| (other.fields.compressed, other.fields.uncompressed) == sizes),
         )
-        .noting(Circumstance::EncryptedPart, overview.manifest.as_ref().is_some_and(|manifest| manifest.encrypts(name)))
+        .noting(
+            Circumstance::EncryptedPart,
+            package.odf_manifest.as_ref().is_some_and(|manifest| manifest.encrypts(name)),
+        )
 }

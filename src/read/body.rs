@@ -146,6 +146,16 @@ impl Body {
         }
     }
 
+    /// Decodes data whose verdict is still open into `consumer`, and says whether it is exactly as stated. If it is not,
+    /// the consumer may have seen a part of it, and [`super::examine`] tells what is wrong.
+    pub(crate) fn verify_into(&self, view: View, decoding: Decoding, consumer: Consumer) -> Result<bool> {
+        if self.verdict != Verdict::Skipped || self.proof != Proof::Shown {
+            return Ok(false);
+        }
+        let measured = codec::decode(view, self.stream(self.method), decoding.budget, consumer)?;
+        Ok(measured.ending == Ending::Complete && measured.sums == self.sums)
+    }
+
     /// The content, if it is whole and no longer than `most` bytes.
     pub(crate) fn content(&self, view: View, decoding: Decoding, most: u64) -> Result<Option<Vec<u8>>> {
         let mut content = Vec::new();

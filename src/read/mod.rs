@@ -12,6 +12,5 @@ pub(crate) mod links;
 pub(crate) mod locals;
 pub(crate) mod naming;
 pub(crate) mod overview;
-pub(crate) mod package;
 pub(crate) mod paths;
 pub(crate) mod signatures;

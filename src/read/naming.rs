@@ -4,9 +4,11 @@ use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
+use super::directory::Directory;
 use crate::format::blocks::libraries::{self, Naming};
 use crate::format::blocks::unicode;
 use crate::format::header::Header;
+use crate::format::position::EntryId;
 use crate::format::text::{self, CodePage};
 use crate::format::vocabulary::Flags;
 
@@ -72,6 +74,18 @@ impl Spelling {
 /// The name for reports: the real one where the header states it, else the bytes as code page 437.
 pub(crate) fn display_name(header: &Header) -> String {
     Spelling::default().name(header).text.into_owned()
+}
+
+/// The entry's [`display_name`], which is borrowed where it can be.
+pub(crate) fn name_of(directory: &Directory, id: EntryId) -> Cow<'_, str> {
+    let raw = directory.raw(id);
+    match str::from_utf8(raw.name) {
+        // Only a Unicode Path block could give it another name.
+        Ok(name) if !raw.extra.array_windows().any(|&bytes| u16::from_le_bytes(bytes) == unicode::PATH.0) => {
+            name.into()
+        }
+        _ => display_name(&directory.header(id)).into(),
+    }
 }
 
 /// Whether a block's `name` has backslashes where the header has slashes, as from WinZip.

@@ -9,7 +9,6 @@ use std::ops::Range;
 
 use super::directory::Directory;
 use super::naming::{self, Origin, Spelling};
-use super::package::Manifest;
 use super::paths::{self, PathKey, Trail};
 use super::signatures;
 use crate::format::blocks::unicode;
@@ -44,8 +43,6 @@ pub(crate) struct Overview {
     /// The time of the first entry whose time could be changed.
     pub(crate) first_time: Option<DosTime>,
     pub(crate) is_signed_jar: bool,
-    /// An OpenDocument's manifest. It is not in the directory, so it is read only where a rule asks for it.
-    pub(crate) manifest: Option<Manifest>,
     pub(crate) has_spring_loader: bool,
 }
 

@@ -16,7 +16,7 @@ use crate::ops::check::CheckReport;
 use crate::ops::normalize::NormalizeReport;
 use crate::ops::repair::{Failure, RepairReport};
 use crate::plan::dropped::Dropped;
-use crate::plan::findings::{Finding, Findings};
+use crate::plan::findings::{self, Finding, Findings};
 use crate::recover::salvage::report::{Caveat, LostEntry};
 
 pub(super) const VERSION: u32 = 1;
@@ -215,15 +215,18 @@ impl Json {
         report: &NormalizeReport,
     ) -> io::Result<()> {
         #[derive(Serialize)]
-        struct Rewrite<C, D> {
+        struct Rewrite<V, C, D> {
             output: Option<String>,
             changed: bool,
+            caveats: V,
             changes: C,
             dropped: D,
         }
+        let mended = findings::mended(&report.changes);
         let rewrite = Rewrite {
             output: output.map(|path| path.display().to_string()),
             changed: report.changed(),
+            caveats: caveats(&mended),
             changes: findings(&report.changes),
             dropped: lazy(report.dropped.iter().map(DroppedJson::from)),
         };

@@ -96,6 +96,7 @@ fn caveat_title(kind: CaveatKind) -> &'static str {
         CaveatKind::Corrected => "Corrected by their checksum",
         CaveatKind::Unconfirmed => "Saved, but unconfirmed",
         CaveatKind::DisputedName => "Saved under one of two names",
+        CaveatKind::Mended => "Mended",
     }
 }
 

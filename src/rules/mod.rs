@@ -96,6 +96,7 @@ pub(crate) enum Flag {
     ConvertUnix1,
     Encoding,
     ExtendSelect,
+    Mend,
     Nested,
     Nfc,
     Recompress,
@@ -106,6 +107,8 @@ pub(crate) enum Flag {
     Strip,
     StripComponents,
     UnsafeFixes,
+    /// Follows from any change to an entry that a list names.
+    UpdateLists,
 }
 
 impl Flag {
@@ -117,6 +120,7 @@ impl Flag {
             Self::ConvertUnix1 => "--convert-unix1",
             Self::Encoding => "--encoding",
             Self::ExtendSelect => "--extend-select",
+            Self::Mend => "--mend",
             Self::Nested => "--nested",
             Self::Nfc => "--nfc",
             Self::Recompress => "--recompress",
@@ -127,6 +131,7 @@ impl Flag {
             Self::Strip => "--strip",
             Self::StripComponents => "--strip-components",
             Self::UnsafeFixes => "--unsafe-fixes",
+            Self::UpdateLists => "lists",
         }
     }
 
@@ -169,6 +174,8 @@ pub(crate) struct RuleInfo {
     pub(crate) outer: bool,
     /// `repair` saves the entry, but cannot say that it is as it was.
     pub(crate) doubt: bool,
+    /// It is found by reading what a package says of itself, which is done only where such a rule is on.
+    pub(crate) described: bool,
     /// The flag that applies its fixes, whatever their severity.
     pub(crate) asked_by: Option<Flag>,
     /// What helps where a finding has no fix of its own.

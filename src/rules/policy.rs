@@ -256,6 +256,19 @@ impl Policy {
             && self.exceptions.iter().all(|exception| exception.entry.is_none())
     }
 
+    /// Whether a package is held to what it says of itself.
+    pub(crate) fn judges_description(&self) -> bool {
+        Rule::all().any(|rule| rule.info().described && self.is_on(rule))
+    }
+
+    /// The profiles whose idea of a package counts: those in force, and that of a `described` rule which is on by itself.
+    pub(crate) fn describing_profiles(&self) -> Vec<&'static Profile> {
+        let is_in_force = |profile: &Profile| self.profiles.iter().any(|own| own.name == profile.name);
+        let is_alone = |rule: &Rule| self.is_on(*rule) && !rule.demands().any(|(profile, _)| is_in_force(profile));
+        let alone = Rule::all().filter(|rule| rule.info().described).filter(is_alone);
+        self.profiles.iter().copied().chain(alone.filter_map(|rule| Some(rule.demands().next()?.0))).collect()
+    }
+
     pub(crate) fn asks_zlib(&self) -> bool {
         self.profiles.iter().any(|profile| profile.asks_zlib)
     }

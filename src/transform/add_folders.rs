@@ -9,7 +9,7 @@ use crate::format::position::{EntryId, Side};
 use crate::format::text;
 use crate::format::time::DosTime;
 use crate::format::vocabulary::{Flags, Host, Mode, dos_attribute};
-use crate::plan::additions::NewFolder;
+use crate::plan::additions::NewEntry;
 use crate::plan::context::Context;
 use crate::plan::location::Location;
 use crate::read::naming::Origin;
@@ -17,7 +17,7 @@ use crate::read::paths::{self, Trail};
 use crate::rules::Flag;
 
 /// `order` has the entries as they will lie in the file. The folders are sorted by the entry that they stand before.
-pub(crate) fn plan(order: &[EntryId], cx: &mut Context) -> Result<Vec<NewFolder>> {
+pub(crate) fn plan(order: &[EntryId], cx: &mut Context) -> Result<Vec<NewEntry>> {
     let (directory, spelling, budget) = (&*cx.archive.directory, cx.overview.spelling, cx.request.decoding.budget);
     // A file of a folder's name counts too, since an entry for that folder would only collide with it.
     let mut taken: HashSet<u64> =
@@ -59,7 +59,12 @@ pub(crate) fn plan(order: &[EntryId], cx: &mut Context) -> Result<Vec<NewFolder>
                 "add an entry",
                 format_args!("the folder \"{shown}\" has none"),
             );
-            folders.push(NewFolder { before: (!goes_last).then_some(id), name, fields: fields(&header, is_utf8) });
+            folders.push(NewEntry {
+                before: (!goes_last).then_some(id),
+                name,
+                fields: fields(&header, is_utf8),
+                data: Vec::new(),
+            });
         }
     }
     folders.sort_by_key(|folder| folder.before);

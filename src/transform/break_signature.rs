@@ -17,8 +17,8 @@ use crate::rules::Flag;
 pub(crate) struct SignatureRemoval {
     /// Those over the archive's bytes, which any change breaks.
     pub(crate) of_bytes: bool,
-    /// That of a jar, which only a change of names or content breaks.
-    pub(crate) of_jar: bool,
+    /// Those over members, such as a jar's, which only a change of names or content breaks.
+    pub(crate) of_members: bool,
 }
 
 pub(crate) fn remove_from_frame(
@@ -57,8 +57,10 @@ pub(crate) fn remove_from_frame(
 pub(crate) fn remove_from_entry(removal: SignatureRemoval, draft: &mut Draft, cx: &mut Context) -> Result {
     let (central, after) = (&draft.entry.central, draft.body.after);
     let location = Location::in_header(central.side, central.at);
-    if removal.of_jar && signatures::is_jar_signature_part(&central.name) {
-        cx.change(Flag::BreakSignature, location, "remove it", format_args!("the entry is part of a jar signature"));
+    if removal.of_members
+        && (signatures::is_jar_signature_part(&central.name) || cx.kind.keep.signatures.matches(&central.name))
+    {
+        cx.change(Flag::BreakSignature, location, "remove it", format_args!("the entry is part of a signature"));
         draft.dropped = true;
     }
     if !removal.of_bytes {

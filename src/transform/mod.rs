@@ -12,6 +12,7 @@ pub(crate) mod remove;
 pub(crate) mod repair;
 pub(crate) mod strip;
 pub(crate) mod strip_components;
+pub(crate) mod update_lists;
 
 use self::chmod::Chmod;
 use self::encoding::Encoding;
@@ -32,6 +33,7 @@ pub(crate) struct Transforms {
     pub(crate) remove: Vec<Remove>,
     pub(crate) remove_junk: bool,
     pub(crate) strip_components: usize,
+    pub(crate) mend: bool,
     pub(crate) nfc: bool,
     pub(crate) add_folders: bool,
     pub(crate) recompress: Option<Method>,
@@ -48,6 +50,7 @@ impl Transforms {
         let Self {
             encoding: _,
             strip: _,
+            mend: _,
             nfc: _,
             add_folders: _,
             chmod,

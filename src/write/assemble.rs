@@ -38,21 +38,21 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
     writer.first_at = writer.out.position();
 
     let mut local_offsets = vec![NOWHERE; original.directory.len()];
-    let mut folder_offsets = vec![NOWHERE; plan.new_folders.len()];
+    let mut new_offsets = vec![NOWHERE; plan.new_entries.len()];
     let places = plan.order.as_ref().map(|_| archive::places(&original.file_order));
     for (position, &id) in plan.order.as_deref().unwrap_or(&original.file_order).iter().enumerate() {
         let place = places.as_ref().map_or(position, |places| places[id.index()] as usize);
-        writer.local_folders(Some(id), &mut folder_offsets)?;
+        writer.new_local_entries(Some(id), &mut new_offsets)?;
         local_offsets[id.index()] = writer.entry(id, original.span_at(place))?;
     }
-    writer.local_folders(None, &mut folder_offsets)?;
+    writer.new_local_entries(None, &mut new_offsets)?;
     writer.out.copy(frame.signing_block)?;
 
     let start = writer.out.position();
-    let mut entries = plan.new_folders.len() as u64;
+    let mut entries = plan.new_entries.len() as u64;
     for position in 0..local_offsets.len() {
         let id = plan.order.as_ref().map_or(EntryId(position as u32), |order| order[position]);
-        writer.central_folders(Some(id), &folder_offsets)?;
+        writer.new_central_headers(Some(id), &new_offsets)?;
         if local_offsets[id.index()] != NOWHERE {
             let old = original.directory.raw(id);
             let header = plan.patches.get(id).map_or(old, |patch| patch.central.apply(old));
@@ -60,7 +60,7 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
             entries += 1;
         }
     }
-    writer.central_folders(None, &folder_offsets)?;
+    writer.new_central_headers(None, &new_offsets)?;
     writer.out.copy(frame.directory_signature)?;
     let (directory_size, directory_offset) = (start.to(writer.out.position()).len(), frame.shift.stated(start));
     writer.out.copy(frame.after_directory)?;
@@ -98,23 +98,24 @@ impl Writer<'_> {
         (id.is_none() || id != marker.entry).then_some(marker.block)
     }
 
-    /// Writes the new folders that stand before this entry, and notes their `offsets`.
+    /// Writes the new entries that stand before this entry, and notes their `offsets`.
     #[inline]
-    fn local_folders(&mut self, before: Option<EntryId>, offsets: &mut [Offset]) -> Result {
-        for index in self.plan.folders_before(before) {
+    fn new_local_entries(&mut self, before: Option<EntryId>, offsets: &mut [Offset]) -> Result {
+        for index in self.plan.new_entries_before(before) {
             offsets[index] = self.out.position();
             let (header, marker) =
-                (self.plan.new_folders[index].header(Side::Local), self.marker_for(None, offsets[index]));
+                (self.plan.new_entries[index].header(Side::Local), self.marker_for(None, offsets[index]));
             marked(header, marker, &mut Vec::new()).write(self.out.buffer()?);
+            self.out.buffer()?.extend_from_slice(&self.plan.new_entries[index].data);
         }
         Ok(())
     }
 
     #[inline]
-    fn central_folders(&mut self, before: Option<EntryId>, offsets: &[Offset]) -> Result {
+    fn new_central_headers(&mut self, before: Option<EntryId>, offsets: &[Offset]) -> Result {
         let plan = self.plan;
-        plan.folders_before(before).try_for_each(|index| {
-            self.central_header(None, plan.new_folders[index].header(Side::Central), offsets[index])
+        plan.new_entries_before(before).try_for_each(|index| {
+            self.central_header(None, plan.new_entries[index].header(Side::Central), offsets[index])
         })
     }
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 /// A module imports only from those before it.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "error",
     "parallel",
     "format",
@@ -15,6 +15,7 @@ const LAYERS: [&str; 18] = [
     "codec",
     "read",
     "recover",
+    "package",
     "rules",
     "plan",
     "lint",

@@ -59,13 +59,13 @@ fn a_finding_names_entry_header_block_and_byte() {
 #[test]
 fn folders_are_searched_by_extension_in_a_stable_order() {
     let sandbox = Sandbox::new();
-    for name in ["b/z.JAR", "b/a.whl", "a.Zip", "notes.txt", "b/._z.jar", "c.zip/inner.npz"] {
+    for name in ["b/z.JAR", "b/a.cbz", "a.Zip", "notes.txt", "b/._z.jar", "c.zip/inner.npz"] {
         sandbox.write(name, plain());
     }
     let paths = strings(&sandbox.run("check --format json").exits(0).json()["archives"], "path");
     assert_eq!(
         paths.iter().map(|path| path.replace('\\', "/")).collect::<Vec<_>>(),
-        ["a.Zip", "b/a.whl", "b/z.JAR", "c.zip/inner.npz"]
+        ["a.Zip", "b/a.cbz", "b/z.JAR", "c.zip/inner.npz"]
     );
     sandbox.run("check notes.txt").exits(0).prints("1 archive");
 }

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::builder::{among, archive, file};
+use crate::packages::build::wheel_of;
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, assert_same, check, normalized};
 
@@ -45,11 +46,14 @@ fn a_changed_byte_is_noticed_under_every_method() {
 #[test]
 fn the_faulty_archives_are_as_the_builder_makes_them() {
     let run = file("bin/run").mode(0o100_755).extra(understated(asi(0o100_755, 1000, "")));
+    let wheel = wheel_of("streamed", "1.0");
+    let wheel = wheel.entries().map(|entry| file(entry.name).data(entry.data));
+    let streamed_wheel = archive(wheel.enumerate().map(|(n, entry)| if n == 0 { entry.streamed() } else { entry }));
     let faulty = [
         ("asi-tsize.zip", "asi/tsize", among(run)),
         ("cut-short.zip", "archive/truncated", plain()[..230].to_vec()),
         ("legacy-names.zip", "name/legacy-encoding", archive([file(b"Gr\x94\xe1e.txt").made_on_windows()])),
-        ("streamed-1.0-py3-none-any.whl", "descriptor/present", archive([file("streamed/__init__.py").streamed()])),
+        ("streamed-1.0-py3-none-any.whl", "descriptor/present", streamed_wheel),
         ("unix1.zip", "unix/unix1-obsolete", with_extras(unix1_owned(), unix1())),
     ];
     for (name, rule, bytes) in faulty {

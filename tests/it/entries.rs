@@ -177,11 +177,9 @@ fn no_link_is_left_dangling() {
 
 #[test]
 fn a_list_of_members_stays_true() {
-    let wheel = [file("p-1.dist-info/WHEEL"), file("p-1.dist-info/RECORD").data("\"p/a,b.py\",sha256=x,76\n")];
     let manifest = file("META-INF/manifest.xml").data("<file-entry full-path='Pictures/a&amp;b.png'/>");
     let relations = file("word/_rels/document.xml.rels").data("<Relationship Target=\"media/a%20b.png\"/>");
     let cases = [
-        ("p-1-py3-none-any.whl", wheel.to_vec(), "p/a,b.py"),
         ("a.odt", vec![manifest], "Pictures/a&b.png"),
         ("a.docx", vec![file("[Content_Types].xml"), relations], "word/media/a b.png"),
     ];
@@ -196,7 +194,7 @@ fn a_list_of_members_stays_true() {
 #[test]
 fn a_jar_signature_stops_a_removal_but_not_new_folders() {
     let signed = || archive([file("META-INF/MANIFEST.MF"), file("META-INF/A.SF"), file("a/B.class"), file("c")]);
-    assert_refused(signed(), "--remove c", "jar's signature");
+    assert_refused(signed(), "--remove c", "signature over its members");
     let expected = archive([file("META-INF/MANIFEST.MF"), file("a/B.class")]);
     assert_same(&normalized(signed(), "--remove c --break-signature"), &expected);
     assert_ne!(normalized(signed(), "--add-folders"), signed());

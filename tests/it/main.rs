@@ -22,6 +22,7 @@ mod limits;
 mod mishaps;
 mod misleading;
 mod normalize;
+mod packages;
 mod pieces;
 mod profiles;
 mod promises;

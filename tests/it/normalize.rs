@@ -162,7 +162,7 @@ fn a_jar_signature_stops_only_a_rename() {
     let signed = |entry| archive([file("META-INF/A.SF"), file("META-INF/A.RSA"), entry]);
     assert_same(&normalized(signed(subject().extra(unix1())), "--convert-unix1"), &signed(stamped(subject())));
     let misnamed = || signed(file("dir\\subject").made_on_windows());
-    assert_refused(misnamed(), "", "jar's signature");
+    assert_refused(misnamed(), "", "signature over its members");
     assert_same(&normalized(misnamed(), "--break-signature"), &archive([subject().made_on_windows()]));
 }
 

@@ -1,6 +1,7 @@
 //! Which profile applies, and what it adds.
 
 use crate::builder::{among, archive, file};
+use crate::packages::build::{WHEEL_NAME, wheel};
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, assert_same, check, normalized};
 
@@ -16,13 +17,17 @@ fn the_extension_selects_a_profile_unless_the_flag_does() {
 
 #[test]
 fn normalize_goes_by_the_output_and_then_by_the_input() {
-    let streamed = || among(subject().streamed());
-    for (input, output, expected) in
-        [("a.zip", "b.whl", plain()), ("a.whl", "b.tmp", plain()), ("a.whl", "b.jar", streamed())]
-    {
-        let sandbox = Sandbox::with(input, streamed());
+    let deflated: Vec<_> = wheel().entries().map(|entry| file(entry.name).data(entry.data)).collect();
+    let (sound, streamed) = (archive(deflated.clone()), archive(deflated.into_iter().map(|entry| entry.streamed())));
+    let other = among(subject().streamed());
+    for (input, content, output, expected) in [
+        ("a.zip", &streamed, WHEEL_NAME, &sound),
+        (WHEEL_NAME, &streamed, "b.tmp", &sound),
+        ("a.whl", &other, "b.jar", &other),
+    ] {
+        let sandbox = Sandbox::with(input, content.clone());
         sandbox.run(&format!("normalize {input} {output}")).exits(0);
-        assert_same(&sandbox.read(output), &expected);
+        assert_same(&sandbox.read(output), expected);
     }
 }
 

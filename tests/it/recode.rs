@@ -124,10 +124,10 @@ fn an_inner_archive_that_cannot_be_rewritten_is_left_whole_and_promised_no_cure(
 
 #[test]
 fn nested_keeps_digests_and_signatures_true() {
-    let record = file("p-1.dist-info/RECORD").data("p/a.zip,sha256=x,1\n");
+    let list = file("META-INF/ASiCManifest.xml").data("<Reference URI='p/a.zip'/>");
     let cases = [
-        ("p-1-py3-none-any.whl", [file("p-1.dist-info/WHEEL"), record], "a digest of \"p/a.zip\""),
-        ("a.jar", [file("META-INF/MANIFEST.MF"), file("META-INF/A.SF")], "jar's signature"),
+        ("a.asice", [file("b"), list], "a digest of \"p/a.zip\""),
+        ("a.jar", [file("META-INF/MANIFEST.MF"), file("META-INF/A.SF")], "signature over its members"),
     ];
     for (name, members, why) in cases {
         let sandbox = Sandbox::with(name, archive(members.into_iter().chain([holding("p/a.zip", faulty())])));

@@ -34,10 +34,13 @@ pub(crate) enum CaveatKind {
     /// Damage may have touched it, and it cannot be verified.
     Unconfirmed,
     DisputedName,
+    /// `--mend` changed or made it.
+    Mended,
 }
 
 impl CaveatKind {
-    pub(crate) const ALL: [Self; 4] = [Self::Partial, Self::Corrected, Self::Unconfirmed, Self::DisputedName];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Partial, Self::Corrected, Self::Unconfirmed, Self::DisputedName, Self::Mended];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -45,6 +48,7 @@ impl CaveatKind {
             Self::Corrected => "corrected",
             Self::Unconfirmed => "unconfirmed",
             Self::DisputedName => "disputed-name",
+            Self::Mended => "mended",
         }
     }
 }

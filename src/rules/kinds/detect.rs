@@ -7,10 +7,10 @@ use super::{KINDS, Kind, PLAIN, SIGNS};
 use crate::error::Result;
 use crate::format::position::EntryId;
 use crate::io::limits::Budget;
+use crate::package::member::content_of;
 use crate::parallel;
 use crate::read::archive::Archive;
 use crate::read::directory::Directory;
-use crate::read::package::content_of;
 use crate::rules::Profile;
 
 pub(crate) const MIMETYPE: &[u8] = b"mimetype";
@@ -57,6 +57,11 @@ impl Detection {
             (_, None, found) => found.unwrap_or((named.unwrap_or(PLAIN), Evidence::Name)),
         };
         Ok(Self { kind, evidence, named })
+    }
+
+    /// What comes through a pipe has no name that could claim anything, so its content speaks for it.
+    pub(crate) fn named_by_content(self) -> Self {
+        Self { named: Some(self.kind), ..self }
     }
 
     /// A profile stands for the readers that a file is meant for, and only its name says that it is meant for any.

@@ -13,8 +13,10 @@ use crate::error::Result;
 use crate::format::area::BlockId;
 use crate::format::blocks::alignment::Alignment;
 use crate::format::cursor::integer_at;
-use crate::format::position::{Offset, Span};
+use crate::format::position::{EntryId, Offset, Span};
 use crate::io::source::Source;
+use crate::package::member::MemberFormat;
+use crate::read::directory::Directory;
 
 include!(concat!(env!("OUT_DIR"), "/kinds.rs"));
 
@@ -48,6 +50,8 @@ pub(crate) struct Kind {
     pub(crate) ordinary: &'static [Rule],
     /// The rules whose mildest form its own readers do not mind. Each rule's file says which form that is.
     pub(crate) tolerated: &'static [Rule],
+    /// The members that describe it, by their format.
+    description: &'static [(MemberFormat, Patterns)],
     pub(crate) keep: Reliance,
 }
 
@@ -83,6 +87,8 @@ pub(crate) struct Reliance {
     pub(crate) lists: Patterns,
     /// Those of the `lists` that also hold digests of content.
     pub(crate) digests: Patterns,
+    /// The members that sign others, besides the signature files of a jar, which an archive of any kind may have.
+    pub(crate) signatures: Patterns,
     /// These stay stored if they are.
     pub(crate) stored: Patterns,
 }
@@ -136,6 +142,35 @@ impl Kind {
 
     pub(crate) fn profile(&self) -> Option<&'static Profile> {
         PROFILES.iter().find(|profile| Some(profile.name) == self.profile)
+    }
+
+    /// The format of the member with this name, if it is one that describes the package.
+    pub(crate) fn format_of(&self, name: &[u8]) -> Option<MemberFormat> {
+        self.description.iter().find(|(_, patterns)| patterns.matches(name)).map(|&(format, _)| format)
+    }
+
+    pub(crate) fn is_described_by(&self, format: MemberFormat) -> bool {
+        self.description.iter().any(|&(own, _)| own == format)
+    }
+
+    /// The entries that describe the package, sorted by id. A profile's readers take any archive for their own kind,
+    /// so the members that they would look for count too.
+    pub(crate) fn describing_members(
+        &self,
+        profiles: &[&Profile],
+        directory: &Directory,
+    ) -> Vec<(EntryId, MemberFormat)> {
+        let is_foreign = |profile: &&&Profile| self.profile != Some(profile.name);
+        let own_kind = |profile: &&Profile| KINDS.iter().find(|kind| kind.profile == Some(profile.name));
+        let kinds = std::iter::once(self).chain(profiles.iter().filter(is_foreign).filter_map(own_kind));
+        let kinds: Vec<_> = kinds.filter(|kind| !kind.description.is_empty()).collect();
+        let ids = directory.ids().take_while(|_| !kinds.is_empty());
+        ids.filter_map(|id| Some((id, kinds.iter().find_map(|kind| kind.format_of(directory.name(id)))?))).collect()
+    }
+
+    /// Whether the member holds digests of others that no rewrite brings up to date.
+    pub(crate) fn fixes_content_of_others(&self, name: &[u8]) -> bool {
+        self.keep.digests.matches(name) && !self.format_of(name).is_some_and(MemberFormat::is_updated)
     }
 
     /// Whether nothing is known of it but that it is a ZIP archive.

@@ -49,6 +49,7 @@ mod timestamp;
 mod unicode;
 mod unix;
 mod usdz;
+mod wheel;
 mod zip64;
 
 use std::fs;

@@ -1,0 +1,5 @@
+//! What a package says of itself through a rewrite: lists stay true, and `--mend` makes them true again. The rules that
+//! judge a package are tested in rules/.
+
+pub(crate) mod build;
+mod wheels;
