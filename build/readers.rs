@@ -1,5 +1,6 @@
 //! Compiles rules/readers/NAME.toml: what each real reader says, and of which faults.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use serde::Deserialize;
@@ -30,6 +31,7 @@ struct Message {
     of: Vec<String>,
     #[serde(default)]
     sometimes: Vec<String>,
+    otherwise: Option<String>,
 }
 
 pub(crate) fn compile(text: &str, out: &mut String) -> Result<()> {
@@ -39,15 +41,26 @@ pub(crate) fn compile(text: &str, out: &mut String) -> Result<()> {
         out,
         "Reader {{ about: {about:?}, confirmed: {confirmed:?}, profiles: &{profiles:?}, stops_at: {stops_at}, messages: &["
     )?;
-    for Message { words, speaker, of, sometimes } in messages {
+    for Message { words, speaker, of, sometimes, otherwise } in messages {
         let (speaker, of, sometimes) = (speaker.as_ref().unwrap_or(&name), conditions(&of)?, conditions(&sometimes)?);
-        writeln!(out, "Message {{ speaker: {speaker:?}, words: {words:?}, of: {of}, sometimes: {sometimes} }},")?;
+        writeln!(
+            out,
+            "Message {{ speaker: {speaker:?}, words: {words:?}, of: {of}, sometimes: {sometimes}, otherwise: {otherwise:?} }},"
+        )?;
     }
     Ok(writeln!(out, "] }},")?)
 }
 
 fn conditions(texts: &[String]) -> Result<String> {
-    Ok(format!("&[{}]", texts.iter().map(|text| condition(text)).collect::<Result<Vec<_>>>()?.join(",")))
+    let sets: BTreeMap<String, Vec<String>> = toml::from_str(include_str!("../rules/causes.toml"))?;
+    let (mut pending, mut code) = (Vec::from_iter(texts.iter().rev()), Vec::new());
+    while let Some(text) = pending.pop() {
+        match text.strip_prefix('@') {
+            Some(name) => pending.extend(sets.get(name).ok_or(format!("causes.toml has no `{name}`"))?.iter().rev()),
+            None => code.push(condition(text)?),
+        }
+    }
+    Ok(format!("&[{}]", code.join(",")))
 }
 
 /// `RULE`, or `RULE if CIRCUMSTANCE and not CIRCUMSTANCE` with any number of either.

@@ -34,7 +34,7 @@ use tracing_subscriber::fmt::format::debug_fn;
 use self::args::{Cli, Command, Global, PlainFormat};
 use self::outcome::{Exit, complain};
 use self::stdout::Stdout;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::report::escape::printable;
 use crate::report::{catalogue, explain};
 use crate::rules::lookup::Topic;
@@ -98,6 +98,11 @@ fn run(command: Command, global: &Global, out: &mut Stdout) -> Result<Exit> {
         Command::Explain { words } => {
             let topic = Topic::find(&words)?;
             out.emit(|out| explain::write(out, &topic));
+            if matches!(topic, Topic::Unknown(_)) {
+                return Err(Error::option(
+                    "this message is not among those that zipfix knows; `zipfix check FILE` looks at the archive itself",
+                ));
+            }
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

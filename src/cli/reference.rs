@@ -87,7 +87,8 @@ fn errors_page_is_current() {
         write!(page, "\n## {}\n\n| message | causes |\n|---|---|\n", reader.about).unwrap();
         for message in reader.messages {
             let cause = |rule: Rule| format!("{} ({})", rule.info().summary, link(rule));
-            let causes: Vec<_> = message.rules().into_iter().map(cause).collect();
+            let otherwise = message.otherwise.map(|advice| format!("Otherwise, {advice}"));
+            let causes: Vec<_> = message.rules().into_iter().map(cause).chain(otherwise).collect();
             writeln!(page, "| `` {} `` | {} |", message.words, causes.join("<br>")).unwrap();
         }
     }

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use super::text::{BOLD, DIM};
+use crate::ops::advice::cure::Cure;
 use crate::rules::lookup::{self, Topic};
 use crate::rules::readers::{Message, Reader};
-use crate::rules::{FixRange, Flag, Rule, RuleInfo, Severity};
+use crate::rules::{FixRange, Flag, Profile, Rule, Severity};
 
 pub(crate) fn write(out: &mut dyn Write, topic: &Topic) -> io::Result<()> {
     match topic {
@@ -22,6 +23,7 @@ pub(crate) fn write(out: &mut dyn Write, topic: &Topic) -> io::Result<()> {
         Topic::Messages(messages) => {
             messages.iter().try_for_each(|(reader, message)| write_message(out, reader, message))?;
         }
+        Topic::Unknown(nearest) => return write_nearest(out, nearest),
     }
     writeln!(out, "For more on a rule, give its id to `zipfix explain`.")
 }
@@ -41,35 +43,51 @@ fn write_message(out: &mut dyn Write, reader: &Reader, message: &Message) -> io:
     let evidence = if reader.confirmed.is_some() { "" } else { ", going by its sources and by reports" };
     writeln!(out, "{}{evidence}:", if rules.len() == 1 { "The cause" } else { "The cause is one of these" })?;
     write_summaries(out, &rules)?;
-    let flags = flags_for(reader, &rules);
-    writeln!(out, "Run `zipfix check {flags}FILE` on your file. It names each fault, and ends with what cures it.")?;
-    let is_plain_fix =
-        |info: &RuleInfo| matches!(info.fix, FixRange::Safe | FixRange::Depends) || info.cured_by == Some(Flag::Repair);
-    if rules.iter().map(|rule| rule.info()).any(is_plain_fix) {
-        writeln!(out, "Most often that is `zipfix fix {flags}FILE`, which writes a fixed copy.")?;
-    } else if let Some(flag) = rules.iter().find_map(|rule| rule.info().cured_by) {
-        writeln!(out, "Most often that is `zipfix fix` with {}.", flag.name())?;
-    } else if rules.iter().any(|rule| rule.info().fix == FixRange::Unsafe) {
-        writeln!(out, "Most often that is `zipfix fix --unsafe-fixes {flags}FILE`, which writes a fixed copy.")?;
+    // Of several profiles, the file's own kind selects the right one.
+    let profile = if let [name] = reader.profiles { format!("--profile {name} ") } else { String::new() };
+    let demanded = |rule: Rule| {
+        let is_in_force = |profile: &Profile| reader.speaks_for(profile);
+        rule.demands().filter(move |(profile, _)| is_in_force(profile)).map(|(_, demand)| demand.severity).max()
+    };
+    let off = rules.iter().filter(|&&rule| rule.info().opt_in && demanded(rule).is_none());
+    let added = match Vec::from_iter(off.map(|rule| rule.id())).join(",") {
+        ids if ids.is_empty() => ids,
+        ids => format!("{} {ids} ", Flag::ExtendSelect.name()),
+    };
+    writeln!(
+        out,
+        "Run `zipfix check {profile}{added}FILE` on your file. It names each fault, and ends with what cures it."
+    )?;
+    let fails = |rule: Rule| fails_by_default(rule) || demanded(rule) > Some(Severity::Note);
+    if let Some((rule, cure)) = rules.iter().find_map(|&rule| Some((rule, Cure::usual_for(rule, fails(rule))?))) {
+        let flags = flags_of(&cure);
+        writeln!(out, "For {}, that is `zipfix fix {profile}{flags}FILE`, which writes a fixed copy.", rule.id())?;
+    }
+    if let Some(advice) = message.otherwise {
+        writeln!(out, "Otherwise, {advice}.")?;
     }
     writeln!(out)
 }
 
-/// The flags under which `check` fails a file for these rules, with a space after them.
-fn flags_for(reader: &Reader, rules: &[Rule]) -> String {
-    let fails_by_default = |rule: &Rule| !rule.info().opt_in && rule.info().severity > Severity::Note;
-    let fails_by_profile = |rule: &Rule| {
-        rule.demands().any(|(profile, demand)| reader.speaks_for(profile) && demand.severity > Severity::Note)
-    };
-    match reader.profiles {
-        _ if !rules.iter().all(|rule| fails_by_default(rule) || fails_by_profile(rule)) => {
-            let ids: Vec<_> = rules.iter().map(|rule| rule.id()).collect();
-            format!("--select {} --fail-on note ", ids.join(","))
-        }
-        [profile] => format!("--profile {profile} "),
-        // Of several, the file's own kind selects the right one.
-        _ => String::new(),
+fn write_nearest(out: &mut dyn Write, nearest: &[(&Reader, &Message)]) -> io::Result<()> {
+    if !nearest.is_empty() {
+        writeln!(out, "The known messages that are most like it, and the rules behind them:\n")?;
     }
+    for (reader, message) in nearest {
+        let ids: Vec<_> = message.rules().into_iter().map(Rule::id).collect();
+        writeln!(out, "  {}: {BOLD}{}{BOLD:#}\n    {}\n", reader.about, message.words, ids.join(", "))?;
+    }
+    Ok(())
+}
+
+fn fails_by_default(rule: Rule) -> bool {
+    !rule.info().opt_in && rule.info().severity > Severity::Note
+}
+
+/// Each with a space after it. Their values are zipfix's own words, and need no quotes.
+fn flags_of(cure: &Cure) -> String {
+    let words = cure.flags().into_iter().flat_map(|(flag, value)| [Some(flag.name().to_owned()), value]);
+    words.flatten().map(|word| word + " ").collect()
 }
 
 fn write_rule(out: &mut dyn Write, rule: Rule) -> io::Result<()> {
@@ -83,7 +101,10 @@ fn write_rule(out: &mut dyn Write, rule: Rule) -> io::Result<()> {
             None => writeln!(out, "  {line}")?,
         }
     }
-    Ok(())
+    match Cure::usual_for(rule, fails_by_default(rule)) {
+        Some(cure) => writeln!(out, "\nTo write a fixed copy, run `zipfix fix {}FILE`", flags_of(&cure)),
+        None => Ok(()),
+    }
 }
 
 /// The facts from the head of a rule's file, and from the profiles and readers that name it.

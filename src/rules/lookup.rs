@@ -1,8 +1,10 @@
 //! From what a user types after `explain` to what it means: a rule, a family, a block, or a reader's message.
 
+use std::collections::BTreeSet;
+
 use super::Rule;
 use super::readers::{Message, Reader};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::blocks::Layout;
 
 #[derive(Debug)]
@@ -12,6 +14,8 @@ pub(crate) enum Topic {
     Block(&'static Layout),
     /// Those that fit equally well: several readers may share their words.
     Messages(Vec<(&'static Reader, &'static Message)>),
+    /// A message that is not known, with the known ones that are most like it.
+    Unknown(Vec<(&'static Reader, &'static Message)>),
 }
 
 /// Fewer letters than this could be any program's words, such as "Trailing data".
@@ -35,10 +39,11 @@ impl Topic {
         match rule {
             Ok(rule) => Ok(Self::Rule(rule)),
             Err(_) if !messages.is_empty() => Ok(Self::Messages(messages)),
-            Err(unknown) if !text.contains(' ') => Err(unknown),
-            Err(_) => Err(Error::option(format_args!(
-                "no known reader of ZIP archives says that; `zipfix check FILE` tells whether the archive is at fault"
-            ))),
+            Err(unknown) => match nearest_messages(&text) {
+                // One word is most likely a mistyped id.
+                nearest if !text.contains(' ') && (text.contains('/') || nearest.is_empty()) => Err(unknown),
+                nearest => Ok(Self::Unknown(nearest)),
+            },
         }
     }
 }
@@ -86,6 +91,26 @@ fn messages_in(text: &str) -> Vec<(&'static Reader, &'static Message)> {
     let fits: Vec<_> = Message::all().filter_map(|known| Some((fit(known.1)?, known))).collect();
     let best = fits.iter().map(|&(len, _)| len).max().unwrap_or(0);
     fits.into_iter().filter(|&(len, _)| len == best).map(|(_, known)| known).collect()
+}
+
+/// A shared word counts for more the fewer messages have it, and a long message must share more than a short one.
+fn nearest_messages(text: &str) -> Vec<(&'static Reader, &'static Message)> {
+    const MOST: usize = 3;
+    /// Shorter words, such as "the" and "out", say nothing of the subject.
+    const SHORTEST_WORD: usize = 4;
+    let words_of = |text: &str| -> BTreeSet<String> {
+        plain(text).split(' ').filter(|word| word.len() >= SHORTEST_WORD).map(str::to_owned).collect()
+    };
+    let (given, known) = (words_of(text), Vec::from_iter(Message::all().map(|known| (words_of(known.1.words), known))));
+    let rarity = |word: &String| {
+        (known.len() as f64 / known.iter().filter(|(words, _)| words.contains(word)).count() as f64).ln()
+    };
+    let score =
+        |words: &BTreeSet<String>| words.intersection(&given).map(rarity).sum::<f64>() / (words.len() as f64).sqrt();
+    let sharing = known.iter().filter(|(words, _)| !words.is_disjoint(&given));
+    let mut scored: Vec<_> = sharing.map(|(words, known)| (score(words), *known)).collect();
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+    scored.into_iter().take(MOST).map(|(_, known)| known).collect()
 }
 
 fn holds_in_order(text: &str, pieces: &[String]) -> bool {

@@ -51,6 +51,8 @@ pub(crate) struct Message {
     of: &'static [Condition],
     /// It may say this of these faults, by circumstances that no finding notes. So they lead here, but never quote it.
     sometimes: &'static [Condition],
+    /// What to do about a cause that no rule can see, such as files that lie one folder too deep.
+    pub(crate) otherwise: Option<&'static str>,
 }
 
 impl Message {

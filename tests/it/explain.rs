@@ -18,6 +18,10 @@ fn a_pasted_message_leads_to_its_rules() {
         ("warning [a.zip]:  1 extra byte at beginning or within zipfile", "archive/prefix-offsets"),
         ("The Compressed (zipped) Folder ‘C:\\site.zip’ is invalid.", "name/path-length"),
         ("InvalidDataException: The archive entry was compressed using BZip2 and is not supported.", "data/method"),
+        ("unzip: zip flags 1 and 8 are not supported", "descriptor/present"),
+        ("PCLZIP_ERR_BAD_FORMAT (-10) : Unable to find End of Central Dir Record signature", "archive/truncated"),
+        ("PytorchStreamReader failed reading zip archive: failed finding central directory", "archive/truncated"),
+        ("Unable to expand \"a.zip\" into \"Downloads\". (Error 1 - Operation not permitted.)", "name/duplicate"),
         // Only a part, as someone would type it from a dialog.
         ("java.util.zip.ZipException: invalid entry size", "descriptor/width"),
         ("NESTED JAR FILES MUST BE STORED", "jar/compressed-library"),
@@ -36,8 +40,33 @@ fn a_message_about_something_else_finds_nothing() {
         "open config.toml: no such file or directory",
         "bash: ./run: Permission denied",
     ] {
-        explain(pasted).refuses("no known reader");
+        explain(pasted).refuses("not among those that zipfix knows; `zipfix check FILE`");
     }
+}
+
+#[test]
+fn an_unknown_message_gets_the_nearest_known_ones() {
+    let run =
+        explain("FooZip: the central directory of this archive could not be located").refuses("`zipfix check FILE`");
+    run.prints("most like it").prints("central directory").prints("archive/");
+}
+
+#[test]
+fn a_cause_that_no_rule_can_see_has_its_command() {
+    explain("manifest.json was not found").exits(0).prints("`zipfix fix --strip-components 1 --remove-junk FILE`");
+}
+
+#[test]
+fn a_rule_ends_with_its_usual_command() {
+    for (rule, flags) in [
+        ("asi/tsize", ""),
+        ("unix/unix1-obsolete", "--convert-unix1 "),
+        ("data/method", "--recompress deflate "),
+        ("name/non-canonical", "--extend-select name/non-canonical --unsafe-fixes "),
+    ] {
+        explain(rule).exits(0).prints(&format!("`zipfix fix {flags}FILE`\n"));
+    }
+    assert!(!explain("name/traversal").out.contains("To write a fixed copy"));
 }
 
 #[test]

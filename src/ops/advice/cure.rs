@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::plan::texts;
-use crate::rules::Flag;
+use crate::rules::{FixRange, Flag, Rule};
 
 /// The default is a plain `zipfix fix`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -15,6 +15,26 @@ pub(crate) struct Cure {
 }
 
 impl Cure {
+    /// What cures the rule's findings in most archives, for someone who has named none yet. `fails` says that the
+    /// rule is on and fails the check, so that its fix need not be asked for.
+    pub(crate) fn usual_for(rule: Rule, fails: bool) -> Option<Self> {
+        let (info, mut cure) = (rule.info(), Self::default());
+        let own_flag = info.asked_by.filter(|&flag| flag != Flag::Reproducible);
+        match own_flag.or(info.cured_by.filter(|_| info.fix == FixRange::None)) {
+            Some(Flag::Repair) => cure.salvages = true,
+            Some(flag) if flag.takes_value() => cure.add_value(flag, usual_value(flag)?),
+            Some(flag) => cure.add(flag),
+            None if info.fix == FixRange::None => return None,
+            None => {
+                cure.add_if(info.fix == FixRange::Unsafe, Flag::UnsafeFixes);
+                if !fails {
+                    cure.add_value(Flag::ExtendSelect, rule.id());
+                }
+            }
+        }
+        Some(cure)
+    }
+
     pub(super) fn add(&mut self, flag: Flag) {
         self.flags.entry(flag).or_default();
     }
@@ -59,5 +79,14 @@ impl Cure {
             }
         }
         flags
+    }
+}
+
+fn usual_value(flag: Flag) -> Option<&'static str> {
+    match flag {
+        Flag::Encoding => Some(texts::AUTO),
+        Flag::Recompress => Some("deflate"),
+        Flag::StripComponents => Some("1"),
+        _ => None,
     }
 }
