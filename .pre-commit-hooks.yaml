@@ -10,12 +10,12 @@
   # Generated from rules/kinds/: UPDATE=1 cargo test reference
   files: |
     (?xi)\.(
-      3mf|aab|aar|air|apk|apkm|apks|appx|appxbundle|asice|asics|bdoc|cbz|ckpt|conda|crx|
-      docm|docx|dotm|dotx|dwf|dwfx|ear|egg|epub|fmu|hpi|ibooks|idml|ipa|ipsw|jar|
-      jmod|jpi|keras|key|kmz|kra|maff|mcpack|mcworld|msix|msixbundle|mxl|npz|numbers|nupkg|odb|
-      odc|odf|odg|odi|odm|odp|ods|odt|ora|otc|otg|oth|otp|ots|ott|oxps|
-      oxt|pages|pex|pk3|potm|potx|ppam|ppsm|ppsx|pptm|pptx|pt|pt2|pth|ptl|pyz|
-      pyzw|qgz|sb3|sce|scs|sketch|sldm|sldx|snupkg|stc|std|sti|stw|sxc|sxd|sxg|
-      sxi|sxm|sxw|thmx|usdz|vsdm|vsdx|vsix|vssm|vssx|vstm|vstx|war|wgt|whl|xap|
-      xapk|xlam|xlsb|xlsm|xlsx|xltm|xltx|xpi|xps|zip|zipx
+      3mf|3tz|aab|aar|air|apk|apkm|apks|appx|appxbundle|asice|asics|bdoc|cbz|ckpt|conda|
+      crx|docm|docx|dotm|dotx|dwf|dwfx|ear|egg|epub|fmu|hpi|ibooks|idml|ipa|ipsw|
+      jar|jmod|jpi|keras|key|kmz|kra|maff|mcpack|mcworld|msix|msixbundle|mxl|npz|numbers|nupkg|
+      odb|odc|odf|odg|odi|odm|odp|ods|odt|ora|otc|otg|oth|otp|ots|ott|
+      oxps|oxt|pages|pex|pk3|potm|potx|ppam|ppsm|ppsx|pptm|pptx|pt|pt2|pth|ptl|
+      pyz|pyzw|qgz|sb3|sce|scs|sketch|sldm|sldx|slpk|snupkg|stc|std|sti|stw|sxc|
+      sxd|sxg|sxi|sxm|sxw|thmx|usdz|vsdm|vsdx|vsix|vssm|vssx|vstm|vstx|war|wgt|
+      whl|xap|xapk|xlam|xlsb|xlsm|xlsx|xltm|xltx|xpi|xps|zip|zipx
     )$

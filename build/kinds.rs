@@ -23,6 +23,7 @@ struct KindFile {
     locks_in_compound_file: bool,
     profile: Option<String>,
     document: bool,
+    optional_crc: bool,
     main: Option<String>,
     heads: Vec<Head>,
     mimetype: Option<String>,
@@ -60,6 +61,17 @@ struct Keep {
     digests: Vec<String>,
     signatures: Vec<String>,
     stored: Vec<String>,
+    no_folders: bool,
+    offset_index: Option<String>,
+    computed_layout: Option<ComputedLayout>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct ComputedLayout {
+    entries: String,
+    if_present: String,
+    alignment_in: String,
 }
 
 #[derive(Deserialize)]
@@ -149,6 +161,7 @@ impl Compiler<'_> {
             (optional(&file.main, |text| pattern(text))?, optional(&file.mimetype, |text| pattern(text))?);
         let rules = |ids| list(ids, |id: &String| Ok(format!("Rule::{}", variant(id))));
         let (ordinary, tolerated) = (rules(&file.ordinary)?, rules(&file.tolerated)?);
+        let optional_crc = file.optional_crc;
         let (hints, keep) = (list(&file.hints, |hint| patterns(hint))?, reliance(&file.keep)?);
         let description = list(&Vec::from_iter(&file.description), |(format, texts)| {
             Ok(format!("(MemberFormat::{}, {})", variant(format), patterns(texts)?))
@@ -158,7 +171,7 @@ impl Compiler<'_> {
              shared_extensions: &{shared_extensions:?}, namesakes: {namesakes}, \
              locks_in_compound_file: {locks_in_compound_file}, profile: {profile:?}, is_document: {document}, main: {main}, \
              heads: {heads}, mimetype: {mimetype}, signs: {signs}, hints: {hints}, ordinary: {ordinary}, \
-             tolerated: {tolerated}, description: {description}, keep: {keep} }},\n"
+             tolerated: {tolerated}, description: {description}, has_optional_crc: {optional_crc}, keep: {keep} }},\n"
         ))
     }
 
@@ -185,6 +198,12 @@ fn reliance(keep: &Keep) -> Result<String> {
     let mut code =
         format!("first: {first}, alignment: {alignment}, marker: {marker}, newer: {newer}, records: {records}");
     write!(code, ", opening: {opening}, file_name: {}", keep.file_name)?;
+    let offset_index = optional(&keep.offset_index, |text| pattern(text))?;
+    let layout = optional(&keep.computed_layout, |ComputedLayout { entries, if_present, alignment_in }| {
+        let (entries, if_present, alignment_in) = (pattern(entries)?, pattern(if_present)?, pattern(alignment_in)?);
+        Ok(format!("ComputedEntries {{ entries: {entries}, if_present: {if_present}, alignment_in: {alignment_in} }}"))
+    })?;
+    write!(code, ", no_folders: {}, offset_index: {offset_index}, computed_layout: {layout}", keep.no_folders)?;
     let Keep { front, order, lists, digests, signatures, stored, .. } = keep;
     for (member, texts) in [
         ("front", front),

@@ -27,8 +27,14 @@ pub(crate) fn check_resources(draft: &Draft, cx: &mut Context) {
 #[inline]
 pub(crate) fn check_alignment(draft: &mut Draft, cx: &mut Context) {
     let is_wanted = cx.wants(Rule::AndroidAlignment) || cx.wants(Rule::AndroidPageSize);
-    // Older versions of zipalign hold even a folder to it.
-    if is_wanted && draft.body.method == Method::STORED {
+    if !is_wanted || draft.body.method != Method::STORED {
+        return;
+    }
+    if draft.is_directory() && draft.body.data.is_empty() {
+        // Android maps nothing of a folder, and since version 14 zipalign passes over it. Older versions do not, so a
+        // rewrite that is made anyway still aligns it.
+        draft.alignment = Some(Alignment::WORD);
+    } else {
         align_stored_data(draft, cx);
     }
 }

@@ -1,7 +1,7 @@
 //! `data/*`: what decoding an entry shows, against what its records agree on.
 
 use crate::codec::cipher::Cipher;
-use crate::codec::{Ending, Measured};
+use crate::codec::{self, Ending, Measured, Stream};
 use crate::error::Result;
 use crate::format::blocks::digests;
 use crate::format::descriptor::Sums;
@@ -9,7 +9,7 @@ use crate::format::header::{Field, Header};
 use crate::format::plural::byte_count;
 use crate::format::position::Side;
 use crate::format::value::Hex;
-use crate::format::vocabulary::Method;
+use crate::format::vocabulary::{Flags, Method};
 use crate::package::scan::Scan;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
@@ -17,11 +17,24 @@ use crate::plan::fix::{risky, safe};
 use crate::plan::location::Location;
 use crate::plan::log::Need;
 use crate::read::body::{Claim, Decryption, Proof, Verdict};
+use crate::read::entry::Entry;
+use crate::rules::kinds::Kind;
 use crate::rules::{Flag, Rule};
+
+/// Whether the entry's writer has left its CRC out, as that of some kinds may.
+#[inline]
+pub(crate) fn has_no_crc(entry: &Entry, kind: &Kind) -> bool {
+    kind.has_optional_crc
+        && entry.central.fields.uncompressed > 0
+        && entry.headers().iter().all(|header| header.fields.crc == 0)
+}
 
 #[inline]
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
     let (method, location) = (draft.body.method, Location::field(&draft.entry.central, Field::Method));
+    if method == Method::LZMA {
+        check_end_marker(draft, cx)?;
+    }
     match &draft.body.verdict {
         Verdict::Sound => {
             check_stated_sizes(draft, cx);
@@ -40,6 +53,16 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
                 "method {method} is not decoded, so the data is not verified"
             );
         }
+        Verdict::Skipped if has_no_crc(&draft.entry, cx.kind) => {
+            let location = Location::field(&draft.entry.central, Field::Crc);
+            found!(
+                cx,
+                Rule::DataNoCrc,
+                location,
+                None,
+                "the entry was saved without a CRC, so its data is not verified"
+            );
+        }
         Verdict::Skipped | Verdict::Overlaps => {}
     }
     if draft.body.is_encrypted() || draft.body.verdict == Verdict::UnknownMethod {
@@ -53,6 +76,32 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Result {
             None,
             "the method is {method}; many readers know only stored and deflate"
         );
+    }
+    Ok(())
+}
+
+/// Without bit 1 the decoder takes a stream with or without the marker, and does not tell which it was. So the stream
+/// is decoded once more with the bit the other way. Nearly all writers set the bit, and their sound streams are spared that.
+fn check_end_marker(draft: &mut Draft, cx: &mut Context) -> Result {
+    let body = &draft.body;
+    let is_promised = body.flags.has(Flags::END_MARKER);
+    let is_in_doubt =
+        if is_promised { matches!(body.verdict, Verdict::Faulty(_)) } else { body.verdict == Verdict::Sound };
+    if !is_in_doubt || body.proof != Proof::Shown {
+        return Ok(());
+    }
+    let (flags, size) = (Flags(body.flags.0 ^ Flags::END_MARKER.0), body.sums.uncompressed);
+    let stream = Stream { method: body.method, flags, input: body.data, size: Some(size), prepaid: size };
+    if codec::measure(cx.view, stream, cx.request.decoding.budget)?
+        != (Measured { sums: body.sums, ending: Ending::Complete })
+    {
+        return Ok(());
+    }
+    let (location, fix) = (Location::field(&draft.entry.central, Field::Flags), safe("make the bit true"));
+    let (bit, has) = if is_promised { ("set", "has no") } else { ("clear", "has an") };
+    if found!(cx, Rule::DataEndMarker, location, fix, "bit 1 is {bit}, but the LZMA stream {has} end marker") {
+        draft.set_flag(Flags::END_MARKER, !is_promised);
+        (draft.body.flags, draft.body.verdict) = (flags, Verdict::Sound);
     }
     Ok(())
 }

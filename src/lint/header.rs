@@ -300,11 +300,8 @@ fn check_version(draft: &mut Draft, cx: &mut Context) {
         }
     }
     let [local, central] = draft.entry.headers().map(|header| header.fields.version());
-    // A Zip64 block in only one header is a good reason.
-    let by_zip64 = draft.entry.local.extra.has(zip64::ID) != draft.entry.central.extra.has(zip64::ID);
     let location = Location::field(&draft.entry.local, Field::VersionNeeded);
     if local != central
-        && !by_zip64
         && found!(
             cx,
             Rule::HeaderVersionMismatch,

@@ -1,6 +1,7 @@
 //! `jar/*`: what Java asks of a jar beyond the ZIP format.
 
 use crate::error::Result;
+use crate::format::blocks::zip64::{self, Slots};
 use crate::format::header::Field;
 use crate::format::position::{EntryId, Span};
 use crate::format::vocabulary::Method;
@@ -10,7 +11,7 @@ use crate::plan::fix::safe;
 use crate::plan::frame::Frame;
 use crate::plan::location::Location;
 use crate::plan::order::{self, Rank};
-use crate::plan::recode;
+use crate::plan::{recode, zip64_form};
 use crate::read::archive::{Archive, Shift};
 use crate::rules::Rule;
 use crate::rules::circumstance::Circumstance;
@@ -61,7 +62,7 @@ pub(crate) fn check_library(draft: &mut Draft, cx: &mut Context) -> Result {
     // A servlet container unpacks the libraries of a war, so only Spring's own launcher minds.
     let is_in = |folder: &[u8]| central.name.starts_with(folder);
     let is_read_in_place = is_in(b"BOOT-INF/lib/")
-        || cx.overview.has_spring_loader && (is_in(b"WEB-INF/lib/") || is_in(b"WEB-INF/lib-provided/"));
+        || cx.overview.spring_loader.is_some() && (is_in(b"WEB-INF/lib/") || is_in(b"WEB-INF/lib-provided/"));
     let (location, fix) =
         (Location::field(central, Field::Method), safe("store it").filter(|_| recode::obstacle(&draft.body).is_none()));
     if is_read_in_place
@@ -70,4 +71,43 @@ pub(crate) fn check_library(draft: &mut Draft, cx: &mut Context) -> Result {
         recode::store(draft, cx)?;
     }
     Ok(())
+}
+
+/// Two launchers have ZIP readers of their own, which take the 32-bit slots of a central header as they stand.
+#[inline]
+pub(crate) fn check_zip64(draft: &mut Draft, cx: &mut Context) -> Result {
+    let (central, deferred) = (&draft.entry.central, Slots::deferred(&draft.entry.central.fields));
+    if !deferred.any() || !cx.wants(Rule::JarLauncherZip64) || draft.is_directory() {
+        return Ok(());
+    }
+    let is_in = |folder: &[u8]| central.name.starts_with(folder);
+    let launcher = if central.name.eq_ignore_ascii_case(b"META-INF/MANIFEST.MF") {
+        ((deferred.compressed || deferred.offset) && names_main_class(draft, cx)?).then_some("`java -jar`")
+    } else {
+        let is_loaded = cx.overview.spring_loader.is_some() && (is_in(b"BOOT-INF/") || is_in(b"WEB-INF/"));
+        (is_loaded && deferred.compressed).then_some("Spring Boot's loader")
+    };
+    let Some(launcher) = launcher else { return Ok(()) };
+    let fix = safe("state the values in the header").filter(|_| zip64_form::needless(draft).is_some());
+    let location = Location::block_in(central, zip64::ID);
+    if found!(
+        cx,
+        Rule::JarLauncherZip64,
+        location,
+        fix,
+        "the header leaves values to Zip64, which {launcher} does not read"
+    ) {
+        zip64_form::narrow_entry(draft);
+    }
+    Ok(())
+}
+
+/// A jar whose manifest names no main class is a library, and is read only through ZipFile.
+fn names_main_class(manifest: &Draft, cx: &Context) -> Result<bool> {
+    const ATTRIBUTE: &[u8] = b"Main-Class:";
+    /// Java's own limit.
+    const LONGEST_MANIFEST: u64 = 16_000_000;
+    let content = manifest.body.content(cx.view, cx.request.decoding, LONGEST_MANIFEST)?.unwrap_or_default();
+    let mut lines = content.split(|byte| b"\r\n".contains(byte));
+    Ok(lines.any(|line| line.get(..ATTRIBUTE.len()).is_some_and(|name| name.eq_ignore_ascii_case(ATTRIBUTE))))
 }

@@ -65,7 +65,7 @@ fn check_unix1(draft: &mut Draft, cx: &mut Context) {
 /// Both headers get the new blocks, whichever held the old one. They take its place among the blocks.
 fn convert(draft: &mut Draft, old: Unix1) {
     let times = Timestamp::of([Some(old.modified), Some(old.accessed), None]);
-    let owner = old.owner.filter(|_| !draft.has_block(UNIX3));
+    let owner = old.owner.filter(|_| !has_newest_owner(draft));
     for header in draft.entry.headers_mut() {
         let (side, at, blocks) = (header.side, header.at, &mut header.extra.blocks);
         let place = blocks.iter().position(|block| block.id == UNIX1).unwrap_or(blocks.len());
@@ -77,11 +77,20 @@ fn convert(draft: &mut Draft, old: Unix1) {
     }
 }
 
+/// A ux block overrides an older owner only if it has one in the local header, where extractors look. It may be empty,
+/// of a later version, or without ids.
+fn has_newest_owner(draft: &Draft) -> bool {
+    draft.entry.local.block(UNIX3, unix::unix3).flatten().is_some()
+}
+
 fn check_owners(draft: &mut Draft, cx: &mut Context) {
     let old = mismatch::agreed_owner(&mut draft.entry, UNIX2, unix::unix2, cx);
     let (Some(old), Some(new)) = (old, mismatch::agreed_owner(&mut draft.entry, UNIX3, unix::unix3, cx)) else {
         return;
     };
+    if !has_newest_owner(draft) {
+        return;
+    }
     let (location, fix) = (first_location(&draft.entry, UNIX2), safe("drop the Ux block"));
     let dropped = if old == new {
         found!(

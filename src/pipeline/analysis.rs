@@ -20,6 +20,7 @@ use crate::lint::name::collisions::Collisions;
 use crate::package::Package;
 use crate::parallel;
 use crate::plan::additions::NewData;
+use crate::plan::computed_layout::ComputedLayout;
 use crate::plan::context::{Context, Request};
 use crate::plan::dropped::{self, Dropped};
 use crate::plan::frame::Frame;
@@ -239,6 +240,12 @@ fn run_passes(
     *new_data = all.new_data;
     plan.alignments = alignment::to_keep(&all.placements, &cx);
     plan.marker = cx.request.special_entries.marker;
+    if cx.request.rewrites {
+        plan.computed_layout = ComputedLayout::of(archive, cx.kind)?;
+        // What salvage has saved is worth more than an index that its losses have made untrue already.
+        let index = cx.kind.keep.offset_index.filter(|_| archive.salvaged.is_none());
+        plan.offset_index = index.and_then(|index| archive.directory.find(|name| index.matches(name)));
+    }
     if job.records_dropped && archive.salvaged.is_none() {
         all.dropped.extend(dropped::read(cx.view, None, dropped::from_frame(archive, &plan.frame))?);
     }

@@ -16,6 +16,7 @@ use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::vocabulary::{FileType, Method};
 use crate::io::view::Window;
 use crate::lint::archive::placement;
+use crate::lint::data;
 use crate::lint::name::collisions::Collisions;
 use crate::lint::name::path::Paths;
 use crate::lint::name::symlinks::Link;
@@ -292,7 +293,8 @@ impl<'a> Worker<'a> {
     #[inline(always)]
     fn examine(&self, id: EntryId, entry: &Entry, after_header: Span) -> Result<(Body, Option<Scanned>)> {
         if self.passes.scan_for(id, &self.cx).is_idle() && self.shared.request.package.member(id).is_none() {
-            let body = examine::body(self.cx.view, entry, after_header, self.depth, self.shared.request.decoding)?;
+            let depth = if data::has_no_crc(entry, self.cx.kind) { Depth::Headers } else { self.depth };
+            let body = examine::body(self.cx.view, entry, after_header, depth, self.shared.request.decoding)?;
             return Ok((body, None));
         }
         self.examine_and_scan(id, entry, after_header)
@@ -327,7 +329,7 @@ impl<'a> Worker<'a> {
         let entry =
             Entry { local: old_local.open(local.at), central: old_central.open(archive.directory.header_at(id)) };
         let (mut body, scanned) = self.examine(id, &entry, local.after_header)?;
-        if body.verdict == Verdict::Skipped && self.shared.was_verified(id) {
+        if body.verdict == Verdict::Skipped && !data::has_no_crc(&entry, request.kind) && self.shared.was_verified(id) {
             body.verdict = Verdict::Sound;
         }
 

@@ -159,6 +159,7 @@ impl EntryPasses<'_> {
         lint::mode::check_permissions(draft, cx)?;
         lint::mimetype::check_entry(draft, cx)?;
         lint::android::check_resources(draft, cx);
+        lint::jar::check_zip64(draft, cx)?;
         lint::jar::check_library(draft, cx)?;
         lint::office::check_entry(draft, cx);
         lint::usdz::check_method(draft, cx)?;

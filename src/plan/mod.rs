@@ -13,6 +13,7 @@ macro_rules! found {
 
 pub(crate) mod additions;
 pub(crate) mod alignment;
+pub(crate) mod computed_layout;
 pub(crate) mod context;
 pub(crate) mod draft;
 pub(crate) mod dropped;
@@ -35,6 +36,7 @@ pub(crate) mod zip64_form;
 use std::ops::Range;
 
 use self::additions::{NewData, NewEntry};
+use self::computed_layout::ComputedLayout;
 use self::frame::Frame;
 use self::patch::Patches;
 use self::special_entries::Marker;
@@ -58,6 +60,9 @@ pub(crate) struct Plan {
     pub(crate) least_padding: bool,
     pub(crate) filler: Filler,
     pub(crate) marker: Option<Marker>,
+    pub(crate) computed_layout: ComputedLayout,
+    /// A member that holds the offsets of the others, so that none may move.
+    pub(crate) offset_index: Option<EntryId>,
 }
 
 impl Plan {

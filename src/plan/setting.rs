@@ -8,7 +8,7 @@ use crate::format::position::{EntryId, Side};
 use crate::format::vocabulary::{Flags, Method};
 use crate::package::Package;
 use crate::read::archive::{Archive, Shift};
-use crate::read::overview::Overview;
+use crate::read::overview::{Overview, SpringLoader};
 use crate::rules::circumstance::{Circumstance, Violation};
 
 /// LibreOffice 7.4 looks for the end record with at most so many bytes after it.
@@ -31,6 +31,7 @@ pub(super) fn note(
         .noting(Circumstance::UnicodePathBlock, location.block == Some(unicode::PATH))
         .noting(Circumstance::UnicodeCommentBlock, location.block == Some(unicode::COMMENT))
         .noting(Circumstance::InOdf, package.odf_manifest.is_some())
+        .noting(Circumstance::NewSpringLoader, overview.spring_loader == Some(SpringLoader::Rewritten))
         .noting(Circumstance::Prefixed, is_prefixed)
         .noting(Circumstance::Shifted, is_shifted)
         .noting(Circumstance::SigningBlock, !archive.signing_block.is_empty())

@@ -43,7 +43,22 @@ pub(crate) struct Overview {
     /// The time of the first entry whose time could be changed.
     pub(crate) first_time: Option<DosTime>,
     pub(crate) is_signed_jar: bool,
-    pub(crate) has_spring_loader: bool,
+    /// The newest that the archive holds classes of.
+    pub(crate) spring_loader: Option<SpringLoader>,
+}
+
+/// The code with which a Spring Boot archive reads itself. It was written anew for version 3.2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum SpringLoader {
+    Classic,
+    Rewritten,
+}
+
+impl SpringLoader {
+    fn of_folder(folder: &str) -> Option<Self> {
+        let package = folder.strip_prefix("org/springframework/boot/loader/")?;
+        Some(if package.starts_with("launch") { Self::Rewritten } else { Self::Classic })
+    }
 }
 
 /// An entry's path, ordered so that colliding ones stand together, files first.
@@ -79,7 +94,7 @@ struct Chunk {
     time: Option<DosTime>,
     times_differ: bool,
     is_signed_jar: bool,
-    has_spring_loader: bool,
+    spring_loader: Option<SpringLoader>,
 }
 
 const CHUNK: usize = 1 << 14;
@@ -103,7 +118,7 @@ impl Overview {
             chunks = scan(directory, overview.spelling, &mut slots);
         }
         overview.is_signed_jar = chunks.iter().any(|chunk| chunk.is_signed_jar);
-        overview.has_spring_loader = chunks.iter().any(|chunk| chunk.has_spring_loader);
+        overview.spring_loader = chunks.iter().filter_map(|chunk| chunk.spring_loader).max();
         let first_time = chunks.iter().find_map(|chunk| chunk.time);
         overview.first_time = first_time;
         overview.common_time = first_time
@@ -255,7 +270,7 @@ fn scan_chunk(directory: &Directory, spelling: Spelling, first: usize, slots: &m
                 chunk.new_folders.push(id.0..id.0 + 1);
                 folder.clear();
                 folder.push_str(if is_ordinary { parent } else { "\0" });
-                chunk.has_spring_loader |= parent.starts_with("org/springframework/boot/loader/");
+                chunk.spring_loader = chunk.spring_loader.max(SpringLoader::of_folder(parent));
                 let trail = Trail::of(parent);
                 let capitalized = trail.0.iter().take(CASED_DEPTH).filter(|key| key.exact != key.folded);
                 chunk.capitalized.extend(capitalized.filter(|key| seen.insert(**key)).map(|&key| (key, id)));

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::header::{Fields, Header};
 use crate::format::position::{EntryId, Side};
 use crate::format::text;
@@ -53,6 +53,12 @@ pub(crate) fn plan(order: &[EntryId], cx: &mut Context) -> Result<Vec<NewEntry>>
             budget.admit_entries(directory.len() + folders.len() + 1)?;
             let is_utf8 = !name.is_ascii() && (is_in_block || header.fields.flags.has(Flags::UTF8));
             let shown = text::unstated(&name);
+            if cx.kind.keep.no_folders {
+                return Err(Error::refused(format_args!(
+                    "an entry for the folder \"{shown}\" would break {}, whose readers expect only files; leave out --add-folders",
+                    cx.kind.with_article()
+                )));
+            }
             cx.change(
                 Flag::AddFolders,
                 Location::NOWHERE,

@@ -4,7 +4,7 @@
 use super::output::Output;
 use crate::error::{Error, Result};
 use crate::format::area::{Block, BlockId};
-use crate::format::blocks::alignment;
+use crate::format::blocks::alignment::{self, Alignment};
 use crate::format::blocks::zip64::{self, Slots, Values};
 use crate::format::end::{EndRecord, Locator, Totals, Zip64EndRecord};
 use crate::format::header::{Header, RawHeader};
@@ -12,6 +12,7 @@ use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::{SENTINEL32, narrow, text};
 use crate::io::sink::Sink;
 use crate::plan::Plan;
+use crate::plan::computed_layout::Tensor;
 use crate::plan::frame::{Frame, Zip64Frame};
 use crate::read::archive::{self, Archive, NOWHERE};
 use crate::read::entry::Local;
@@ -33,6 +34,7 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
         out: Output::new(&original.source, sink),
         consequences: Consequences::default(),
         first_at: NOWHERE,
+        last_tensor: None,
     };
     writer.prefix()?;
     writer.first_at = writer.out.position();
@@ -44,6 +46,9 @@ pub(crate) fn assemble(original: &Archive, plan: &Plan, sink: Sink) -> Result<Co
         let place = places.as_ref().map_or(position, |places| places[id.index()] as usize);
         writer.new_local_entries(Some(id), &mut new_offsets)?;
         local_offsets[id.index()] = writer.entry(id, original.span_at(place))?;
+        if let Some(index) = plan.offset_index {
+            writer.ensure_unmoved(id, local_offsets[id.index()], original.span_at(place), index)?;
+        }
     }
     writer.new_local_entries(None, &mut new_offsets)?;
     writer.out.copy(frame.signing_block)?;
@@ -78,6 +83,8 @@ struct Writer<'a> {
     consequences: Consequences,
     /// Where the first entry is written.
     first_at: Offset,
+    /// The tensor that was written last, and where PyTorch takes the next local header to start.
+    last_tensor: Option<(EntryId, Offset)>,
 }
 
 impl Writer<'_> {
@@ -119,13 +126,28 @@ impl Writer<'_> {
         })
     }
 
+    /// For an entry that was just written at `local_offset`, and had the span `old`.
+    fn ensure_unmoved(&self, id: EntryId, local_offset: Offset, old: Span, index: EntryId) -> Result {
+        if local_offset != NOWHERE
+            && self.plan.frame.shift.stated(local_offset) == self.original.shift.stated(old.start)
+            && local_offset.to(self.out.position()).len() == old.len()
+        {
+            return Ok(());
+        }
+        let [name, index] = [id, index].map(|id| text::unstated(self.original.directory.name(id)));
+        Err(Error::refused(format_args!(
+            "the changes would move \"{name}\" or its data, and readers go by the offsets in \"{index}\"; build the package again instead"
+        )))
+    }
+
     /// Returns the entry's new local offset, or [`NOWHERE`] if it is dropped.
     #[inline]
     fn entry(&mut self, id: EntryId, span: Span) -> Result<Offset> {
         let (patch, alignment, local_offset) =
             (self.plan.patches.get(id), self.plan.alignment(id), self.out.position());
         let (remade, marker) = (self.original.remade_local_header(id), self.marker_for(Some(id), local_offset));
-        if patch.is_none() && alignment.is_none() && remade.is_none() && marker.is_none() {
+        let tensor = self.plan.computed_layout.tensor(id);
+        if patch.is_none() && alignment.is_none() && tensor.is_none() && remade.is_none() && marker.is_none() {
             return self.out.copy(span).map(|()| local_offset);
         }
         let patch = patch.unwrap_or_default();
@@ -141,17 +163,37 @@ impl Writer<'_> {
         let mut area = Vec::new();
         let header = marked(header, marker, &mut area);
         let rest = old.as_ref().map_or(Span::default(), |old| old.after_header);
-        match alignment
-            .filter(|alignment| self.plan.least_padding || !alignment.holds_at(local_offset + header.len() as u64))
-        {
-            Some(alignment) => {
-                let extra_at = local_offset + (header.len() - header.extra.len()) as u64;
+        let extra_at = local_offset + (header.len() - header.extra.len()) as u64;
+        let is_laid_anew =
+            |alignment: &Alignment| self.plan.least_padding || !alignment.holds_at(local_offset + header.len() as u64);
+        let computed = tensor.map(|tensor| computed_place(tensor, self.last_tensor, &header)).transpose()?.flatten();
+        let padded = match (tensor.zip(computed), alignment.filter(is_laid_anew)) {
+            (Some((tensor, (_, data_start))), _) => {
+                let mut padded = header.open(local_offset);
+                if self.plan.least_padding || local_offset + header.len() as u64 != data_start {
+                    alignment::pad_up_to(&mut padded.extra, extra_at, data_start, tensor.alignment, self.plan.filler);
+                }
+                if local_offset + padded.len() as u64 != data_start {
+                    return Err(misplaced_tensor(&header));
+                }
+                Some(padded)
+            }
+            (None, Some(alignment)) => {
                 let mut padded = header.open(local_offset);
                 alignment::pad(&mut padded.extra, extra_at, alignment, self.plan.filler);
-                self.consequences.repadded += u64::from(padded.len() != header.len());
-                write_edited(&padded, buffer)?;
+                Some(padded)
             }
+            (None, None) => None,
+        };
+        match &padded {
+            Some(padded) => write_edited(padded, buffer)?,
             None => header.write(buffer),
+        }
+        let header_len = padded.map_or(header.len(), |padded| padded.len());
+        self.consequences.repadded += u64::from(header_len != header.len());
+        if let Some(tensor) = tensor {
+            let (header_at, data_start) = computed.unwrap_or((local_offset, local_offset + header_len as u64));
+            self.last_tensor = Some((id, tensor.next_header(header_at, data_start)));
         }
         match patch.body {
             Some(body) => {
@@ -216,6 +258,28 @@ fn marked<'a>(header: RawHeader<'a>, marker: Option<BlockId>, area: &'a mut Vec<
     };
     *area = [&marker.0.to_le_bytes(), &[0, 0], header.extra].concat();
     RawHeader { extra: area, ..header }
+}
+
+/// Where PyTorch takes the header and the data of a tensor to start. `None` for one that it looks up.
+fn computed_place(
+    tensor: Tensor,
+    last: Option<(EntryId, Offset)>,
+    header: &RawHeader,
+) -> Result<Option<(Offset, Offset)>> {
+    match (tensor.previous, last) {
+        (None, _) => Ok(None),
+        (Some(previous), Some((last, at))) if previous == last => {
+            Ok(Some((at, tensor.data_start(at, header.name.len()))))
+        }
+        (Some(_), _) => Err(misplaced_tensor(header)),
+    }
+}
+
+fn misplaced_tensor(header: &RawHeader) -> Error {
+    Error::refused(format_args!(
+        "after the changes, \"{}\" would not lie where PyTorch computes it to, and it would load wrong weights; save the checkpoint again instead",
+        text::unstated(header.name)
+    ))
 }
 
 fn write_edited(header: &Header, buffer: &mut Vec<u8>) -> Result {

@@ -22,6 +22,7 @@ mod limits;
 mod mishaps;
 mod misleading;
 mod normalize;
+mod offsets;
 mod packages;
 mod pieces;
 mod profiles;

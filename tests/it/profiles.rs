@@ -102,3 +102,19 @@ fn a_reader_is_quoted_only_where_it_says_just_that() {
     // Nor does any reader see the archive inside a wrapper.
     assert!(!is_quoted([&b"\xef\xbb\xbf"[..], &behind(b"")].concat(), "--profile java", " says "));
 }
+
+#[test]
+fn office_headers_must_agree_and_may_reserve_zip64() {
+    let fails_for = |part: crate::builder::Entry| {
+        let findings = check(archive([part]), "--profile office --ignore office/*").findings();
+        let failing: Vec<_> = findings.into_iter().filter(|finding| finding["severity"] != "note").collect();
+        crate::sandbox::strings(&failing.into(), "rule")
+    };
+    // As Apple's Numbers writes it.
+    assert_eq!(fails_for(subject().extras(block(1, vec![0; 16]), "")), [""; 0]);
+    assert_eq!(fails_for(subject().local(|head| head.version = 10)), ["header/version-mismatch"]);
+    assert_eq!(fails_for(subject().local(|head| head.flags = 6)), ["header/option-flags"]);
+    let only_central = subject().central(widen).central(|head| head.version = 45);
+    let flags = "--profile office --ignore office/*,zip64/needless";
+    assert_eq!(check(archive([only_central]), flags).exits(1).rules(), ["header/version-mismatch"]);
+}

@@ -118,18 +118,29 @@ pub(crate) enum Filler {
 
 /// Pads a local area that starts at `start`, with as few bytes as bring its end to `alignment`.
 pub(crate) fn pad(area: &mut Area, start: Offset, alignment: Alignment, filler: Filler) {
+    pad_by(area, start, alignment, filler, |end| alignment.shortfall(end));
+}
+
+/// Pads a local area that starts at `start` until it ends at `wanted`, a multiple of `alignment`. An area that is too
+/// long for that gets no padding.
+pub(crate) fn pad_up_to(area: &mut Area, start: Offset, wanted: Offset, alignment: Alignment, filler: Filler) {
+    pad_by(area, start, alignment, filler, |end| end.to(wanted).len().min(u16::MAX.into()) as usize);
+}
+
+/// `shortfall` says how many bytes an area lacks that ends at a given offset.
+fn pad_by(area: &mut Area, start: Offset, alignment: Alignment, filler: Filler, shortfall: impl Fn(Offset) -> usize) {
     if area.zero_tail().is_some() {
         area.drop_tail();
     }
     let has_own_block = stated(area).is_some() || area.has(PYTORCH);
-    if filler == Filler::Block && !has_own_block && !alignment.holds_at(start + area.len() as u64) {
+    if filler == Filler::Block && !has_own_block && shortfall(start + area.len() as u64) > 0 {
         area.put(ANDROID, alignment.0.to_le_bytes().to_vec());
     }
     let id = stated(area).map_or(PYTORCH, |(block, _)| block.id);
     if let Some(block) = area.find_mut(id) {
         block.body.to_mut().truncate(if matches!(id, USDZ | PYTORCH) { 0 } else { 2 });
     }
-    let len = alignment.shortfall(start + area.len() as u64);
+    let len = shortfall(start + area.len() as u64);
     match area.find_mut(id) {
         Some(block) => block.body.to_mut().extend(std::iter::repeat_n(if id == PYTORCH { b'Z' } else { 0 }, len)),
         None => area.tail.to_mut().extend(std::iter::repeat_n(0, len)),

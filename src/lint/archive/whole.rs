@@ -6,11 +6,18 @@ use crate::read::archive::Archive;
 use crate::read::signatures::DigitalSignature;
 use crate::rules::Rule;
 
+/// AWS Lambda's quota `CodeSizeUnzipped`.
+const LAMBDA_QUOTA: u64 = 250 << 20;
+
 pub(crate) fn check(archive: &Archive, cx: &mut Context) {
     if archive.directory.len() == 0 {
         found!(cx, Rule::ArchiveEmpty, Location::NOWHERE, None, "the archive has no entries");
     }
     let (size, len) = (archive.stated_size, archive.source.whole().len());
+    if size >= LAMBDA_QUOTA {
+        let message = format_args!("the entries unpack to {size} bytes, expected less than {LAMBDA_QUOTA} (250 MiB)");
+        found!(cx, Rule::ArchiveUnpackedSize, Location::NOWHERE, None, "{message}");
+    }
     if size > 64 << 20 && size > len.saturating_mul(50) {
         found!(
             cx,

@@ -52,6 +52,8 @@ pub(crate) struct Kind {
     pub(crate) tolerated: &'static [Rule],
     /// The members that describe it, by their format.
     description: &'static [(MemberFormat, Patterns)],
+    /// Its writer may leave an entry's CRC at 0, and its reader never looks at one.
+    pub(crate) has_optional_crc: bool,
     pub(crate) keep: Reliance,
 }
 
@@ -91,6 +93,22 @@ pub(crate) struct Reliance {
     pub(crate) signatures: Patterns,
     /// These stay stored if they are.
     pub(crate) stored: Patterns,
+    /// Its reader refuses an entry for a folder, or takes it for content.
+    pub(crate) no_folders: bool,
+    /// A member that holds the offsets of the others, so that none may move.
+    pub(crate) offset_index: Option<Pattern>,
+    pub(crate) computed_layout: Option<ComputedEntries>,
+}
+
+/// Entries whose offsets a reader computes, and does not look up. See `plan::computed_layout`.
+#[derive(Debug)]
+pub(crate) struct ComputedEntries {
+    /// The wildcard stands for the archive's one folder. A number follows, which counts from 0.
+    pub(crate) entries: Pattern,
+    /// The reader computes only if the archive has this entry.
+    pub(crate) if_present: Pattern,
+    /// The entry that states the alignment, as a decimal number.
+    pub(crate) alignment_in: Pattern,
 }
 
 /// An entry that counts only while it is newer than its source. The wildcards stand for the same text.

@@ -13,6 +13,7 @@ fn alignment() {
         .fires_on(among(library()), Safe(among(library().aligned(16384))))
         // One more letter in the name puts the data at byte 32.
         .spares(archive([file("ab").stored()]))
+        .spares(archive([folder("ab/")]))
         // Deflated data is never mapped.
         .spares(archive([file("a")]))
         .spares(among(library().aligned(4096)))

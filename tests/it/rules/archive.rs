@@ -476,3 +476,15 @@ fn long_padding() {
       safe fix: drop the padding
     ");
 }
+
+#[test]
+fn unpacked_size() {
+    let of_size = |size: u32| archive([subject().method(96).both(move |head| head.size = size)]);
+    let report =
+        rule("archive/unpacked-size").fires_on(of_size(250 << 20), NoFix).spares(of_size((250 << 20) - 1)).report();
+    assert_snapshot!(report, @"
+    error archive/unpacked-size
+      the entries unpack to 262144000 bytes, expected less than 262144000 (250 MiB)
+      help: leave out what the function does not need with --remove, or deploy it as a container image
+    ");
+}

@@ -220,3 +220,46 @@ fn unknown_method() {
       help: for other readers, unpack it with the program that wrote it and pack it again with deflate
     "#);
 }
+
+#[test]
+fn no_crc() {
+    let records = |folder: &str, crc| {
+        let record = |name| file(format!("{folder}{name}")).stored().both(move |head| head.crc = crc);
+        archive(["data.pkl", "version"].map(record))
+    };
+    let report = rule("data/no-crc")
+        .fires_on(records("net/", 0), NoFix)
+        .leaves_to("data/crc", records("net/", 1))
+        .leaves_to("data/crc", records("", 0))
+        .report();
+    assert_snapshot!(report, @r#"
+    note data/no-crc (2 times)
+      "net/data.pkl", byte 251: central header: the entry was saved without a CRC, so its data is not verified
+      "net/version", byte 309: central header: the entry was saved without a CRC, so its data is not verified
+      help: to be able to verify it, save the checkpoint again with CRCs
+    "#);
+}
+
+#[test]
+fn end_marker() {
+    // What 7-Zip makes of 64 letters, with `eos=on` and with `eos=off`.
+    let (marked, unmarked) = (b"\x00\x30\xee\x57\x07\xff\xff\xff\xff\x80\x00\x00\x00", b"\x00\x30\xee\x56\x00\x00\x00");
+    let with = |stream: &[u8], flags| {
+        let head = bytes![0u16, 5u16, 0x5du8, 1u32 << 16];
+        among(subject().data("a".repeat(64)).method(14).version(63).flags(flags).payload(bytes![head, stream]))
+    };
+    let report = rule("data/end-marker")
+        .fires_on(with(marked, 0), Safe(with(marked, 2)))
+        .fires_on(with(unmarked, 2), Safe(with(unmarked, 0)))
+        .spares(with(marked, 2))
+        .spares(with(unmarked, 0))
+        .report();
+    assert_snapshot!(report, @r#"
+    error data/end-marker
+      "dir/subject", byte 260: central header: bit 1 is clear, but the LZMA stream has an end marker
+      safe fix: make the bit true
+    error data/end-marker
+      "dir/subject", byte 254: central header: bit 1 is set, but the LZMA stream has no end marker
+      safe fix: make the bit true
+    "#);
+}

@@ -313,10 +313,7 @@ fn version_limit() {
 fn version_mismatch() {
     let report = rule("header/version-mismatch")
         .fires_on(with_local(|head| head.version = 10), Safe(plain()))
-        .spares(with_central(|head| {
-            widen_offset(head);
-            head.version = 45;
-        }))
+        .spares(among(subject().version(45).central(widen_offset)))
         .report();
     assert_snapshot!(report, @r#"
     note header/version-mismatch

@@ -70,3 +70,35 @@ fn compressed_library() {
       safe fix: store it
     "#);
 }
+
+#[test]
+fn launcher_zip64() {
+    let manifest = |lines: &str| file("META-INF/MANIFEST.MF").data(format!("Manifest-Version: 1.0\r\n{lines}\r\n"));
+    let (runnable, wide) = (|| manifest("Main-Class: a.B\r\n"), |entry: Entry| entry.version(45).both(widen));
+    let (loader, class) =
+        (|| file("org/springframework/boot/loader/JarLauncher.class"), || file("BOOT-INF/classes/B.class"));
+    let report = rule("jar/launcher-zip64")
+        .fires_on(archive([wide(runnable())]), Safe(archive([runnable()])))
+        .fires_on(archive([loader(), wide(class())]), Safe(archive([loader(), class()])))
+        .spares(archive([wide(manifest(""))]))
+        .spares(archive([runnable(), wide(file("a/B.class"))]))
+        .spares(archive([wide(loader()), class().version(45).local(widen)]))
+        .report();
+    assert_snapshot!(report, @r#"
+    error jar/launcher-zip64
+      "META-INF/MANIFEST.MF", byte 180: central header, block 0x0001 (Zip64 sizes and offset): the header leaves values to Zip64, which `java -jar` does not read
+      safe fix: state the values in the header
+    error jar/launcher-zip64
+      "BOOT-INF/classes/B.class", byte 406: central header, block 0x0001 (Zip64 sizes and offset): the header leaves values to Zip64, which Spring Boot's loader does not read
+      safe fix: state the values in the header
+    "#);
+}
+
+#[test]
+fn only_the_classic_loader_is_quoted_of_a_compressed_library() {
+    for (package, is_quoted) in [("loader", true), ("loader/launch", false)] {
+        let loader = file(format!("org/springframework/boot/{package}/JarLauncher.class"));
+        let run = crate::sandbox::check(archive([loader, file("BOOT-INF/lib/a.jar")]), "--profile java").exits(1);
+        assert_eq!(run.out.contains("Unable to open nested entry"), is_quoted);
+    }
+}

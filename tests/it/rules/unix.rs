@@ -63,3 +63,18 @@ fn unix2_superseded() {
       optional fix: drop the Ux block
     "#);
 }
+
+#[test]
+fn conversion_keeps_the_owner_where_a_ux_block_has_none() {
+    let (later_version, no_ids) = (block(0x7875, bytes![2u8, vec![0; 10]]), block(0x7875, b"\x01\0\0"));
+    for (local, central) in [
+        (vec![], block(0x7875, "")),
+        (later_version.clone(), later_version),
+        (no_ids.clone(), no_ids),
+        (vec![], unix3(7)),
+    ] {
+        let old = among(subject().extras(unix1_owned(), unix1()).extras(&local[..], &central[..]));
+        let new = among(with_unix2(stamped(subject()), 501).extras(local, central));
+        crate::sandbox::assert_same(&crate::sandbox::normalized(old, "--convert-unix1"), &new);
+    }
+}

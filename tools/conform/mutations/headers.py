@@ -28,7 +28,7 @@ def values(b: Base) -> Mutations:
     yield valid("version-with-host", b.headers(version=3 << 8 | 20))
     yield faulty("version-6.4-local", b.subject(local=Header(version=64)))
     yield faulty("version-6.4-central", b.subject(central=Header(version=64)))
-    yield valid("versions-differ", b.subject(local=Header(version=10)))
+    yield valid("versions-differ", b.subject(local=Header(version=10)), "office")
     yield valid("no-date", b.headers(time=0, date=0))
     yield valid("date-impossible", b.headers(time=0xFFFF, date=0xFFFF))
     yield valid("date-february-30", b.headers(date=40 << 9 | 2 << 5 | 30))

@@ -28,7 +28,7 @@ def entries(b: Base) -> Mutations:
     yield valid("zip64-all-three", central(WIDE | Header(offset=MAX32, extra=zip64(usize, csize, second))), "office")
     yield valid("zip64-disk", central(Header(disk=MAX16, extra=block(1, bytes(4)))), "office")
     yield valid("zip64-local-block-repeats-sizes", local(Header(extra=both)), "office")
-    yield valid("zip64-local-block-reserved", local(Header(extra=zip64(0, 0))), "office")
+    yield valid("zip64-local-block-reserved", local(Header(extra=zip64(0, 0))))
     yield faulty("zip64-local-sentinels-alone", b.subject(local=WIDE))
     yield faulty("zip64-local-size-alone", local(Header(usize=MAX32, extra=zip64(usize))))
     yield faulty("zip64-local-one-sentinel", local(Header(usize=MAX32, extra=both)))
