@@ -1,6 +1,11 @@
 """The smallest archive of each kind that all of its readers accept, and the ways to vary one."""
 
+import base64
+import csv
+import hashlib
+import io
 import posixpath
+import struct
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -42,6 +47,8 @@ class Base:
     def archive(self, entries: list[Entry] | None = None, **options: Any) -> bytes:
         """Stored data in an APK, and all data in a USDZ, is aligned, unless a mutation chose its own alignment."""
         entries = self.entries() if entries is None else entries
+        if self.profile == "pypi":
+            entries = recorded(entries)
         if self.profile == "android":
             entries = [replace(e, align=e.align or 4) if e.method == 0 else e for e in entries]
         if self.profile == "usdz":
@@ -65,13 +72,60 @@ class Base:
 
     def plus(self, *added: Entry, meant: str | None = None) -> bytes:
         """With more members. The package lists each under the path that its name means, so only the ZIP is at fault."""
-        paths = (e.name.decode(errors="replace").replace("\\", "/") for e in added if not e.name.endswith(b"/"))
-        files = [meant] if meant else sorted({posixpath.normpath(path) for path in paths if path >= " "})
+        paths = {path_meant(e) for e in added if e.name >= b" " and not e.name.endswith(b"/")}
+        files = [meant] if meant else sorted(paths)
         return self.archive([*self.entries(*files), *added])
 
 
 def text(name: str, content: str, method: int = 8) -> Entry:
     return Entry(name.encode(), content.encode(), method)
+
+
+def record_line(path: str, data: bytes | None, algorithm: str = "sha256") -> bytes:
+    """A line of a wheel's RECORD. Its own line has no `data`."""
+    quoted = '"{}"'.format(path.replace('"', '""')) if set(path) & set(',"\r\n') else path
+    if data is None:
+        return f"{quoted},,\n".encode()
+    digest = base64.urlsafe_b64encode(hashlib.new(algorithm, data).digest()).decode().rstrip("=")
+    return f"{quoted},{algorithm}={digest},{len(data)}\n".encode()
+
+
+def recorded(entries: list[Entry]) -> list[Entry]:
+    """Gives each line of RECORD the digest of its file as a mutation has left it, so that only the ZIP is at fault.
+
+    A path that no name spells is the one that the last entry was meant to have.
+    """
+    contents = {path_meant(entry): entry.data for entry in entries}
+
+    def filled(record: Entry) -> Entry:
+        *paths, own = [row[0] for row in csv.reader(io.StringIO(record.data.decode(), newline=""))]
+        lines = [record_line(path, contents.get(path, entries[-1].data)) for path in paths]
+        return replace(record, data=b"".join([*lines, record_line(own, None)]))
+
+    return [filled(entry) if entry.name.endswith(b".dist-info/RECORD") else entry for entry in entries]
+
+
+def path_meant(entry: Entry) -> str:
+    return posixpath.normpath(entry.name.decode(errors="replace").replace("\\", "/"))
+
+
+def android_manifest() -> bytes:
+    """Binary XML whose native libraries are not extracted, so that the installer wants them on a page."""
+
+    def chunk(kind: int, head: bytes, body: bytes) -> bytes:
+        return struct.pack("<HHI", kind, 8 + len(head), 8 + len(head) + len(body)) + head + body
+
+    def element(name: int, attribute: bytes, inside: bytes) -> bytes:
+        line, opening = struct.pack("<Ii", 1, -1), struct.pack("<iI6H", -1, name, 20, 20, len(attribute) // 20, 0, 0, 0)
+        return chunk(0x102, line, opening + attribute) + inside + chunk(0x103, line, struct.pack("<iI", -1, name))
+
+    strings = [(chr(len(s)) + s + "\0").encode("utf-16-le") for s in ("extractNativeLibs", "manifest", "application")]
+    offsets = b"".join(struct.pack("<I", sum(map(len, strings[:n]))) for n in range(len(strings)))
+    padded = b"".join(strings) + bytes(-sum(map(len, strings)) % 4)
+    pool = chunk(1, struct.pack("<5I", len(strings), 0, 0, 28 + len(offsets), 0), offsets + padded)
+    is_false = struct.pack("<iIiHBBI", -1, 0, -1, 8, 0, 0x12, 0)
+    resource_ids = chunk(0x180, b"", struct.pack("<I", 0x010104EA))
+    return chunk(3, b"", pool + resource_ids + element(1, b"", element(2, is_false, b"")))
 
 
 def plain(files: list[str]) -> list[Entry]:
@@ -86,7 +140,7 @@ def wheel(files: list[str]) -> list[Entry]:
         text(f"{info}/METADATA", "Metadata-Version: 2.1\nName: pkg\nVersion: 1.0\n"),
     ]
     paths = [*(e.name.decode() for e in members), *files, f"{info}/RECORD"]
-    return [*members, text(f"{info}/RECORD", "".join('"{}",,\n'.format(path.replace('"', '""')) for path in paths))]
+    return [*members, Entry(paths[-1].encode(), b"".join(record_line(path, None) for path in paths))]
 
 
 def jar(files: list[str]) -> list[Entry]:
@@ -94,9 +148,8 @@ def jar(files: list[str]) -> list[Entry]:
 
 
 def apk(files: list[str]) -> list[Entry]:
-    """None of the readers at hand decodes these members."""
     return [
-        text("AndroidManifest.xml", "manifest"),
+        Entry(b"AndroidManifest.xml", android_manifest()),
         text("classes.dex", SENTENCE + TAIL),
         text("resources.arsc", "table", 0),
     ]
