@@ -255,6 +255,9 @@ pub(super) struct ChangeArgs {
     /// Remove __MACOSX, ._*, .DS_Store and Thumbs.db
     #[arg(long)]
     pub(super) remove_junk: bool,
+    /// Rename a file or move a folder, such as 'app/=src/'; an empty FROM puts everything into the folder TO
+    #[arg(long, value_name = "FROM=TO")]
+    pub(super) rename: Vec<String>,
     /// Take N leading folders off every name
     #[arg(long, value_name = "N")]
     pub(super) strip_components: Option<u16>,
@@ -267,6 +270,12 @@ pub(super) struct ChangeArgs {
     /// Write the data of the entries that have another method anew with this one
     #[arg(long, value_name = "METHOD", value_parser = ["deflate", "store"], ignore_case = true)]
     pub(super) recompress: Option<String>,
+    /// Write the entries that GLOB matches without compression, such as '*.so'
+    #[arg(long, value_name = "GLOB")]
+    pub(super) store: Vec<String>,
+    /// Where an archive holds nothing but another archive, write that one in its place
+    #[arg(long)]
+    pub(super) take_inner: bool,
     /// Also apply the fixes, --reproducible, --strip, --encoding and --convert-unix1 to the archives inside
     #[arg(long)]
     pub(super) nested: bool,

@@ -12,7 +12,7 @@ use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
 use crate::plan::location::Location;
-use crate::plan::rename;
+use crate::plan::{recode, rename};
 use crate::read::archive::Archive;
 use crate::read::paths::Trail;
 use crate::rules::Rule;
@@ -77,7 +77,7 @@ fn check_main_part(archive: &Archive, relationships: EntryId, cx: &mut Context) 
 }
 
 #[inline]
-pub(crate) fn check_entry(draft: &mut Draft, cx: &mut Context) {
+pub(crate) fn check_entry(draft: &mut Draft, cx: &mut Context) -> Result {
     if cx.wants(Rule::OfficePartCase) {
         check_case(draft, cx);
     }
@@ -85,8 +85,9 @@ pub(crate) fn check_entry(draft: &mut Draft, cx: &mut Context) {
         check_version(draft, cx);
     }
     if cx.wants(Rule::OfficeRatio) {
-        check_ratio(draft, cx);
+        check_ratio(draft, cx)?;
     }
+    Ok(())
 }
 
 fn check_case(draft: &mut Draft, cx: &mut Context) {
@@ -131,17 +132,16 @@ fn check_version(draft: &mut Draft, cx: &mut Context) {
     }
 }
 
-fn check_ratio(draft: &Draft, cx: &mut Context) {
+fn check_ratio(draft: &mut Draft, cx: &mut Context) -> Result {
     /// POI judges no smaller part.
     const GRACE: u64 = 100 << 10;
     let (len, size) = (draft.body.sums.compressed, draft.body.sums.uncompressed);
     if size > GRACE && size > len.saturating_mul(100) {
-        found!(
-            cx,
-            Rule::OfficeRatio,
-            Location::at(draft.body.data.start),
-            None,
-            "{len} bytes unpack to {size}, more than Apache POI allows by default"
-        );
+        let fix = safe("store it").filter(|_| recode::obstacle(&draft.body).is_none());
+        let (location, message) = (Location::at(draft.body.data.start), "more than Apache POI allows by default");
+        if found!(cx, Rule::OfficeRatio, location, fix, "{len} bytes unpack to {size}, {message}") {
+            recode::store(draft, cx)?;
+        }
     }
+    Ok(())
 }

@@ -22,8 +22,9 @@ use crate::plan::log::{Cause, Class, Keep, Log};
 use crate::rules::{Flag, Rule, Severity};
 use crate::transform::chmod::Chmod;
 use crate::transform::encoding::Encoding;
+use crate::transform::glob::EntryGlob;
 use crate::transform::nested::{Inner, Nesting, Rewriter};
-use crate::transform::remove::Remove;
+use crate::transform::rename::Rename;
 use crate::transform::strip::Strip;
 use crate::transform::{Transforms, recompress};
 
@@ -52,6 +53,8 @@ pub struct NormalizeOptions {
     pub remove: Vec<String>,
     /// Remove `__MACOSX`, `._*`, `.DS_Store` and `Thumbs.db`.
     pub remove_junk: bool,
+    /// Files to rename and folders to move, each as `FROM=TO`. A FROM that matches no entry is an error.
+    pub rename: Vec<String>,
     /// How many leading folders to take off every name.
     pub strip_components: usize,
     /// Add an entry for each folder that has none.
@@ -60,6 +63,10 @@ pub struct NormalizeOptions {
     pub nfc: bool,
     /// The method to write the entries' data with: `deflate` or `store`.
     pub recompress: Option<String>,
+    /// Globs of entries whose data is to be written without compression. They win over `recompress`.
+    pub store: Vec<String>,
+    /// Where the archive holds nothing but another archive, write that one. All other options then apply to it.
+    pub take_inner: bool,
     /// Also apply the fixes, `reproducible`, `strip`, `encoding` and `convert_unix1` to the archives inside.
     pub nested: bool,
     /// Make the output depend on nothing but the entries' names, content, comments and execute bits.
@@ -148,6 +155,9 @@ pub(crate) struct Normalizer {
 impl Normalizer {
     /// `checker` stands in for `options.check`.
     pub(crate) fn new(options: &NormalizeOptions, mut checker: Checker) -> Result<Self> {
+        let globs = |patterns: &[String], flag| -> Result<Vec<_>> {
+            patterns.iter().map(|pattern| EntryGlob::parse(pattern, flag)).collect()
+        };
         checker.transforms = Transforms {
             encoding: options.encoding.as_deref().map(Encoding::parse).transpose()?,
             strip: Strip::parse(&options.strip)?,
@@ -156,7 +166,10 @@ impl Normalizer {
                 .reproducible
                 .then(|| options.mtime.map_or(Ok(DosTime::REPRODUCIBLE), dos_time))
                 .transpose()?,
-            remove: options.remove.iter().map(|pattern| Remove::parse(pattern)).collect::<Result<_>>()?,
+            remove: globs(&options.remove, Flag::Remove)?,
+            rename: options.rename.iter().map(|text| Rename::parse(text)).collect::<Result<_>>()?,
+            store: globs(&options.store, Flag::Store)?,
+            take_inner: options.take_inner,
             remove_junk: options.remove_junk,
             strip_components: options.strip_components,
             mend: options.mend,

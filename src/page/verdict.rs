@@ -103,12 +103,11 @@ impl Verdict {
 
     pub(super) fn of_sound(check: &CheckReport, files: &Files) -> Self {
         let (all, unverified) = (counted(check.entries, "entry"), check.unverified_entries);
-        let verdict = match unverified {
-            0 => Self::new(Tone::Good, "Nothing is wrong with this file")
-                .say([format!("It has {all}, and all its content matches its checksums.")]),
-            _ => Self::new(Tone::Good, "No fault was found in this file")
-                .say([format!("It has {all}. The content of {unverified} could not be verified.")]),
+        let content = match unverified {
+            0 => format!("It has {all}, and all its content matches its checksums."),
+            _ => format!("It has {all}. The content of {unverified} could not be verified."),
         };
+        let verdict = Self::new(Tone::Good, "No fault was found in this file").say([content]);
         verdict.offer(password(check, files))
     }
 
@@ -138,7 +137,7 @@ impl Verdict {
 
     fn of_copy(report: &RepairReport) -> Self {
         let verdict = match (report.is_complete(), report.remaining.passes()) {
-            (true, true) => Self::new(Tone::Good, "This file had faults, and all are fixed"),
+            (true, true) => Self::new(Tone::Good, "The faults found in this file are fixed"),
             (true, false) => Self::new(Tone::Warning, "Some of this file's faults are fixed"),
             (false, _) => {
                 let tone = if report.lost_main.is_some() { Tone::Error } else { Tone::Warning };

@@ -209,7 +209,7 @@ fn run_passes(
         filler: if cx.request.policy.fixes(Rule::ExtraPadding) { Filler::Block } else { Filler::Zeros },
         ..Plan::default()
     };
-    let outer_signature = passes::before_entries(archive, detection, purpose, &mut plan, &mut cx)?;
+    let outer_signature = passes::before_entries(archive, detection, job, purpose, &mut plan, &mut cx)?;
 
     let mut all = Gathered::default();
     for outcome in parallel::map(&archive.batches(), |batch| batch.span.len(), |batch| batch::run(shared, batch)) {

@@ -14,3 +14,4 @@ mod precedent;
 mod recorded;
 mod references;
 pub(crate) mod rewrite;
+mod take_inner;

@@ -29,10 +29,14 @@ use crate::transform::break_signature::SignatureRemoval;
 pub(super) fn before_entries(
     archive: &Archive,
     detection: Detection,
+    job: &Job,
     purpose: Purpose,
     plan: &mut Plan,
     cx: &mut Context,
 ) -> Result<Option<DigitalSignature>> {
+    if !job.is_later_round {
+        transform::rename::ensure_each_matches(&job.transforms.rename, cx)?;
+    }
     let (frame, signatures) = (&mut plan.frame, archive.signatures()?);
     let signature = signatures.first().map(|&(signature, _)| signature);
 
@@ -59,6 +63,8 @@ pub(super) fn before_entries(
 
     plan.order = lint::reproducible::check_order(archive, cx);
     lint::archive::whole::check(archive, cx);
+    // Before the passes that miss a kind's members, since it may have the better cure for that.
+    lint::archive::zipped_twice::check(cx)?;
     lint::office::check_archive(archive, cx)?;
     lint::odf::check_archive(archive, cx)?;
     lint::epub::check_archive(archive, cx);
@@ -140,6 +146,9 @@ impl EntryPasses<'_> {
         lint::comment::check(draft, cx);
         // Before the path is tidied, since the user has counted the folders of the name as it stands.
         if is_first_round {
+            transform::rename::apply(&transforms.rename, draft, cx)?;
+        }
+        if is_first_round && !draft.dropped {
             transform::strip_components::apply(transforms.strip_components, draft, cx)?;
         }
         if transforms.nfc && !draft.dropped {
@@ -161,12 +170,13 @@ impl EntryPasses<'_> {
         lint::android::check_resources(draft, cx);
         lint::jar::check_zip64(draft, cx)?;
         lint::jar::check_library(draft, cx)?;
-        lint::office::check_entry(draft, cx);
+        lint::office::check_entry(draft, cx)?;
         lint::usdz::check_method(draft, cx)?;
 
         // The transforms work on an entry whose faults are fixed.
         transform::break_signature::remove_from_entry(self.signature_removal, draft, cx)?;
-        if let Some(method) = transforms.recompress.filter(|_| !draft.dropped) {
+        let is_stored = !draft.dropped && transform::store::apply(&transforms.store, draft, cx)?;
+        if let Some(method) = transforms.recompress.filter(|_| !draft.dropped && !is_stored) {
             transform::recompress::apply(method, draft, cx)?;
         }
         if let Some(nesting) = self.job.nesting.filter(|_| !draft.dropped) {

@@ -11,7 +11,7 @@ use super::fingerprint::{Fingerprint, RawFingerprint};
 use super::input::Input;
 use super::job::{Job, Purpose};
 use super::recorded::Recorded;
-use super::references;
+use super::{references, take_inner};
 use crate::codec::Decoding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::target::{Staged, Target};
@@ -23,6 +23,7 @@ use crate::plan::findings::Findings;
 use crate::plan::log::{Cause, Tally};
 use crate::read::naming;
 use crate::rules::{Rule, Severity};
+use crate::transform::Transforms;
 use crate::transform::break_signature::SignatureRemoval;
 use crate::write::assemble;
 
@@ -74,6 +75,25 @@ pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Res
     if let Some(rule) = planned.analysis.damage {
         return Err(damaged(rule, planned.analysis));
     }
+    let (mut inner, mut changes) = (None, Vec::new());
+    let inner_job = Job { progress: &|_| (), records_dropped: false, ..*job };
+    while let Some(entry) = take_inner::wanted(&planned.input, job)? {
+        let depth = changes.len() as u64 + 1;
+        let (staged, change) = take_inner::write(&planned.input, &planned.analysis, entry, depth, job, target)?;
+        changes.push(change);
+        planned = staged.read_back(|source| plan(Input::read(source, &job.budget())?, &inner_job))?;
+        inner = Some(staged);
+        // A damaged archive is taken out as it is, and its own check then says what to do.
+        if planned.analysis.damage.is_some() {
+            return Ok(Rewritten { staged: inner, changes, dropped: Vec::new(), remaining: planned.analysis });
+        }
+    }
+    let rewritten = run_rounds(planned, job, target)?;
+    changes.extend(rewritten.changes);
+    Ok(Rewritten { staged: rewritten.staged.or(inner), changes, ..rewritten })
+}
+
+fn run_rounds(mut planned: Planned, job: &Job, target: &Target) -> Result<Rewritten> {
     // Only the first round has the bytes and offsets of the user's file.
     let dropped = std::mem::take(&mut planned.analysis.dropped);
     let later_job = Job { progress: &|_| (), records_dropped: false, is_later_round: true, ..*job };
@@ -123,6 +143,9 @@ pub(crate) fn carry_out(mut planned: Planned, job: &Job, target: &Target) -> Res
 
 /// Plans with the signatures in place, and where that plan would break one, refuses or plans again without it.
 pub(crate) fn plan(input: Input, job: &Job) -> Result<Planned> {
+    // The flags are meant for the inner archive, where one is to be taken out.
+    let outer_job = Job { transforms: &Transforms::default(), nesting: None, ..*job };
+    let job = if take_inner::wanted(&input, job)?.is_some() { &outer_job } else { job };
     let analyze = |removal| analysis::analyze(&input, job, &job.budget(), Purpose::Rewrite(removal));
     let mut analysis = analyze(SignatureRemoval::default())?;
     let broken = analysis.signature.filter(|_| analysis.has_changes());
@@ -224,5 +247,6 @@ fn damaged(rule: Rule, analysis: Analysis) -> Error {
     let entry = finding.as_ref().and_then(|finding| finding.entry.as_ref());
     let entry = entry.map(|name| format!("\"{name}\": ")).unwrap_or_default();
     let what = finding.as_ref().map_or(rule.info().summary, |finding| &finding.message);
-    Error::new(ErrorKind::Damaged, format_args!("{entry}{what} [{}]; {}", rule.id(), rule.info().advice))
+    let advice = finding.as_ref().map_or(rule.info().advice, |finding| finding.remedy);
+    Error::new(ErrorKind::Damaged, format_args!("{entry}{what} [{}]; {advice}", rule.id()))
 }

@@ -101,10 +101,28 @@ impl<'a> Context<'a> {
         fix: Option<Fix>,
         message: fmt::Arguments,
     ) -> bool {
-        self.record(violation.into(), location, fix, message)
+        self.record(violation.into(), location, fix, None, message)
     }
 
-    fn record(&mut self, violation: Violation, location: Location, fix: Option<Fix>, message: fmt::Arguments) -> bool {
+    /// Reports a finding that has no fix, with a `help` that fits it better than its rule's `advice`.
+    pub(crate) fn report_with_help(
+        &mut self,
+        rule: Rule,
+        location: Location,
+        help: &'static str,
+        message: fmt::Arguments,
+    ) {
+        self.record(rule.into(), location, None, Some(help), message);
+    }
+
+    fn record(
+        &mut self,
+        violation: Violation,
+        location: Location,
+        fix: Option<Fix>,
+        help: Option<&'static str>,
+        message: fmt::Arguments,
+    ) -> bool {
         let rule = violation.rule;
         debug_assert!(fix.is_none_or(|fix| rule.info().fix.admits(fix.safety)), "the file of {rule:?} denies this fix");
         debug_assert!(fix.is_some() || !rule.info().advice.is_empty(), "the file of {rule:?} lacks advice");
@@ -120,7 +138,7 @@ impl<'a> Context<'a> {
             Class { cause: Cause::Rule(rule), severity: level.severity, safety, applied },
             self.entry,
             self.in_file(location),
-            fix,
+            fix.or(help.and_then(safe)),
             violation.circumstances,
             message,
         );

@@ -102,6 +102,8 @@ impl Default for Keep {
 pub(crate) enum Need {
     /// With this value, it cures the findings that are `cured-by` it.
     Value(String),
+    /// The findings that are `cured-by` it are cured by this other flag.
+    Instead(Flag),
     /// The findings that are `cured-by` it go away with the other fixes.
     Spared,
     /// It would be refused.

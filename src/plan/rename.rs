@@ -55,6 +55,24 @@ pub(crate) fn apply(draft: &mut Draft, edit: impl Fn(&[u8]) -> Vec<u8>) {
     }
 }
 
+/// Why the entry cannot be given a whole new name, if it cannot.
+pub(crate) fn obstacle_to_text(draft: &Draft, cx: &Context) -> Option<&'static str> {
+    if matches!(cx.overview.spelling.name(&draft.entry.central).origin, Origin::Legacy | Origin::BrokenUtf8) {
+        Some("its name states no encoding; pass --encoding")
+    } else if texts::in_blocks_or(draft, cx.request.encoding).is_none() {
+        Some("its comment is not UTF-8; pass --encoding")
+    } else {
+        obstacle(draft, cx)
+    }
+}
+
+/// Gives the entry this name, in UTF-8. For an entry that has no [`obstacle_to_text`].
+pub(crate) fn to_text(draft: &mut Draft, name: &str, cx: &Context) {
+    if let Some((_, comment)) = texts::in_blocks_or(draft, cx.request.encoding) {
+        draft.set_texts(name, &comment);
+    }
+}
+
 /// Whether only the real name can be edited: a vendor's block holds it, or the header's separators are not its own.
 fn must_move(header: &Header) -> bool {
     let separators = |name: &[u8]| name.iter().filter(|byte| is_separator(byte)).count();

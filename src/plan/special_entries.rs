@@ -36,6 +36,8 @@ pub(crate) struct SpecialEntries {
     pub(crate) first_time: Option<DosTime>,
     /// Looked up only if asked for.
     has_lists: OnceLock<bool>,
+    /// The new last segment of each path that Windows refuses, by the path's key. Chosen only if one is renamed.
+    pub(crate) substitutes: OnceLock<HashMap<u64, String>>,
 }
 
 impl SpecialEntries {
@@ -53,7 +55,7 @@ impl SpecialEntries {
             common_time = first_time.filter(|&first| times.all(|time| time == first));
         }
         let marker = kind.keep.marker.map(|block| find_marker(archive, block)).transpose()?.flatten();
-        Ok(Self { marker, newer, common_time, first_time, has_lists: OnceLock::new() })
+        Ok(Self { marker, newer, common_time, first_time, ..Self::default() })
     }
 
     /// Whether some member names the others.

@@ -9,6 +9,7 @@ use super::escape::printable;
 use super::text::{self, BOLD, GOOD};
 use crate::format::plural::counted;
 use crate::ops::advice::command;
+use crate::ops::check::CheckReport;
 use crate::ops::repair::RepairReport;
 use crate::plan::findings::{Finding, Findings};
 use crate::plan::log::{Cause, Class};
@@ -38,9 +39,11 @@ impl Outcome<'_> {
     fn write_verdict(&self, out: &mut dyn Write) -> io::Result<()> {
         let report = self.report;
         let Some(output) = self.output else {
-            let verdict =
-                if report.remaining.passes() { "Nothing is wrong with it" } else { "None of this is fixed unasked" };
-            return writeln!(out, "  {verdict}, so nothing was written.");
+            if !report.remaining.passes() {
+                return writeln!(out, "  None of this is fixed unasked, so nothing was written.");
+            }
+            writeln!(out, "  {}, so nothing was written.", no_fault(&report.remaining))?;
+            return caveats(report).iter().try_for_each(|line| writeln!(out, "  {}", printable(line)));
         };
         let (verb, output) = (if self.is_dry_run { "Would write" } else { "Wrote" }, output.to_string_lossy());
         writeln!(out, "  {verb} {BOLD}{}{BOLD:#} with {}.", printable(&output), tally(report))?;
@@ -100,6 +103,14 @@ fn caveat_title(kind: CaveatKind) -> &'static str {
     }
 }
 
+/// The verdict on a file that passes. It names what was looked at, since a program may refuse the file for more.
+fn no_fault(check: &CheckReport) -> &'static str {
+    match check.unverified_entries {
+        0 => "No fault was found in its ZIP structure or its checksums",
+        _ => "No fault was found in its ZIP structure",
+    }
+}
+
 /// What the output has: `3 entries; 1 is lost`.
 pub(crate) fn tally(report: &RepairReport) -> String {
     let may_remove = |class: Class| {
@@ -123,10 +134,16 @@ pub(crate) fn caveats(report: &RepairReport) -> Vec<String> {
     match &report.lost_main {
         Some(name) => lines
             .push(format!("The main part of this {}, \"{name}\", is lost, so it will not open as it did.", kind.title)),
-        None if kind.main.is_some() && !(report.lost.is_empty() && report.confirmed) => {
-            lines.push(format!("The main part of this {} is saved.", kind.title))
-        }
-        None => {}
+        None if kind.is_plain() || report.lost.is_empty() && report.confirmed => {}
+        // Programs forgive a document a lost picture, but load a package or a model whole or not at all.
+        None if kind.is_document && kind.main.is_some() => lines.push(format!(
+            "This {} still has its main part, but a program may refuse it for what is missing.",
+            kind.title
+        )),
+        None => lines.push(format!(
+            "The saved entries can be unpacked, but this {} is unlikely to work if any is missing.",
+            kind.title
+        )),
     }
     if report.remaining.unverified_entries > 0 {
         lines.push(format!(

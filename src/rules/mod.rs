@@ -102,10 +102,13 @@ pub(crate) enum Flag {
     Recompress,
     Remove,
     RemoveJunk,
+    Rename,
     Repair,
     Reproducible,
+    Store,
     Strip,
     StripComponents,
+    TakeInner,
     UnsafeFixes,
     /// Follows from any change to an entry that a list names.
     UpdateLists,
@@ -126,10 +129,13 @@ impl Flag {
             Self::Recompress => "--recompress",
             Self::Remove => "--remove",
             Self::RemoveJunk => "--remove-junk",
+            Self::Rename => "--rename",
             Self::Repair => "repair",
             Self::Reproducible => "--reproducible",
+            Self::Store => "--store",
             Self::Strip => "--strip",
             Self::StripComponents => "--strip-components",
+            Self::TakeInner => "--take-inner",
             Self::UnsafeFixes => "--unsafe-fixes",
             Self::UpdateLists => "lists",
         }
@@ -143,6 +149,8 @@ impl Flag {
                 | Self::ExtendSelect
                 | Self::Recompress
                 | Self::Remove
+                | Self::Rename
+                | Self::Store
                 | Self::Strip
                 | Self::StripComponents
         )

@@ -5,18 +5,22 @@ pub(crate) mod add_folders;
 pub(crate) mod break_signature;
 pub(crate) mod chmod;
 pub(crate) mod encoding;
+pub(crate) mod glob;
 pub(crate) mod nested;
 pub(crate) mod nfc;
 pub(crate) mod recompress;
 pub(crate) mod remove;
+pub(crate) mod rename;
 pub(crate) mod repair;
+pub(crate) mod store;
 pub(crate) mod strip;
 pub(crate) mod strip_components;
 pub(crate) mod update_lists;
 
 use self::chmod::Chmod;
 use self::encoding::Encoding;
-use self::remove::Remove;
+use self::glob::EntryGlob;
+use self::rename::Rename;
 use self::strip::Strip;
 use crate::format::time::DosTime;
 use crate::format::vocabulary::Method;
@@ -30,13 +34,17 @@ pub(crate) struct Transforms {
     pub(crate) chmod: Vec<Chmod>,
     /// The time that `--reproducible` gives every entry.
     pub(crate) time: Option<DosTime>,
-    pub(crate) remove: Vec<Remove>,
+    pub(crate) remove: Vec<EntryGlob>,
     pub(crate) remove_junk: bool,
+    pub(crate) rename: Vec<Rename>,
     pub(crate) strip_components: usize,
     pub(crate) mend: bool,
     pub(crate) nfc: bool,
     pub(crate) add_folders: bool,
     pub(crate) recompress: Option<Method>,
+    pub(crate) store: Vec<EntryGlob>,
+    /// The pipeline does this itself, since it is no edit of the archive at hand.
+    pub(crate) take_inner: bool,
 }
 
 impl Transforms {
@@ -53,12 +61,15 @@ impl Transforms {
             mend: _,
             nfc: _,
             add_folders: _,
+            take_inner: _,
             chmod,
             time,
             remove,
             remove_junk,
             strip_components,
             recompress,
+            rename,
+            store,
         } = self;
         !chmod.is_empty()
             || time.is_some()
@@ -66,11 +77,17 @@ impl Transforms {
             || *remove_junk
             || *strip_components > 0
             || recompress.is_some()
+            || !rename.is_empty()
+            || !store.is_empty()
     }
 
     /// The globs that have matched no entry of any archive so far, each with its flag.
     pub(crate) fn unmatched(&self) -> impl Iterator<Item = (Flag, &str)> {
         let chmod = self.chmod.iter().filter(|chmod| !chmod.has_matched()).map(|chmod| (Flag::Chmod, chmod.pattern()));
-        chmod.chain(self.remove.iter().filter(|glob| !glob.has_matched()).map(|glob| (Flag::Remove, glob.pattern())))
+        let others =
+            [(Flag::Remove, &self.remove), (Flag::Store, &self.store)].into_iter().flat_map(|(flag, globs)| {
+                globs.iter().filter(|glob| !glob.has_matched()).map(move |glob| (flag, glob.pattern()))
+            });
+        chmod.chain(others)
     }
 }

@@ -21,10 +21,15 @@ pub(crate) fn method(word: &str) -> Result<Method> {
     }
 }
 
+/// The method of the data, also where a cipher's own stands in the header.
+pub(super) fn real_method(Draft { entry, body, .. }: &Draft) -> Method {
+    let cipher = Cipher::of(&entry.central, body.sums.crc).filter(|_| body.is_encrypted());
+    cipher.map_or(body.method, |cipher| cipher.method(body.method))
+}
+
 pub(crate) fn apply(asked: Method, draft: &mut Draft, cx: &mut Context) -> Result {
     let (central, body) = (&draft.entry.central, &draft.body);
-    let cipher = Cipher::of(central, body.sums.crc).filter(|_| body.is_encrypted());
-    let method = cipher.map_or(body.method, |cipher| cipher.method(body.method));
+    let method = real_method(draft);
     if method == asked || draft.new_data.is_some() {
         return Ok(());
     }

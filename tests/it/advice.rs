@@ -40,7 +40,7 @@ fn json_says_why_no_command_helps_and_nothing_of_a_sound_file() {
 fn archives_in_two_code_pages_get_one_encoding_flag() {
     let russian = b"\x84\xae\xaa\xe3\xac\xa5\xad\xe2\xeb/\xa4\xae\xa3\xae\xa2\xae\xe0 \xa0\xe0\xa5\xad\xa4\xeb.txt";
     let inner = archive([file(russian.to_vec()).made_on_windows()]);
-    let outer = archive([file(b"Gr\x94\xe1e/\x9abung.zip".to_vec()).data(inner).made_on_windows()]);
+    let outer = archive([file(b"Gr\x94\xe1e/\x9abung.zip".to_vec()).data(inner).made_on_windows(), file("b")]);
     let sandbox = Sandbox::with("a.zip", outer);
     let check = sandbox.run("check --nested a.zip").exits(1);
     assert_eq!(commands(&check), ["fix --encoding auto --nested a.zip"]);

@@ -1,8 +1,8 @@
 //! The flags that remove, rename and add entries, and what stops them.
 
 use crate::builder::{Entry, among, archive, file, folder, link};
-use crate::pieces::{LEGACY, REAL, block, mimetype, plain, subject, unicode_path};
-use crate::sandbox::{Sandbox, assert_refused, assert_same, normalized};
+use crate::pieces::{LEGACY, REAL, block, locked, mimetype, plain, subject, unicode_path};
+use crate::sandbox::{Sandbox, assert_refused, assert_same, normalized, strings};
 
 /// The output of one run, for a flag that would go on in a second.
 #[track_caller]
@@ -231,4 +231,81 @@ fn the_advice_for_a_leading_slash_is_whole() {
     sandbox.write("a.jar", archive([file("META-INF/MANIFEST.MF"), file("META-INF/A.SF"), file("/a")]));
     sandbox.run("check a.jar").prints("`zipfix fix --break-signature --unsafe-fixes a.jar`");
     sandbox.run("fix --break-signature --unsafe-fixes a.jar").exits(0);
+}
+
+#[test]
+fn rename_moves_files_and_folders_and_can_swap_two() {
+    let input = || archive([folder("a/"), file("a/b").data("b"), file("a/c").data("c")]);
+    let swapped = archive([folder("a/"), file("a/c").data("b"), file("a/b").data("c")]);
+    assert_same(&once("in.zip", input(), "--rename a/b=a/c --rename a/c=a/b"), &swapped);
+    assert_same(&once("in.zip", input(), "--rename a/="), &archive([file("b").data("b"), file("c").data("c")]));
+    let moved = archive([folder("é/a/").utf8(), file("é/a/b").data("b").utf8(), file("é/a/c").data("c").utf8()]);
+    assert_same(&once("in.zip", input(), "--rename =é"), &moved);
+    let with_block = among(file(LEGACY).extra(unicode_path(LEGACY, REAL)));
+    assert_same(&once("in.zip", with_block, &format!("--rename {REAL}=dir/subject")), &plain());
+}
+
+#[test]
+fn rename_refuses_what_would_go_wrong() {
+    let input = || archive([file("a"), file("b"), link("c", "a")]);
+    assert_refused(input(), "--rename d=e", "no entry has that name");
+    assert_refused(input(), "--rename b=a", "would collide");
+    assert_refused(input(), "--rename b=a/b", "would collide");
+    assert_refused(input(), "--rename a=d", "dangling");
+    assert_refused(input(), "--rename b=../b", "plain relative path");
+    assert_refused(among(file(LEGACY)), "--rename dir=other", "pass --encoding");
+}
+
+#[test]
+fn substitutes_for_windows_collide_with_nothing_and_keep_folders_together() {
+    let of = |names: [&str; 6]| archive(names.map(|name| file(name).data(format!("{}", name.matches('/').count()))));
+    let input = of(["a:b.txt", "a?b.txt", "A_B.txt", "d*/aux.c", "d_/x", "d*/y."]);
+    let expected = of(["a_b-2.txt", "a_b-3.txt", "A_B.txt", "d_-2/aux_.c", "d_/x", "d_-2/y_"]);
+    assert_same(&normalized(input, "--profile portable --unsafe-fixes"), &expected);
+}
+
+#[test]
+fn store_takes_globs_and_wins_over_recompress() {
+    let of = |library: Entry, other: Entry| archive([library, other, file("c").stored()]);
+    let (library, other) = (file("lib/a.so"), file("b"));
+    let stored = normalized(of(library.clone(), other.clone()), "--store lib");
+    assert_same(&stored, &of(library.clone().stored(), other));
+    let json = Sandbox::with("in.zip", stored)
+        .run("normalize --dry-run --format json --store *.so --recompress deflate in.zip")
+        .json();
+    assert_eq!(strings(&json["archives"][0]["changes"], "entry"), ["c"]);
+    assert_refused(among(locked()), "--store dir/*", "it is encrypted");
+    assert!(Sandbox::with("in.zip", plain()).run("fix --store *.sp in.zip").err.contains("matched no entry"));
+}
+
+#[test]
+fn take_inner_goes_all_the_way_down_and_applies_the_flags_there() {
+    let zipped = |inner: Vec<u8>| archive([folder("a/"), file("a/a.zip").data(inner), file("__MACOSX/._a.zip")]);
+    assert_same(&normalized(zipped(zipped(plain())), "--take-inner"), &plain());
+    assert_same(&once("in.zip", zipped(among(file("x"))), "--take-inner --rename x=dir/subject"), &plain());
+    assert_refused(zipped(zipped(plain())), "--take-inner --max-depth 1", "--max-depth");
+    let with_more = archive([file("a.zip").data(plain()), file("readme")]);
+    assert_same(&normalized(with_more.clone(), "--take-inner"), &with_more);
+}
+
+#[test]
+fn take_inner_leaves_no_unlisted_data_behind_unasked() {
+    let input = archive([file("a.zip").data(plain()), file("hidden").unlisted()]);
+    assert_refused(input.clone(), "--take-inner", "--unsafe-fixes");
+    assert_same(&normalized(input, "--take-inner --unsafe-fixes"), &plain());
+}
+
+#[test]
+fn a_damaged_inner_archive_comes_out_as_it_is_with_its_own_advice() {
+    let cut = plain()[..150].to_vec();
+    let sandbox = Sandbox::with("in.zip", archive([file("a.zip").data(&cut[..])]));
+    sandbox.run("fix --take-inner in.zip").exits(1).prints("To save what can be saved, run `zipfix fix in.fixed.zip`");
+    assert_same(&sandbox.read("in.fixed.zip"), &cut);
+}
+
+#[test]
+fn a_document_that_was_zipped_again_is_cured_by_taking_it_out() {
+    let sandbox = Sandbox::with("a.docx", archive([file("a.docx").data(plain())]));
+    let run = sandbox.run("check a.docx").exits(1).prints("run `zipfix fix --take-inner a.docx`\n");
+    assert!(!run.out.contains("No command"), "{}", run.out);
 }

@@ -1,6 +1,6 @@
 //! `zipfix fix`, and the advice that leads to it.
 
-use crate::builder::{among, archive, bytes, file};
+use crate::builder::{among, archive, bytes, file, find};
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, assert_same, strings};
 
@@ -53,7 +53,8 @@ fn a_damaged_file_is_repaired_and_what_is_lost_is_named() {
 #[test]
 fn a_sound_file_is_written_only_on_request() {
     let sandbox = Sandbox::with("a.zip", plain());
-    sandbox.run("fix a.zip").exits(0).prints("Nothing is wrong");
+    sandbox.run("fix a.zip").exits(0).prints("No fault was found in its ZIP structure or its checksums");
+    sandbox.run("fix --headers-only a.zip").prints("ZIP structure, so nothing").prints("3 entries was not verified");
     assert_eq!(sandbox.listing(), ["a.zip"]);
     sandbox.run("fix a.zip -o b.zip").exits(0);
     assert_same(&sandbox.read("b.zip"), &plain());
@@ -117,4 +118,26 @@ fn notes_are_listed_for_one_file_and_counted_for_a_folder() {
     assert_eq!(sandbox.run("check").exits(0).prints("1 note").out.lines().count(), 1);
     sandbox.run("check --all").prints("unix/unix1-obsolete");
     sandbox.run("check a.zip").prints("`zipfix fix --convert-unix1 a.zip`");
+}
+
+#[test]
+fn a_file_of_another_format_is_told_what_opens_it() {
+    let stream: Vec<_> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (content, help) in [
+        (bytes![vec![0u8; 257], "ustar\0", vec![0u8; 249]], "`tar -xf`"),
+        (bytes![b"Rar!\x1a\x07\0"], "7-Zip"),
+        (bytes!["%PDF-1.7"], "that format's extension"),
+        (bytes![b"\xd0\xcf\x11\xe0", stream], "with the password"),
+        (bytes![b"\xd0\xcf\x11\xe0"], "old extension"),
+    ] {
+        let out = Sandbox::with("a.zip", content).run("check a.zip").exits(1).out;
+        assert!(out.lines().last().unwrap().contains(help) && !out.contains("download"), "{out}");
+    }
+}
+
+#[test]
+fn a_package_that_has_lost_entries_is_not_said_to_work() {
+    let whole = archive([file("net/data.pkl"), file("net/version"), file("net/data/0")]);
+    let run = Sandbox::with("net.pt", &whole[..find(&whole, b"net/data/0") + 15]).run("fix net.pt");
+    run.exits(1).prints("this PyTorch checkpoint is unlikely to work");
 }

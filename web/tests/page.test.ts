@@ -22,8 +22,8 @@ const example = (name: string) => join("dist/examples", name);
 const archive = (name: string) => join("target/archives", name);
 const text = (page: Page, selector: string) => page.locator(selector).innerText();
 
-const SOUND = "Nothing is wrong with this file";
-const FIXED = "This file had faults, and all are fixed";
+const SOUND = "No fault was found in this file";
+const FIXED = "The faults found in this file are fixed";
 const NEEDS_CONSENT = "This file can be fixed, if you agree";
 const TOO_LARGE = "This file is too large for the page";
 

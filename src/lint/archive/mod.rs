@@ -5,3 +5,4 @@ pub(crate) mod gaps;
 pub(crate) mod placement;
 pub(crate) mod unreadable;
 pub(crate) mod whole;
+pub(crate) mod zipped_twice;

@@ -5,8 +5,10 @@ use crate::format::plural::{byte_count, counted};
 use crate::plan::context::Context;
 use crate::plan::location::Location;
 use crate::read::archive::Unreadable;
+use crate::recover::identify::formats::Opener;
 use crate::recover::identify::{self, Foreign, Identity};
 use crate::rules::Rule;
+use crate::rules::kinds::claim;
 
 pub(crate) fn report(reason: &Unreadable, cx: &mut Context) -> Result {
     let source = &cx.archive.source;
@@ -19,7 +21,7 @@ pub(crate) fn report(reason: &Unreadable, cx: &mut Context) -> Result {
     };
     let (rule, location, message) = match *reason {
         Unreadable::NoEndRecord => match identify::without_end_record(source)? {
-            Identity::NotZip(kind) => (Rule::ArchiveNotZip, Location::NOWHERE, what_it_is(kind)),
+            Identity::NotZip(foreign) => return report_foreign(foreign, cx),
             Identity::FirstSegment => split(0),
             Identity::Truncated => {
                 let end = source.whole().end;
@@ -51,20 +53,48 @@ pub(crate) fn report(reason: &Unreadable, cx: &mut Context) -> Result {
     Ok(())
 }
 
-fn what_it_is(kind: Foreign) -> String {
-    let text = match kind {
-        Foreign::Empty => "the file is empty (0 bytes); the step that should have written or downloaded it did not",
-        Foreign::Zeros => "the file holds only zero bytes; its space was reserved but never written",
-        Foreign::WebPage => "this is an HTML page, not a ZIP archive; a download probably saved an error or login page",
-        Foreign::LfsPointer => "this is a Git LFS pointer, not the archive; fetch the real file with `git lfs pull`",
-        Foreign::CompoundFile => {
-            "this is an OLE compound file, not a ZIP archive; Office saves old and password-protected documents so"
+/// Says what the file is. Only some of these come of a failed download, so each has its own next step.
+fn report_foreign(foreign: Foreign, cx: &mut Context) -> Result {
+    let again = Rule::ArchiveNotZip.info().advice;
+    let (what, help): (&str, _) = match foreign {
+        Foreign::Empty => {
+            ("the file is empty (0 bytes); the step that should have written or downloaded it did not", again)
         }
-        Foreign::Format(name) => {
-            return format!("this is {name}, not a ZIP archive; open it as that, or give it its own extension");
+        Foreign::Zeros => ("the file holds only zero bytes; its space was reserved but never written", again),
+        Foreign::WebPage => (
+            "this is an HTML page, not a ZIP archive; a download probably saved an error or login page",
+            "open it in a browser to see what went wrong, and download the file again",
+        ),
+        Foreign::Text => (
+            "this is text, not a ZIP archive; it may be an error message that a download saved",
+            "read it in a text editor; if it is not what you expected, download or build the file again",
+        ),
+        Foreign::LfsPointer => {
+            ("this is a Git LFS pointer, not the archive", "fetch the real file with `git lfs pull`")
         }
-        Foreign::Text => "this is text, not a ZIP archive; it may be an error message that a download saved",
-        Foreign::Unknown => "this is not a ZIP archive: it has neither entries nor an end record",
+        Foreign::CompoundFile if claim::is_locked_document(&cx.archive.source)? => (
+            "this is a password-protected Office document, which is an OLE compound file and no ZIP archive",
+            "open it in its own program with the password; for programs that cannot, save a copy without one",
+        ),
+        Foreign::CompoundFile => (
+            "this is an OLE compound file, not a ZIP archive; Office saves old and password-protected documents so",
+            "open it in its own program, under an old extension such as .doc or .xls, and save it in the new format \
+             without a password",
+        ),
+        Foreign::Format(format) => (&format!("this is {}, not a ZIP archive", format.name), how_to_open(format.opener)),
+        Foreign::Unknown => ("this is not a ZIP archive: it has neither entries nor an end record", again),
     };
-    text.to_owned()
+    cx.report_with_help(Rule::ArchiveNotZip, Location::NOWHERE, help, format_args!("{what}"));
+    Ok(())
+}
+
+fn how_to_open(opener: Opener) -> &'static str {
+    match opener {
+        Opener::Tar => "unpack it with `tar -xf`, or give it the extension .tar",
+        Opener::Decompressor => {
+            "unpack it with `tar -xf` if it holds a tar archive, as most do, and else with its own decompressor"
+        }
+        Opener::Archiver => "open it with an archiver such as 7-Zip, or give it its own extension",
+        Opener::OwnProgram => "give it that format's extension, and open it with a program for that",
+    }
 }

@@ -6,5 +6,6 @@ pub(crate) mod encoding;
 pub(crate) mod junk;
 pub(crate) mod path;
 mod portability;
+mod substitute;
 pub(crate) mod symlinks;
 pub(crate) mod wrapping;

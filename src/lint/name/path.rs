@@ -1,7 +1,7 @@
 //! `name/*` for paths: what a name does to the place it is extracted to.
 
 use super::symlinks::{self, Link};
-use super::{encoding, junk, portability};
+use super::{encoding, junk, portability, substitute};
 use crate::error::Result;
 use crate::format::blocks::unicode;
 use crate::format::header::{Field, Header};
@@ -47,7 +47,8 @@ fn check_text(draft: &mut Draft, links: &mut Vec<Link>, cx: &mut Context) -> Res
     let fixes_backslashes = name.text.contains('\\')
         && !naming::has_foreign_separators(central, &name.text)
         && report_backslash(draft, &name, harmless, location, cx);
-    portability::check(&name.text, location, cx);
+    let needs_substitute =
+        check_controls(&name.text, draft, location, cx) | portability::check(&name.text, draft, location, cx);
     junk::check(&name.text, location, cx);
     encoding::check_composed(&name, location, cx);
     symlinks::collect(draft, &name.text, links, cx)?;
@@ -60,6 +61,9 @@ fn check_text(draft: &mut Draft, links: &mut Vec<Link>, cx: &mut Context) -> Res
     }
     if fixes_backslashes {
         rename::apply(draft, |name| name.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect());
+    }
+    if needs_substitute {
+        substitute::apply(draft, cx);
     }
     Ok(())
 }
@@ -160,19 +164,6 @@ fn check_path(name: &str, draft: &Draft, location: Location, cx: &mut Context) -
     if name.is_empty() {
         return (false, found!(cx, Rule::NameEmpty, location, fix, "the entry has no name"));
     }
-    // The Finder keeps a folder's icon in a file with this name.
-    let judged =
-        name.strip_suffix("Icon\r").filter(|rest| rest.is_empty() || rest.ends_with('/') || rest.ends_with("._"));
-    if let Some(control) = judged.unwrap_or(name).chars().find(|character| character.is_control()) {
-        found!(
-            cx,
-            Rule::NameControlCharacter,
-            location,
-            None,
-            "the name holds the control character U+{:04X}",
-            u32::from(control)
-        );
-    }
     let (harmless, mut is_tidied) = check_danger(name, central, fix, location, cx);
     let path = name.strip_suffix(['/', '\\']).unwrap_or(name);
     if harmless && paths::segments(path).any(|segment| segment.bytes().all(|byte| byte == b'.')) {
@@ -186,6 +177,17 @@ fn check_path(name: &str, draft: &Draft, location: Location, cx: &mut Context) -
         );
     }
     (harmless, is_tidied)
+}
+
+/// Returns whether the name's segments are to get their substitutes.
+fn check_controls(name: &str, draft: &Draft, location: Location, cx: &mut Context) -> bool {
+    // The Finder keeps a folder's icon in a file with this name.
+    let judged =
+        name.strip_suffix("Icon\r").filter(|rest| rest.is_empty() || rest.ends_with('/') || rest.ends_with("._"));
+    let Some(control) = judged.unwrap_or(name).chars().find(|character| character.is_control()) else { return false };
+    let (rule, point) = (Rule::NameControlCharacter, u32::from(control));
+    let fix = substitute::fix(rule, name, draft, cx);
+    found!(cx, rule, location, fix, "the name holds the control character U+{point:04X}")
 }
 
 fn report_backslash(draft: &Draft, name: &Name, harmless: bool, location: Location, cx: &mut Context) -> bool {

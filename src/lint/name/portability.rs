@@ -2,7 +2,9 @@
 
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
+use super::substitute::{self, is_banned_on_windows, is_windows_device};
 use crate::plan::context::Context;
+use crate::plan::draft::Draft;
 use crate::plan::location::Location;
 use crate::read::paths;
 use crate::rules::Rule;
@@ -16,7 +18,7 @@ const BANS: [Ban; 5] = [
         |character| character.general_category_group() == GeneralCategoryGroup::Other,
         "is not printable",
     ),
-    (Rule::NameWindowsCharacter, |character| "<>:\"|?*\r".contains(character), "Windows does not allow"),
+    (Rule::NameWindowsCharacter, is_banned_on_windows, "Windows does not allow"),
     (Rule::NameEpubCharacter, is_banned_in_epub, "EPUB does not allow"),
     (Rule::NameDocumentCharacter, is_banned_in_libreoffice, "LibreOffice does not allow"),
     (Rule::NameNonAscii, |character| !character.is_ascii(), "is not ASCII"),
@@ -42,16 +44,19 @@ pub(crate) fn is_wanted(policy: &Policy) -> bool {
         .any(|rule| policy.is_on(rule))
 }
 
-pub(crate) fn check(name: &str, location: Location, cx: &mut Context) {
+/// Returns whether the name's segments are to get their substitutes.
+pub(crate) fn check(name: &str, draft: &Draft, location: Location, cx: &mut Context) -> bool {
+    let mut is_renamed = false;
     for (rule, is_banned, why) in BANS {
         if cx.wants(rule)
             && let Some(character) = name.chars().find(|&character| is_banned(character))
         {
-            found!(
+            let fix = substitute::fix(rule, name, draft, cx);
+            is_renamed |= found!(
                 cx,
                 rule,
                 location,
-                None,
+                fix,
                 "the name holds `{character}` (U+{:04X}), which {why}",
                 u32::from(character)
             );
@@ -61,7 +66,8 @@ pub(crate) fn check(name: &str, location: Location, cx: &mut Context) {
         if cx.wants(rule)
             && let Some(segment) = paths::segments(name).find(|segment| fails(segment))
         {
-            found!(cx, rule, location, None, "the segment \"{segment}\" {why}");
+            let fix = substitute::fix(rule, name, draft, cx);
+            is_renamed |= found!(cx, rule, location, fix, "the segment \"{segment}\" {why}");
         }
     }
     if name.len() > LONGEST_WINDOWS_PATH
@@ -76,6 +82,7 @@ pub(crate) fn check(name: &str, location: Location, cx: &mut Context) {
             "the path has {len} characters, too long for Windows' MAX_PATH of 260"
         );
     }
+    is_renamed
 }
 
 fn is_banned_in_epub(character: char) -> bool {
@@ -89,11 +96,4 @@ fn is_banned_in_epub(character: char) -> bool {
 /// Version 7.4 takes either half of a UTF-16 surrogate pair for a broken character.
 fn is_banned_in_libreoffice(character: char) -> bool {
     "\":<>?|".contains(character) || character < ' ' || character.len_utf16() > 1
-}
-
-fn is_windows_device(segment: &str) -> bool {
-    let stem = segment.split('.').next().unwrap_or(segment).trim_end_matches(' ').to_ascii_uppercase();
-    let port = ["COM", "LPT"].iter().find_map(|kind| stem.strip_prefix(kind));
-    matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
-        || port.is_some_and(|number| number.chars().count() == 1 && "123456789¹²³".contains(number))
 }

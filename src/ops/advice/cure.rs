@@ -73,7 +73,9 @@ impl Cure {
             match flag {
                 _ if values.is_empty() => flags.push((flag, None)),
                 // Archives in one file may differ in their code page, and `auto` gives each the one suggested for it.
-                Flag::Encoding if values.len() > 1 => flags.push((flag, Some(texts::AUTO.to_owned()))),
+                Flag::Encoding if values.len() > 1 || self.has(Flag::TakeInner) => {
+                    flags.push((flag, Some(texts::AUTO.to_owned())))
+                }
                 Flag::ExtendSelect => flags.push((flag, Some(values.join(",")))),
                 _ => flags.extend(values.into_iter().map(|value| (flag, Some(value)))),
             }

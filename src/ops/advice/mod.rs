@@ -176,6 +176,7 @@ fn with_flag(flag: Flag, log: &Log) -> Option<Cure> {
     let mut cure = Cure::default();
     match log.need(flag) {
         Some(Need::Value(value)) => cure.add_value(flag, value),
+        Some(&Need::Instead(other)) => return with_flag(other, log),
         None if !flag.takes_value() => cure.add(flag),
         None | Some(Need::Spared | Need::Barred) => return None,
     }

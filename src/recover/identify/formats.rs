@@ -1,5 +1,7 @@
 //! Other file formats, told by the bytes that they open with. Many of them can hold a ZIP archive byte for byte.
 
+use self::Opener::{Archiver, Decompressor, OwnProgram, Tar};
+
 /// How much of a file's start [`of`] may look at. The mark of an ISO image lies furthest in.
 pub(crate) const OPENING_LEN: u64 = 33 << 10;
 
@@ -7,70 +9,82 @@ pub(crate) const OPENING_LEN: u64 = 33 << 10;
 pub(crate) struct Format {
     /// With its article, as in "this is a tar archive".
     pub(crate) name: &'static str,
+    pub(crate) opener: Opener,
     magic_at: usize,
     magic: &'static [u8],
 }
 
-const fn format(magic_at: usize, magic: &'static [u8], name: &'static str) -> Format {
-    Format { name, magic_at, magic }
+/// The sort of program that opens a format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Opener {
+    Tar,
+    /// It is one compressed stream, most often of a tar archive.
+    Decompressor,
+    /// Any general one, such as 7-Zip.
+    Archiver,
+    OwnProgram,
+}
+
+const fn format(magic_at: usize, magic: &'static [u8], name: &'static str, opener: Opener) -> Format {
+    Format { name, opener, magic_at, magic }
 }
 
 /// The container of encrypted and of pre-2007 Office documents, and of Windows installers.
-pub(crate) const COMPOUND_FILE: Format = format(0, b"\xd0\xcf\x11\xe0", "an OLE compound file");
+pub(crate) const COMPOUND_FILE: Format = format(0, b"\xd0\xcf\x11\xe0", "an OLE compound file", OwnProgram);
 
 /// A tar archive opens with a file name, which may look like any other mark, so it comes first.
 const FORMATS: &[Format] = &[
-    format(257, b"ustar\0", "a tar archive"),
-    format(257, b"ustar  \0", "a tar archive"),
+    format(257, b"ustar\0", "a tar archive", Tar),
+    format(257, b"ustar  \0", "a tar archive", Tar),
     COMPOUND_FILE,
-    format(0, b"\x1f\x8b", "a gzip file"),
-    format(0, b"BZh", "a bzip2 file"),
-    format(0, b"\xfd7zXZ\0", "an XZ file"),
-    format(0, b"\x28\xb5\x2f\xfd", "a Zstandard file"),
-    format(0, b"\x04\x22\x4d\x18", "an LZ4 file"),
-    format(0, b"LZIP", "an lzip file"),
-    format(0, b"7z\xbc\xaf\x27\x1c", "a 7z archive"),
-    format(0, b"Rar!\x1a\x07", "a RAR archive"),
-    format(0, b"MSCF\0\0\0\0", "a Cabinet archive"),
-    format(0, b"MSWIM\0", "a WIM image"),
-    format(0, b"xar!", "a xar archive"),
-    format(0, b"!<arch>\ndebian-binary", "a Debian package"),
-    format(0, b"!<arch>\n", "an ar archive"),
-    format(0, b"\xed\xab\xee\xdb", "an RPM package"),
-    format(0, b"070701", "a cpio archive"),
-    format(0, b"070702", "a cpio archive"),
-    format(0, b"070707", "a cpio archive"),
-    format(0, b"\xc7\x71", "a cpio archive"),
-    format(0, b"hsqs", "a SquashFS image"),
-    format(0, b"QFI\xfb", "a QEMU disk image"),
-    format(0, b"KDMV", "a VMware disk image"),
-    format(0, b"vhdxfile", "a Hyper-V disk image"),
-    format(0, b"conectix", "a Virtual PC disk image"),
-    format(2, b"-lh0-", "an LHA archive"),
-    format(2, b"-lh5-", "an LHA archive"),
-    format(7, b"**ACE**", "an ACE archive"),
-    format(0, b"SQLite format 3\0", "an SQLite database"),
-    format(0, b"\x89HDF\r\n\x1a\n", "an HDF5 file"),
-    format(0, b"\xd4\xc3\xb2\xa1", "a packet capture"),
-    format(0, b"\xac\xed\0\x05", "a serialized Java object"),
-    format(0, b"WARC/1.", "a web archive (WARC)"),
-    format(0, b"%PDF-", "a PDF document"),
-    format(0, b"{\\rtf", "an RTF document"),
-    format(0, b"\x89PNG", "a PNG image"),
-    format(0, b"\xff\xd8\xff", "a JPEG image"),
-    format(0, b"GIF87a", "a GIF image"),
-    format(0, b"GIF89a", "a GIF image"),
-    format(0, b"II*\0", "a TIFF image"),
-    format(0, b"MM\0*", "a TIFF image"),
-    format(0, b"8BPS", "a Photoshop image"),
-    format(0, b"RIFF", "a RIFF media file (WebP, WAV or AVI)"),
-    format(4, b"ftyp", "an MP4 or HEIF media file"),
-    format(0, b"\x1a\x45\xdf\xa3", "a Matroska video"),
-    format(0, b"OggS", "an Ogg media file"),
-    format(0, b"ID3", "an MP3 file"),
-    format(0, b"\0asm", "a WebAssembly module"),
-    format(32769, b"CD001", "an ISO disc image"),
-    format(32769, b"BEA01", "a UDF disc image"),
+    format(0, b"\x1f\x8b", "a gzip file", Decompressor),
+    format(0, b"BZh", "a bzip2 file", Decompressor),
+    format(0, b"\xfd7zXZ\0", "an XZ file", Decompressor),
+    format(0, b"\x28\xb5\x2f\xfd", "a Zstandard file", Decompressor),
+    format(0, b"\x04\x22\x4d\x18", "an LZ4 file", Decompressor),
+    format(0, b"LZIP", "an lzip file", Decompressor),
+    format(0, b"7z\xbc\xaf\x27\x1c", "a 7z archive", Archiver),
+    format(0, b"Rar!\x1a\x07", "a RAR archive", Archiver),
+    format(0, b"MSCF\0\0\0\0", "a Cabinet archive", Archiver),
+    format(0, b"MSWIM\0", "a WIM image", Archiver),
+    format(0, b"xar!", "a xar archive", Archiver),
+    format(0, b"!<arch>\ndebian-binary", "a Debian package", OwnProgram),
+    format(0, b"!<arch>\n", "an ar archive", Archiver),
+    format(0, b"\xed\xab\xee\xdb", "an RPM package", OwnProgram),
+    format(0, b"070701", "a cpio archive", Archiver),
+    format(0, b"070702", "a cpio archive", Archiver),
+    format(0, b"070707", "a cpio archive", Archiver),
+    format(0, b"\xc7\x71", "a cpio archive", Archiver),
+    format(0, b"hsqs", "a SquashFS image", Archiver),
+    format(0, b"QFI\xfb", "a QEMU disk image", OwnProgram),
+    format(0, b"KDMV", "a VMware disk image", OwnProgram),
+    format(0, b"vhdxfile", "a Hyper-V disk image", OwnProgram),
+    format(0, b"conectix", "a Virtual PC disk image", OwnProgram),
+    format(2, b"-lh0-", "an LHA archive", Archiver),
+    format(2, b"-lh5-", "an LHA archive", Archiver),
+    format(7, b"**ACE**", "an ACE archive", OwnProgram),
+    format(0, b"SQLite format 3\0", "an SQLite database", OwnProgram),
+    format(0, b"\x89HDF\r\n\x1a\n", "an HDF5 file", OwnProgram),
+    format(0, b"\xd4\xc3\xb2\xa1", "a packet capture", OwnProgram),
+    format(0, b"\xac\xed\0\x05", "a serialized Java object", OwnProgram),
+    format(0, b"WARC/1.", "a web archive (WARC)", OwnProgram),
+    format(0, b"%PDF-", "a PDF document", OwnProgram),
+    format(0, b"{\\rtf", "an RTF document", OwnProgram),
+    format(0, b"\x89PNG", "a PNG image", OwnProgram),
+    format(0, b"\xff\xd8\xff", "a JPEG image", OwnProgram),
+    format(0, b"GIF87a", "a GIF image", OwnProgram),
+    format(0, b"GIF89a", "a GIF image", OwnProgram),
+    format(0, b"II*\0", "a TIFF image", OwnProgram),
+    format(0, b"MM\0*", "a TIFF image", OwnProgram),
+    format(0, b"8BPS", "a Photoshop image", OwnProgram),
+    format(0, b"RIFF", "a RIFF media file (WebP, WAV or AVI)", OwnProgram),
+    format(4, b"ftyp", "an MP4 or HEIF media file", OwnProgram),
+    format(0, b"\x1a\x45\xdf\xa3", "a Matroska video", OwnProgram),
+    format(0, b"OggS", "an Ogg media file", OwnProgram),
+    format(0, b"ID3", "an MP3 file", OwnProgram),
+    format(0, b"\0asm", "a WebAssembly module", OwnProgram),
+    format(32769, b"CD001", "an ISO disc image", Archiver),
+    format(32769, b"BEA01", "a UDF disc image", Archiver),
 ];
 
 pub(crate) fn of(opening: &[u8]) -> Option<Format> {

@@ -29,7 +29,7 @@ pub(crate) enum Foreign {
     WebPage,
     LfsPointer,
     /// A format that the file's first bytes announce.
-    Format(&'static str),
+    Format(formats::Format),
     /// The container of encrypted and of pre-2007 Office documents.
     CompoundFile,
     Text,
@@ -61,7 +61,7 @@ fn foreign(head: &[u8]) -> Foreign {
     if head.is_empty() {
         Foreign::Empty
     } else if let Some(format) = format {
-        Foreign::Format(format.name)
+        Foreign::Format(format)
     } else if head.starts_with(b"version https://git-lfs") {
         Foreign::LfsPointer
     } else if head.starts_with(b"\xd0\xcf\x11\xe0") {

@@ -38,10 +38,15 @@ impl Claim {
         if openings.iter().any(|signature| opening.starts_with(*signature)) || Kind::by_head(source)?.is_some() {
             Ok(false)
         } else if self.kind.locks_in_compound_file && opening.starts_with(COMPOUND_FILE) {
-            let stream: Vec<_> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
-            Ok(View::of(source).find(source.whole(), b"E\0n\0", |_, bytes| bytes.starts_with(&stream))?.is_some())
+            is_locked_document(source)
         } else {
             Ok(self.is_shared || self.kind.namesakes.iter().any(|magic| opening.starts_with(magic)))
         }
     }
+}
+
+/// Whether an OLE compound file is an Office document with a password, and not one in the format from before 2007.
+pub(crate) fn is_locked_document(source: &Source) -> Result<bool> {
+    let stream: Vec<_> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    Ok(View::of(source).find(source.whole(), b"E\0n\0", |_, bytes| bytes.starts_with(&stream))?.is_some())
 }

@@ -188,10 +188,10 @@ fn not_zip() {
         .spares(framed(|zip| zip.prefix = bytes!["<html><title>404</title>"]))
         .leaves_to("archive/truncated", plain()[..100].to_vec())
         .report();
-    assert_snapshot!(report, @"
+    assert_snapshot!(report, @r"
     error archive/not-zip
       this is an HTML page, not a ZIP archive; a download probably saved an error or login page
-      help: download or build the file again
+      help: open it in a browser to see what went wrong, and download the file again
     ");
 }
 
@@ -487,4 +487,24 @@ fn unpacked_size() {
       the entries unpack to 262144000 bytes, expected less than 262144000 (250 MiB)
       help: leave out what the function does not need with --remove, or deploy it as a container image
     ");
+}
+
+#[test]
+fn zipped_twice() {
+    let inner = |name: &str| file(name).data(plain());
+    let report = rule("archive/zipped-twice")
+        .fires_on(archive([inner("a.zip")]), NoFix)
+        .fires_on(archive([folder("dir/"), inner("dir/a.jar").stored(), file(".DS_Store")]), NoFix)
+        .spares(archive([inner("a.zip"), file("readme")]))
+        .spares(archive([inner("a.bin")]))
+        .spares(archive([file("a.zip")]))
+        .report();
+    assert_snapshot!(report, @r#"
+    note archive/zipped-twice
+      byte 35: the archive holds nothing but the archive "a.zip"
+      help: if the inner archive is the one that a program wants, --take-inner takes it out
+    note archive/zipped-twice
+      byte 73: the archive holds nothing but the archive "dir/a.jar"
+      help: if the inner archive is the one that a program wants, --take-inner takes it out
+    "#);
 }

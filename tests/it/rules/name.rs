@@ -97,18 +97,18 @@ fn case_collision() {
     assert_snapshot!(report, @r#"
     note name/case-collision
       "dir/subject", byte 403: central header: the path and that of "Dir/other" differ only in case, in whole or in a folder
-      help: rename one of them if the archive is for Windows or macOS
+      help: if the archive is for Windows or macOS, give one of them another name with --rename
     note name/case-collision
       "STRASSE", byte 450: central header: the path and that of "Straße" differ only in case, in whole or in a folder
-      help: rename one of them if the archive is for Windows or macOS
+      help: if the archive is for Windows or macOS, give one of them another name with --rename
     "#);
 }
 
 #[test]
 fn control_character() {
     let report = rule("name/control-character")
-        .fires_on(among(file("a\0b").utf8()), NoFix)
-        .fires_on(among(file("a\u{9b}b").utf8()), NoFix)
+        .fires_on(among(file("a\0b").utf8()), Unsafe(among(file("a_b").utf8())))
+        .fires_on(among(file("a\u{9b}b").utf8()), Unsafe(among(file("a_b").utf8())))
         .fires_on(with_two_names(b"a\0?", "é"), NoFix)
         .spares(among(file("dir/Icon\r")))
         // The first character after the C1 controls.
@@ -117,13 +117,13 @@ fn control_character() {
     assert_snapshot!(report, @r#"
     error name/control-character
       "a\u{0}b", byte 312: central header: the name holds the control character U+0000
-      help: rename the file and make the archive again, or leave the entry out with --remove
+      unsafe fix: rename it, with `_` for what is not allowed
     error name/control-character
       "a\u{9b}b", byte 313: central header: the name holds the control character U+009B
-      help: rename the file and make the archive again, or leave the entry out with --remove
+      unsafe fix: rename it, with `_` for what is not allowed
     error name/control-character
       "é", byte 323: central header: the header's own name holds the control character U+0000
-      help: rename the file and make the archive again, or leave the entry out with --remove
+      help: give the entry another name with --rename, or leave it out with --remove
     "#);
 }
 
@@ -391,29 +391,33 @@ fn too_long() {
     assert_snapshot!(report, @r#"
     warning name/too-long
       "xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx", byte 565: central header: the segment "xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx" has more than 255 bytes
-      help: shorten the name, or leave the entry out with --remove
+      help: shorten the name with --rename, or leave the entry out with --remove
     "#);
 }
 
 #[test]
 fn trailing_dot() {
-    let report =
-        rule("name/trailing-dot").fires_on(among(file("a./b").utf8()), NoFix).spares(among(file(".a/b.c"))).report();
+    let report = rule("name/trailing-dot")
+        .fires_on(among(file("a./b").utf8()), Unsafe(among(file("a_/b").utf8())))
+        .spares(among(file(".a/b.c")))
+        .report();
     assert_snapshot!(report, @r#"
     warning name/trailing-dot
       "a./b", byte 313: central header: the segment "a." ends in a dot
-      help: rename the file, or leave the entry out with --remove
+      unsafe fix: rename it, with `_` for what is not allowed
     "#);
 }
 
 #[test]
 fn trailing_space() {
-    let report =
-        rule("name/trailing-space").fires_on(among(file("a /b").utf8()), NoFix).spares(among(file("a b/ c"))).report();
+    let report = rule("name/trailing-space")
+        .fires_on(among(file("a /b").utf8()), Unsafe(among(file("a_/b").utf8())))
+        .spares(among(file("a b/ c")))
+        .report();
     assert_snapshot!(report, @r#"
     warning name/trailing-space
       "a /b", byte 313: central header: the segment "a " ends in a space
-      help: rename the file, or leave the entry out with --remove
+      unsafe fix: rename it, with `_` for what is not allowed
     "#);
 }
 
@@ -480,27 +484,27 @@ fn utf8_flag() {
 #[test]
 fn windows_character() {
     let report = rule("name/windows-character")
-        .fires_on(among(file("a?").utf8()), NoFix)
+        .fires_on(among(file("a?").utf8()), Unsafe(among(file("a_").utf8())))
         .spares(among(file("a [1] {b} #$%&'+,;=@^~")))
         .report();
     assert_snapshot!(report, @r#"
     warning name/windows-character
       "a?", byte 311: central header: the name holds `?` (U+003F), which Windows does not allow
-      help: rename the file, or leave the entry out with --remove
+      unsafe fix: rename it, with `_` for what is not allowed
     "#);
 }
 
 #[test]
 fn windows_device() {
     let report = rule("name/windows-device")
-        .fires_on(among(file("src/Com1.tar.gz").utf8()), NoFix)
+        .fires_on(among(file("src/Com1.tar.gz").utf8()), Unsafe(among(file("src/Com1_.tar.gz").utf8())))
         .spares(among(file("src/Com10.tar.gz")))
         .spares(among(file("console/a.con")))
         .report();
     assert_snapshot!(report, @r#"
     warning name/windows-device
       "src/Com1.tar.gz", byte 324: central header: the segment "Com1.tar.gz" names a device on Windows
-      help: rename the file, or leave the entry out with --remove
+      unsafe fix: rename it, with `_` for what is not allowed
     "#);
 }
 
@@ -575,6 +579,6 @@ fn path_length() {
     assert_snapshot!(report, @r#"
     warning name/path-length
       "abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/abcdefghi/index.html", byte 569: central header: the path has 260 characters, too long for Windows' MAX_PATH of 260
-      help: shorten the path, or leave the entry out with `zipfix fix --remove`
+      help: shorten the path with --rename, or leave the entry out with --remove
     "#);
 }

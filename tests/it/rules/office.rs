@@ -95,10 +95,13 @@ fn zip64_version() {
 #[test]
 fn ratio() {
     let zeros = |len| among(subject().data(vec![0; len]));
-    let report = rule("office/ratio").fires_on(zeros(102_401), NoFix).spares(zeros(102_400)).report();
+    let report = rule("office/ratio")
+        .fires_on(zeros(102_401), Safe(among(subject().data(vec![0; 102_401]).stored())))
+        .spares(zeros(102_400))
+        .report();
     assert_snapshot!(report, @r#"
     note office/ratio
       "dir/subject", byte 124: 115 bytes unpack to 102401, more than Apache POI allows by default
-      help: store the part, or lower the limit with POI's `ZipSecureFile.setMinInflateRatio`
+      optional fix: store it
     "#);
 }
