@@ -32,6 +32,7 @@ pub(super) fn note(
         .noting(Circumstance::UnicodeCommentBlock, location.block == Some(unicode::COMMENT))
         .noting(Circumstance::InOdf, package.odf_manifest.is_some())
         .noting(Circumstance::NewSpringLoader, overview.spring_loader == Some(SpringLoader::Rewritten))
+        .noting(Circumstance::NoEntries, archive.directory.len() == 0)
         .noting(Circumstance::Prefixed, is_prefixed)
         .noting(Circumstance::Shifted, is_shifted)
         .noting(Circumstance::SigningBlock, !archive.signing_block.is_empty())

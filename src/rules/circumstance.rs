@@ -48,6 +48,7 @@ circumstances! {
     InOdf: "the archive has an ODF manifest",
     EncryptedPart: "the ODF manifest says that the entry is encrypted",
     NewSpringLoader: "the archive has the loader of Spring Boot 3.2 or later",
+    NoEntries: "the archive has no entries",
     Prefixed: "bytes precede the first entry",
     Shifted: "the offsets leave out a prefix",
     SigningBlock: "the archive has an APK signing block",
