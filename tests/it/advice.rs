@@ -101,3 +101,12 @@ fn a_mode_that_the_profile_refuses_is_refused_with_both_wishes_named() {
     assert_refused(plain(), "--profile lambda --chmod dir/subject=600", clash);
     Sandbox::with("a.zip", among(subject().mode(0o100_600))).run("fix --profile lambda --chmod *=444 a.zip").exits(0);
 }
+
+#[test]
+fn a_split_set_gets_the_command_that_joins_it() {
+    let sandbox = Sandbox::with("a.zip.001", &plain()[..100]);
+    let check = sandbox.write("a.zip.002", &plain()[100..]).run("check a.zip.001").exits(0);
+    assert_eq!(commands(&check), ["fix a.zip.001"]);
+    sandbox.run(commands(&check)[0]).exits(0);
+    assert_same(&sandbox.read("a.fixed.zip"), &plain());
+}

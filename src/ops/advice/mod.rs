@@ -154,6 +154,8 @@ fn remedy(rule: Rule, class: Class, fails: bool, log: &Log) -> Remedy {
         (Some(safety), _) => cure.add_if(safety == FixSafety::Unsafe, Flag::UnsafeFixes),
         // Salvage is for what fails. A plain `fix` passes over a note.
         (None, Some(Flag::Repair)) if fails => cure.salvages = true,
+        // A sound archive in a form that no rewrite goes around, as a split set is, is made whole by a plain `fix`.
+        (None, None) if info.damage && info.severity == Severity::Note => {}
         (None, Some(Flag::Repair) | None) => return Remedy::None,
         (None, Some(flag)) => match with_flag(flag, log) {
             // Where the flag only makes the rule's own fix possible, a note's fix must still be asked for.
