@@ -29,6 +29,8 @@ struct KindFile {
     mimetype: Option<String>,
     signs: Vec<Vec<String>>,
     hints: Vec<Vec<String>>,
+    requires: Vec<Vec<String>>,
+    refuses_folders: bool,
     ordinary: Vec<String>,
     tolerated: Vec<String>,
     /// The patterns of the describing members, by their format.
@@ -163,6 +165,8 @@ impl Compiler<'_> {
         let (ordinary, tolerated) = (rules(&file.ordinary)?, rules(&file.tolerated)?);
         let optional_crc = file.optional_crc;
         let (hints, keep) = (list(&file.hints, |hint| patterns(hint))?, reliance(&file.keep)?);
+        let refuses_folders = file.refuses_folders;
+        let requires = list(&file.requires, |any| patterns(any))?;
         let description = list(&Vec::from_iter(&file.description), |(format, texts)| {
             Ok(format!("(MemberFormat::{}, {})", variant(format), patterns(texts)?))
         })?;
@@ -171,7 +175,8 @@ impl Compiler<'_> {
              shared_extensions: &{shared_extensions:?}, namesakes: {namesakes}, \
              locks_in_compound_file: {locks_in_compound_file}, profile: {profile:?}, is_document: {document}, main: {main}, \
              heads: {heads}, mimetype: {mimetype}, signs: {signs}, hints: {hints}, ordinary: {ordinary}, \
-             tolerated: {tolerated}, description: {description}, has_optional_crc: {optional_crc}, keep: {keep} }},\n"
+             tolerated: {tolerated}, \
+             requires: {requires}, refuses_folders: {refuses_folders}, description: {description}, has_optional_crc: {optional_crc}, keep: {keep} }},\n"
         ))
     }
 

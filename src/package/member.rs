@@ -10,6 +10,9 @@ use crate::read::archive::Archive;
 /// A key of the table `[description]` in a kind's file, which gives the names of the members that have this format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MemberFormat {
+    AndroidManifest,
+    JarManifest,
+    JarSignature,
     OdfManifest,
     WheelRecord,
     WheelFile,
@@ -21,14 +24,14 @@ impl MemberFormat {
     pub(crate) fn size_limit(self) -> u64 {
         match self {
             Self::WheelRecord | Self::OdfManifest => 64 << 20,
-            Self::WheelMetadata => 16 << 20,
+            Self::AndroidManifest | Self::JarManifest | Self::JarSignature | Self::WheelMetadata => 16 << 20,
             Self::WheelFile => 1 << 20,
         }
     }
 
     /// Whether it is a list that a rewrite brings up to date. See [`Package::updated_lists`](super::Package).
     pub(crate) fn is_updated(self) -> bool {
-        matches!(self, Self::WheelRecord)
+        matches!(self, Self::JarManifest | Self::WheelRecord)
     }
 }
 

@@ -4,8 +4,10 @@
 //! The members that a kind's file names as its description are read once, before the passes, into a [`Package`]. All
 //! other entries stream through a [`Scan`] while they are decoded for their CRC.
 
+pub(crate) mod android_manifest;
 pub(crate) mod change;
 pub(crate) mod edit;
+pub(crate) mod jar;
 pub(crate) mod member;
 pub(crate) mod odf_manifest;
 pub(crate) mod relationships;
@@ -13,7 +15,9 @@ pub(crate) mod scan;
 pub(crate) mod wheel;
 pub(crate) mod xml;
 
+use self::android_manifest::AndroidManifest;
 use self::change::Changes;
+use self::jar::Jar;
 use self::member::{Member, MemberFormat};
 use self::odf_manifest::OdfManifest;
 use self::scan::Scan;
@@ -37,6 +41,11 @@ pub(crate) struct Package {
     past_limit: Option<String>,
     /// The digests that the lists state of entries, sorted by id.
     stated_digests: Vec<(EntryId, Algorithm)>,
+    /// The package's consumers hold the entries to those digests. They do not where a jar's manifest has digests and
+    /// no signature, nor where an APK has a later signature than that of a jar.
+    pub(crate) has_binding_digests: bool,
+    pub(crate) jar: Option<Jar>,
+    pub(crate) android_manifest: Option<(EntryId, Result<AndroidManifest, android_manifest::Malformed>)>,
     /// A wheel's RECORD, if it has exactly one.
     pub(crate) record: Option<(EntryId, Record)>,
     pub(crate) odf_manifest: Option<OdfManifest>,
@@ -59,6 +68,9 @@ impl Package {
             }
         }
         package.parse_record(directory);
+        package.parse_jar(archive);
+        let android_manifest = package.only(MemberFormat::AndroidManifest);
+        package.android_manifest = android_manifest.map(|member| (member.id, AndroidManifest::parse(&member.content)));
         let odf_manifest = package.all(MemberFormat::OdfManifest).next();
         package.odf_manifest = odf_manifest.map(|member| OdfManifest::parse(&member.content));
         package.stated_digests.sort_by_key(|&(id, _)| id);
@@ -72,7 +84,34 @@ impl Package {
         };
         let algorithm_of = |id| record.row_of(&naming::name_of(directory, id))?.algorithm();
         self.stated_digests.extend(directory.ids().filter_map(|id| Some((id, algorithm_of(id)?))));
-        self.record = Some((id, record));
+        (self.record, self.has_binding_digests) = (Some((id, record)), true);
+    }
+
+    fn parse_jar(&mut self, archive: &Archive) {
+        match Jar::parse(&self.members, &archive.directory) {
+            Ok(None) => {}
+            Ok(Some(jar)) => {
+                for (id, section) in jar.sections() {
+                    self.stated_digests.extend(section.digests("-Digest").map(|(algorithm, _)| (id, algorithm)));
+                }
+                self.has_binding_digests |= !jar.signature_files.is_empty() && archive.signing_block.is_empty();
+                self.jar = Some(jar);
+            }
+            Err(id) => {
+                let limit = jar::manifest::LINE_LIMIT as u64;
+                self.pass_limit(&archive.directory, id, format_args!("has too many lines"), limit);
+            }
+        }
+    }
+
+    /// What an APK's manifest says, as far as it could be read.
+    pub(crate) fn android(&self) -> AndroidManifest {
+        self.android_manifest.and_then(|(_, parsed)| parsed.ok()).unwrap_or_default()
+    }
+
+    /// Whether it is an APK whose v1 signature counts for nothing without the APK Signing Block.
+    pub(crate) fn needs_signing_block(&self) -> bool {
+        self.jar.as_ref().is_some_and(|jar| jar.names_apk_scheme) || self.android().targets_android_11()
     }
 
     fn pass_limit(&mut self, directory: &Directory, id: EntryId, what: std::fmt::Arguments, limit: u64) {
@@ -121,6 +160,10 @@ impl Package {
     pub(crate) fn updated_lists(&self, changes: &Changes) -> Vec<(&Member, Vec<u8>)> {
         let updated = |member: &Member| match member.format {
             MemberFormat::WheelRecord => Some(self.record.as_ref()?.1.updated(&member.content, changes)),
+            MemberFormat::JarManifest => {
+                let jar = self.jar.as_ref().filter(|jar| jar.manifest_id == member.id)?;
+                Some(jar.manifest.updated(&member.content, changes))
+            }
             _ => None,
         };
         self.members.iter().filter_map(|member| Some((member, updated(member)?))).collect()

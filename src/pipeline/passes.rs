@@ -65,6 +65,7 @@ pub(super) fn before_entries(
     lint::archive::whole::check(archive, cx);
     // Before the passes that miss a kind's members, since it may have the better cure for that.
     lint::archive::zipped_twice::check(cx)?;
+    lint::kind::check_required_members(cx);
     lint::office::check_archive(archive, cx)?;
     lint::odf::check_archive(archive, cx)?;
     lint::epub::check_archive(archive, cx);
@@ -89,7 +90,11 @@ impl EntryPasses<'_> {
     #[inline]
     pub(super) fn scan_for(&self, id: EntryId, cx: &Context) -> Scan {
         let request = cx.request;
-        if request.reads_content && request.judges_description { request.package.scan_for(id) } else { Scan::default() }
+        if request.reads_content && request.judges_description && request.package.has_binding_digests {
+            request.package.scan_for(id)
+        } else {
+            Scan::default()
+        }
     }
 
     pub(super) fn run(&mut self, draft: &mut Draft, cx: &mut Context) -> Result {
@@ -166,8 +171,9 @@ impl EntryPasses<'_> {
         // Before the modes are judged, so that those which are asked for are held to the profile.
         transform::chmod::apply(&transforms.chmod, draft, cx);
         lint::mode::check_permissions(draft, cx)?;
+        lint::kind::check_entry(draft, cx);
         lint::mimetype::check_entry(draft, cx)?;
-        lint::android::check_resources(draft, cx);
+        lint::android::check_method(draft, cx)?;
         lint::jar::check_zip64(draft, cx)?;
         lint::jar::check_library(draft, cx)?;
         lint::office::check_entry(draft, cx)?;
@@ -202,6 +208,8 @@ impl EntryPasses<'_> {
 
 /// The passes that hold a package to what it says of itself, and that mend it.
 pub(super) fn over_members(job: &Job, members: &mut Members, cx: &mut Context) -> Result {
+    lint::jar::check_description(members, cx)?;
+    lint::android::check_description(cx)?;
     lint::wheel::check(&[job.name, job.location], members, cx)
 }
 

@@ -52,6 +52,22 @@ pub(crate) fn apk_signing_block(source: &Source, directory: Offset) -> Result<Sp
     Ok(if source.has_at(start, &footer[..8])? { start.to(directory) } else { none })
 }
 
+/// The numbers of the signature schemes that an APK Signing Block has a signature of. The block is a list of values,
+/// each with its length and an id, between its own size and its footer.
+pub(crate) fn apk_schemes(view: View, block: Span) -> Result<Vec<u32>> {
+    const SCHEMES: [(u32, u32); 2] = [(0x7109_871a, 2), (0xf053_68c0, 3)];
+    /// Real blocks have a handful.
+    const MOST_VALUES: usize = 1024;
+    let (mut schemes, mut rest) = (Vec::new(), block.skip(8));
+    for _ in 0..MOST_VALUES {
+        let head = view.read(rest.head(12))?;
+        let Some((len, id)) = integer_at::<u64>(&head, 0).zip(integer_at::<u32>(&head, 8)) else { break };
+        schemes.extend(SCHEMES.iter().filter(|(known, _)| *known == id).map(|(_, number)| number));
+        rest = rest.skip(len.saturating_add(8));
+    }
+    Ok(schemes)
+}
+
 /// The signature of a Windows program, which is what a self-extractor's prefix is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Authenticode {
@@ -138,8 +154,12 @@ pub(crate) fn is_jar_signature(name: &[u8]) -> bool {
     in_meta_inf(name).is_some_and(|file| file.ends_with(b".SF"))
 }
 
+pub(crate) fn is_jar_signature_block(name: &[u8]) -> bool {
+    in_meta_inf(name).is_some_and(|file| [&b".RSA"[..], b".DSA", b".EC"].iter().any(|end| file.ends_with(end)))
+}
+
 pub(crate) fn is_jar_signature_part(name: &[u8]) -> bool {
-    in_meta_inf(name).is_some_and(|file| {
-        file.starts_with(b"SIG-") || [&b".SF"[..], b".RSA", b".DSA", b".EC"].iter().any(|end| file.ends_with(end))
-    })
+    is_jar_signature(name)
+        || is_jar_signature_block(name)
+        || in_meta_inf(name).is_some_and(|file| file.starts_with(b"SIG-"))
 }

@@ -69,6 +69,8 @@ circumstances! {
     ControlByteInBlock: "the block's text holds an ASCII control character",
     NotUtf8: "the text is not UTF-8",
     OwnName: "no listed entry has that name",
+    InMetaInf: "the entry lies in META-INF",
+    TargetsAndroid11: "the target SDK is 30 or more",
     Ragged: "the length is no multiple of 4",
     SeveralBlocks: "it reads as more than one block",
 }

@@ -3,6 +3,7 @@
 use globset::{GlobBuilder, GlobMatcher};
 
 use super::circumstance::{Circumstance, Condition, Violation};
+use super::kinds::Kind;
 use super::kinds::detect::Detection;
 use super::readers::{READERS, Reader};
 use super::{Demand, PROFILES, Profile, Rule, Severity};
@@ -145,6 +146,9 @@ impl Choice {
         let mut profiles: Vec<_> = self.profiles.named.iter().copied().chain(automatic).collect();
         profiles.sort_by_key(|profile| profile.name);
         profiles.dedup_by_key(|profile| profile.name);
+        let has_profile_of =
+            |kind: &Kind| kind.profile().is_some_and(|own| profiles.iter().any(|it| it.name == own.name));
+        let claimed_kind = detection.claimed().filter(|kind| self.profiles.by_extension || has_profile_of(kind));
         let is_on = |rule: &Rule| !rule.info().opt_in && !detection.kind.ordinary.contains(rule);
         let mut levels: Vec<_> = Rule::all().map(|rule| is_on(&rule).then(|| rule.info().severity)).collect();
         let mut harmless: Vec<_> = levels.iter().map(|level| level.and(Some(Severity::Note))).collect();
@@ -167,7 +171,7 @@ impl Choice {
         for &(Condition { rule, .. }, level) in &raised {
             highest[rule.index()] = highest[rule.index()].max(Some(level));
         }
-        Policy { levels, harmless, raised, highest, profiles, exceptions, fails_notes: self.fails_notes }
+        Policy { levels, harmless, raised, highest, profiles, exceptions, claimed_kind, fails_notes: self.fails_notes }
     }
 
     fn level(&self, rule: Rule, by_profile: Option<Severity>) -> Option<Level> {
@@ -209,6 +213,8 @@ pub(crate) struct Policy {
     /// By rule, the most that the two come to.
     highest: Vec<Option<Level>>,
     pub(crate) profiles: Vec<&'static Profile>,
+    /// The kind whose program the file's name says that it is for. It counts under `auto`, even if it has no profile.
+    pub(crate) claimed_kind: Option<&'static Kind>,
     exceptions: Vec<Exception>,
     fails_notes: bool,
 }
@@ -263,10 +269,13 @@ impl Policy {
 
     /// The profiles whose idea of a package counts: those in force, and that of a `described` rule which is on by itself.
     pub(crate) fn describing_profiles(&self) -> Vec<&'static Profile> {
-        let is_in_force = |profile: &Profile| self.profiles.iter().any(|own| own.name == profile.name);
-        let is_alone = |rule: &Rule| self.is_on(*rule) && !rule.demands().any(|(profile, _)| is_in_force(profile));
+        let is_alone = |rule: &Rule| self.is_on(*rule) && !rule.demands().any(|(profile, _)| self.has_profile(profile));
         let alone = Rule::all().filter(|rule| rule.info().described).filter(is_alone);
         self.profiles.iter().copied().chain(alone.filter_map(|rule| Some(rule.demands().next()?.0))).collect()
+    }
+
+    fn has_profile(&self, profile: &Profile) -> bool {
+        self.profiles.iter().any(|own| own.name == profile.name)
     }
 
     pub(crate) fn asks_zlib(&self) -> bool {

@@ -57,7 +57,9 @@ pub(crate) fn remove_from_frame(
 pub(crate) fn remove_from_entry(removal: SignatureRemoval, draft: &mut Draft, cx: &mut Context) -> Result {
     let (central, after) = (&draft.entry.central, draft.body.after);
     let location = Location::in_header(central.side, central.at);
-    if removal.of_members
+    let of_members = removal.of_members
+        || removal.of_bytes && !cx.archive.signing_block.is_empty() && cx.request.package.needs_signing_block();
+    if of_members
         && (signatures::is_jar_signature_part(&central.name) || cx.kind.keep.signatures.matches(&central.name))
     {
         cx.change(Flag::BreakSignature, location, "remove it", format_args!("the entry is part of a signature"));

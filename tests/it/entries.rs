@@ -1,6 +1,7 @@
 //! The flags that remove, rename and add entries, and what stops them.
 
 use crate::builder::{Entry, among, archive, file, folder, link};
+use crate::packages::build::jar_manifest;
 use crate::pieces::{LEGACY, REAL, block, locked, mimetype, plain, subject, unicode_path};
 use crate::sandbox::{Sandbox, assert_refused, assert_same, normalized, strings};
 
@@ -228,7 +229,7 @@ fn the_advice_for_a_leading_slash_is_whole() {
     let run = sandbox.run("check b.epub").prints("`zipfix fix --unsafe-fixes b.epub`");
     assert!(!run.out.contains("No command cures mimetype/missing"), "{}", run.out);
 
-    sandbox.write("a.jar", archive([file("META-INF/MANIFEST.MF"), file("META-INF/A.SF"), file("/a")]));
+    sandbox.write("a.jar", archive([jar_manifest(), file("META-INF/A.SF"), file("/a")]));
     sandbox.run("check a.jar").prints("`zipfix fix --break-signature --unsafe-fixes a.jar`");
     sandbox.run("fix --break-signature --unsafe-fixes a.jar").exits(0);
 }

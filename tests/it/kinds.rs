@@ -117,7 +117,10 @@ fn sorting_keeps_the_order_that_a_kind_relies_on() {
             "META-INF/MANIFEST.MF BOOT-INF/classpath.idx BOOT-INF/lib/z BOOT-INF/lib/a",
         ),
     ] {
-        let sandbox = Sandbox::with(name, rewritten(name, of_names(before), "--reproducible"));
+        let sandbox = Sandbox::with(
+            name,
+            rewritten(name, of_names(before), "--reproducible --ignore android/manifest,jar/manifest-syntax"),
+        );
         let entries = &sandbox.run(&format!("inspect --format json {name}")).json()["entries"];
         assert_eq!(strings(entries, "name").join(" "), after);
     }

@@ -1,7 +1,7 @@
 //! Which profile applies, and what it adds.
 
 use crate::builder::{among, archive, file};
-use crate::packages::build::{WHEEL_NAME, wheel};
+use crate::packages::build::{WHEEL_NAME, jar_manifest, wheel};
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, assert_same, check, normalized};
 
@@ -54,7 +54,7 @@ fn each_profile_fails_what_passes_without_it() {
 
 #[test]
 fn what_a_profile_only_notes_is_left_alone() {
-    let late_manifest = framed(|zip| (zip.prefix, zip.entries[1]) = (LAUNCHER.to_vec(), file("META-INF/MANIFEST.MF")));
+    let late_manifest = framed(|zip| (zip.prefix, zip.entries[1]) = (LAUNCHER.to_vec(), jar_manifest()));
     let small_pages = among(file("x.so").stored().aligned(4096));
     for (profile, bytes, rules) in [
         ("java", late_manifest, &["archive/prefix", "jar/manifest-order"][..]),

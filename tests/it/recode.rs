@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 
 use crate::builder::{Entry, TEXT, Zip, among, archive, file, find, folder, link};
+use crate::packages::build::jar_manifest;
 use crate::pieces::{faulty, locked, mimetype, noise, plain, signing_block, subject};
 use crate::sandbox::{Sandbox, assert_refused, assert_same, normalized};
 
@@ -127,7 +128,7 @@ fn nested_keeps_digests_and_signatures_true() {
     let list = file("META-INF/ASiCManifest.xml").data("<Reference URI='p/a.zip'/>");
     let cases = [
         ("a.asice", [file("b"), list], "a digest of \"p/a.zip\""),
-        ("a.jar", [file("META-INF/MANIFEST.MF"), file("META-INF/A.SF")], "signature over its members"),
+        ("a.jar", [jar_manifest(), file("META-INF/A.SF")], "signature over its members"),
     ];
     for (name, members, why) in cases {
         let sandbox = Sandbox::with(name, archive(members.into_iter().chain([holding("p/a.zip", faulty())])));

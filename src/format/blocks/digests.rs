@@ -24,7 +24,7 @@ pub(super) const LAYOUTS: &[Layout] = &[
     .role(Role::Needed),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Algorithm {
     Md5,
     Sha1,

@@ -70,6 +70,11 @@ impl Detection {
         Some(self.kind.profile().unwrap_or(claimed))
     }
 
+    /// The kind whose program the file's name says that it is meant for.
+    pub(crate) fn claimed(self) -> Option<&'static Kind> {
+        self.named.map(|named| if self.kind.is_case_of(named) { self.kind } else { named })
+    }
+
     /// The kind that the name wrongly claims. Any package may be called .zip, but a document then does not open.
     pub(crate) fn misnamed_as(self) -> Option<&'static Kind> {
         let matters = |named: &Kind| !named.is_plain() || self.kind.is_document || self.evidence == Evidence::Head;

@@ -46,6 +46,10 @@ pub(crate) struct Kind {
     signs: &'static [&'static [usize]],
     /// Sets of entries that are enough to bear out its extension.
     hints: &'static [Patterns],
+    /// What its program looks for: of each of these sets, one entry.
+    pub(crate) requires: &'static [Patterns],
+    /// Its program refuses an archive that has an entry for a folder.
+    pub(crate) refuses_folders: bool,
     /// The rules that its own tools break and its own readers do not mind.
     pub(crate) ordinary: &'static [Rule],
     /// The rules whose mildest form its own readers do not mind. Each rule's file says which form that is.

@@ -2,4 +2,5 @@
 //! judge a package are tested in rules/.
 
 pub(crate) mod build;
+mod jars;
 mod wheels;

@@ -23,6 +23,7 @@ pub(super) struct RuleTest {
     sandbox: Sandbox,
     file_name: &'static str,
     flags: &'static str,
+    fix_flags: &'static str,
     /// The findings of the cases so far, as the text report prints them.
     printed: Vec<String>,
     has_near_miss: bool,
@@ -33,7 +34,7 @@ pub(super) fn rule(id: &'static str) -> RuleTest {
     // Raising a rule's severity turns it on, and has its fix applied even if it is a note. The other rules stay
     // as they are, so a fixed archive and a near miss have to satisfy those too.
     let sandbox = Sandbox::with("zipfix.toml", format!("[severity]\n\"{id}\" = \"error\""));
-    RuleTest { id, sandbox, file_name: "in.zip", flags: "", printed: Vec::new(), has_near_miss: false }
+    RuleTest { id, sandbox, file_name: "in.zip", flags: "", fix_flags: "", printed: Vec::new(), has_near_miss: false }
 }
 
 impl RuleTest {
@@ -51,6 +52,11 @@ impl RuleTest {
     /// Flags that both `check` and `normalize` get for the cases that follow.
     pub(super) fn with_flags(self, flags: &'static str) -> Self {
         Self { flags, ..self }
+    }
+
+    /// Flags that the fix needs besides, for the cases that follow.
+    pub(super) fn with_flags_to_fix(self, fix_flags: &'static str) -> Self {
+        Self { fix_flags, ..self }
     }
 
     /// An archive that has the fault. Its finding becomes part of the report.
@@ -173,7 +179,10 @@ impl RuleTest {
             assert_ne!(self.run("normalize --force", &output).code, Some(0), "the safe fixes alone cure it");
         }
         if let Some(expected) = expected {
-            let report = self.run(&format!("normalize --force --format json {flag}"), &output).exits(0).json();
+            let report = self
+                .run(&format!("normalize --force --format json {flag} {}", self.fix_flags), &output)
+                .exits(0)
+                .json();
             let changes = strings(&report["archives"][0]["changes"], "rule");
             assert!(changes.iter().any(|id| id == self.id), "{} is not among the changes {changes:?}", self.id);
             assert_same(&self.sandbox.read(&output), &expected);

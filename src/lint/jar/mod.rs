@@ -1,5 +1,8 @@
 //! `jar/*`: what Java asks of a jar beyond the ZIP format.
 
+mod manifest;
+mod signature;
+
 use crate::error::Result;
 use crate::format::blocks::zip64::{self, Slots};
 use crate::format::header::Field;
@@ -10,11 +13,23 @@ use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
 use crate::plan::frame::Frame;
 use crate::plan::location::Location;
+use crate::plan::members::Members;
 use crate::plan::order::{self, Rank};
 use crate::plan::{recode, zip64_form};
 use crate::read::archive::{Archive, Shift};
 use crate::rules::Rule;
 use crate::rules::circumstance::Circumstance;
+
+/// The manifest, and the digests of a signed jar. An APK that is signed as a jar is held to those too.
+pub(crate) fn check_description(members: &mut Members, cx: &mut Context) -> Result {
+    let package = cx.request.package;
+    let Some(jar) = package.jar.as_ref().filter(|_| cx.request.reads_content) else { return Ok(()) };
+    let Some(member) = package.member(jar.manifest_id) else { return Ok(()) };
+    if package.has_binding_digests && jar.manifest.malformed.is_none() {
+        signature::check(jar, member, members, cx);
+    }
+    manifest::check(&jar.manifest, member, members, cx)
+}
 
 pub(crate) fn check_order(archive: &Archive, order: &mut Option<Vec<EntryId>>, cx: &mut Context) {
     order::check_front(Rule::JarManifestOrder, Rank::MetaInf..=Rank::JarSignature, archive, order, cx);
@@ -82,7 +97,7 @@ pub(crate) fn check_zip64(draft: &mut Draft, cx: &mut Context) -> Result {
     }
     let is_in = |folder: &[u8]| central.name.starts_with(folder);
     let launcher = if central.name.eq_ignore_ascii_case(b"META-INF/MANIFEST.MF") {
-        ((deferred.compressed || deferred.offset) && names_main_class(draft, cx)?).then_some("`java -jar`")
+        ((deferred.compressed || deferred.offset) && names_main_class(cx)).then_some("`java -jar`")
     } else {
         let is_loaded = cx.overview.spring_loader.is_some() && (is_in(b"BOOT-INF/") || is_in(b"WEB-INF/"));
         (is_loaded && deferred.compressed).then_some("Spring Boot's loader")
@@ -103,11 +118,6 @@ pub(crate) fn check_zip64(draft: &mut Draft, cx: &mut Context) -> Result {
 }
 
 /// A jar whose manifest names no main class is a library, and is read only through ZipFile.
-fn names_main_class(manifest: &Draft, cx: &Context) -> Result<bool> {
-    const ATTRIBUTE: &[u8] = b"Main-Class:";
-    /// Java's own limit.
-    const LONGEST_MANIFEST: u64 = 16_000_000;
-    let content = manifest.body.content(cx.view, cx.request.decoding, LONGEST_MANIFEST)?.unwrap_or_default();
-    let mut lines = content.split(|byte| b"\r\n".contains(byte));
-    Ok(lines.any(|line| line.get(..ATTRIBUTE.len()).is_some_and(|name| name.eq_ignore_ascii_case(ATTRIBUTE))))
+fn names_main_class(cx: &Context) -> bool {
+    cx.request.package.jar.as_ref().is_some_and(|jar| jar.manifest.main.header("Main-Class").is_some())
 }
