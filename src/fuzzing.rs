@@ -31,9 +31,7 @@ pub fn inspect(input: &[u8], limits: Limits) {
             &Checker { verify: true, limits, storage: Storage::Memory, ..Checker::default() },
             &|_| (),
         )?;
-        format
-            .head(out, Path::new("in"), inspection.size(), &inspection.layout()?, &inspection.findings(None))
-            .unwrap();
+        format.head(out, Path::new("in"), &inspection, &inspection.layout()?).unwrap();
         inspection.entries(&[], |entry| format.entry(out, entry).is_ok())?;
         format.tail(out, &inspection.end_records()?).unwrap();
         Ok::<_, crate::Error>(())

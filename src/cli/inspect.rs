@@ -26,7 +26,7 @@ pub(super) fn run(args: InspectArgs, out: &mut Stdout) -> Result<Exit> {
         let source = files::open(&args.file)?;
         let inspection = Inspection::new(&source, &scope.location(&args.file), &checker, &|_| ())?;
         let (layout, end_records) = (inspection.layout()?, inspection.end_records()?);
-        out.emit(|out| format.head(out, &args.file, inspection.size(), &layout, &inspection.findings(None)));
+        out.emit(|out| format.head(out, &args.file, &inspection, &layout));
         let mut shown = 0;
         inspection.entries(&globs, |entry| {
             shown += 1;

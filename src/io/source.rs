@@ -227,14 +227,6 @@ pub(crate) enum ByteRange {
     Zeros(u64),
 }
 
-pub(crate) use ByteRange as Stretch;
-
-impl Source {
-    pub(crate) fn stretch(&self, span: Span) -> ByteRange {
-        self.range(span)
-    }
-}
-
 impl ByteRange {
     /// In the range's own source.
     fn span(&self) -> Span {

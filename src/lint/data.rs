@@ -246,7 +246,7 @@ pub(crate) fn check_encrypted_size(draft: &Draft, cx: &mut Context) {
     }
     let (central, sums) = (&draft.entry.central, draft.body.sums);
     let Some(cipher) = Cipher::of(central, sums.crc) else { return };
-    if !cipher.has_room(draft.body.method, sums) {
+    if !cipher.allows_sizes(draft.body.method, sums) {
         let (len, overhead) = (sums.compressed, cipher.overhead());
         let expected = match len < overhead {
             true => format!("at least {overhead}"),

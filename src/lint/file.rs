@@ -4,18 +4,18 @@ use crate::format::plural::counted;
 use crate::plan::context::Context;
 use crate::plan::fix::safe;
 use crate::plan::location::Location;
-use crate::recover::history::{History, Mishap};
+use crate::recover::history::{Accident, History};
 use crate::recover::identify::lossy::TextDamage;
 use crate::recover::identify::prefix::Stray;
 use crate::recover::identify::several::Several;
 use crate::recover::split::set::file_name;
-use crate::recover::unwrap::layer::Wrapping;
+use crate::recover::unwrap::layer::{Layer, Wrapping};
 use crate::rules::{Flag, Rule};
 
 /// For an archive that is another format's content, or whose wrapping is to stay, and that a plan would change.
 pub(crate) fn obstacle(history: &History, is_unwrapped: bool) -> Option<Rule> {
     match () {
-        () if history.holder.is_some() => Some(Rule::FileOtherFormat),
+        () if history.outer_format.is_some() => Some(Rule::FileOtherFormat),
         () if !is_unwrapped => Some(Rule::FileWrapped),
         () => None,
     }
@@ -44,7 +44,7 @@ pub(crate) fn check(history: &History, repairs: bool, cx: &mut Context) -> bool 
     }
     let mut is_unwrapped = true;
     for layer in &history.layers {
-        let (rule, message, action) = describe(layer.wrapping);
+        let (rule, message, action) = describe(layer);
         let fix = safe(action).filter(|_| repairs || rule != Rule::FileConverted);
         if !found!(cx, rule, Location::NOWHERE, fix, "{message}") {
             match repairs {
@@ -57,10 +57,10 @@ pub(crate) fn check(history: &History, repairs: bool, cx: &mut Context) -> bool 
 }
 
 /// The rule, the cause with its remedy, and what undoes it.
-fn describe(wrapping: Wrapping) -> (Rule, String, &'static str) {
+fn describe(layer: &Layer) -> (Rule, String, &'static str) {
     let wrapped = |message: &str| (Rule::FileWrapped, message.to_owned(), "take off the wrapper");
     let converted = |message: &str| (Rule::FileConverted, message.to_owned(), "undo the conversion");
-    match wrapping {
+    match layer.wrapping {
         Wrapping::StrayBefore(Stray::ByteOrderMark) => wrapped(
             "a byte order mark (BOM) stands before the archive; save the script that sends it as UTF-8 without one",
         ),
@@ -75,18 +75,19 @@ fn describe(wrapping: Wrapping) -> (Rule, String, &'static str) {
         }
         Wrapping::StrayAfter => wrapped("blank lines follow the archive; the script that sends it must end right after it"),
         Wrapping::HttpHeaders => wrapped("HTTP headers were saved with the archive; download it without `curl -i`"),
-        Wrapping::Multipart { has_other_files: false } => {
+        Wrapping::Multipart if layer.other_files.is_empty() => {
             wrapped("a whole form upload (multipart/form-data) was saved; send the file as the request's body, or parse the form")
         }
         // The other files would go with the wrapper.
-        Wrapping::Multipart { has_other_files: true } => converted(
+        Wrapping::Multipart => converted(
             "a whole form upload (multipart/form-data) was saved, with other files besides the archive; parse the form",
         ),
         Wrapping::Chunks => converted(
             "the size lines of HTTP's chunked transfer are still in the file; a client or proxy did not decode it, or chunked it twice",
         ),
         Wrapping::FirstAttempt => converted("a download started again and was appended to the first attempt; do not resume from a server that ignores Range"),
-Wrapping::Gzip { .. } => converted(
+        Wrapping::Repeated => converted("a part of the file stands twice, as a download leaves it that was resumed too far back"),
+        Wrapping::Gzip { .. } => converted(
             "the archive is compressed with gzip on top; have the client decode Content-Encoding, or the server not compress archives",
         ),
         Wrapping::Base64 => converted("the archive is still base64 text; decode it, or tell the gateway that its type is binary"),
@@ -108,35 +109,39 @@ Wrapping::Gzip { .. } => converted(
 }
 
 /// Reports the one cause of all that is wrong with the archive. Returns whether its rule is on.
-pub(crate) fn report_mishap(mishap: &Mishap, cx: &mut Context) -> bool {
-    let (rule, message) = match mishap {
-        Mishap::OtherFormat(format) => {
+pub(crate) fn report_accident(accident: &Accident, cx: &mut Context) -> bool {
+    let (rule, message) = match accident {
+        Accident::OtherFormat(format) => {
             (Rule::FileOtherFormat, format!("this is {format} that holds a ZIP archive, and not one itself"))
         }
-        Mishap::MissingParts(missing) => {
+        Accident::MissingParts(missing) => {
             let names: Vec<_> = missing.iter().map(ToString::to_string).collect();
             (Rule::FileMissingPart, format!("the archive is split into several files, and lacks {}", names.join(", ")))
         }
-        Mishap::Several(Several::Concatenated(archives)) => (
+        Accident::Several(Several::Concatenated(archives)) => (
             Rule::FileSeveral,
             format!("the file is {} archives, one after the other, and readers see only one; write each to a file of its own", archives.len()),
         ),
-        Mishap::Several(Several::Overwritten { .. }) => (
+        Accident::Several(Several::Overwritten { .. }) => (
             Rule::FileSeveral,
             "an archive was written over a longer, older one, whose end is still there; delete or truncate the file before it is written".to_owned(),
         ),
-        Mishap::Several(Several::Restarted { .. }) => (
+        Accident::Several(Several::Restarted { .. }) => (
             Rule::FileSeveral,
             "a download started again and was appended to the first attempt; do not resume from a server that ignores Range".to_owned(),
         ),
-        Mishap::LostCarriageReturns(lost) => (
+        Accident::WrappedArchive => (
+            Rule::FileSeveral,
+            "the file also holds a second archive, as base64, gzip or UTF-16; write each to a file of its own".to_owned(),
+        ),
+        Accident::LostCarriageReturns(lost) => (
             Rule::FileLostBytes,
             format!(
                 "line ends were converted (CRLF to LF), which took {}; transfer it in binary mode, and mark it `binary` in .gitattributes",
                 counted(*lost, "byte")
             ),
         ),
-        Mishap::TextDamage(damage) => (Rule::FileMangled, mangling(*damage).to_owned()),
+        Accident::TextDamage(damage) => (Rule::FileMangled, mangling(*damage).to_owned()),
     };
     found!(cx, rule, Location::NOWHERE, None, "{message}");
     cx.wants(rule)

@@ -17,6 +17,7 @@ use crate::plan::rename;
 use crate::plan::zip64_form;
 use crate::read::body::{Claim, Proof, Verdict};
 use crate::read::entry::Entry;
+use crate::recover::salvage::witness::NameDamage;
 use crate::rules::Rule;
 use crate::rules::circumstance::Circumstance;
 
@@ -195,6 +196,10 @@ fn check_name(draft: &mut Draft, cx: &mut Context) {
         && local.name.iter().map(slashed).eq(central.name.iter().map(slashed))
     {
         proof = Proof::Shown;
+    }
+    // Taking a name that is overwritten is no guess but a loss. Salvage takes the other one.
+    if NameDamage::of(&central.name) > NameDamage::of(&local.name) && !NameDamage::of(&central.name).is_text() {
+        proof = Proof::None;
     }
     let (location, fix) = (Location::field(local, Field::Name), by_proof(proof, "take the central name"));
     let (found, expected) = (text::unstated(&local.name), text::unstated(&central.name));

@@ -12,7 +12,7 @@ use crate::io::staged::TargetFile;
 use crate::io::target::{Staged, Target};
 use crate::parallel;
 use crate::pipeline::job::{Job, Progress};
-use crate::rules::{FixSafety, Flag, Rule};
+use crate::pipeline::triage::Condition;
 
 /// How to fix. The default is that of `zipfix fix`.
 #[derive(Clone, Debug, Default)]
@@ -133,9 +133,12 @@ impl Fixer {
         progress: Progress,
     ) -> Attempt<(Option<Staged>, RepairReport)> {
         // Unlike `repair`, a fault that has an unsafe fix waits for the user's consent.
-        let needs_salvage =
-            |rule: Rule, safety: Option<FixSafety>| safety.is_none() && rule.info().cured_by == Some(Flag::Repair);
         let job = self.normalizer.job(names, location, progress);
-        repair::mend(source, &Job { saves_partial: self.saves_partial, ..job }, target, needs_salvage)
+        repair::salvage_and_rewrite(
+            source,
+            &Job { saves_partial: self.saves_partial, ..job },
+            target,
+            Condition::DamagedEntries,
+        )
     }
 }

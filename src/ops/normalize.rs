@@ -17,7 +17,7 @@ use crate::pipeline::job::{Job, Progress};
 use crate::pipeline::rewrite::{self, Rewritten};
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::{self, Finding, Findings};
-use crate::plan::log::{Cause, Class, Keep, Log};
+use crate::plan::log::{Keep, Log};
 
 use crate::rules::{Flag, Rule, Severity};
 use crate::transform::chmod::Chmod;
@@ -265,11 +265,7 @@ impl Rewriter for Normalizer {
         let Rewritten { staged, changes, remaining, .. } = rewrite::rewrite(input, &job, &target)?;
         let mut faults = remaining.log;
         faults.retain(|class| class.severity >= Severity::Warning);
-        let needs_salvage = |class: Class| {
-            class.safety.is_none()
-                && matches!(class.cause, Cause::Rule(rule) if rule.info().cured_by == Some(Flag::Repair))
-        };
-        if faults.count(needs_salvage) > 0 {
+        if remaining.condition.is_damaged() {
             return Err(Error::new(
                 ErrorKind::Damaged,
                 format_args!("it is damaged [{}]", causes([&faults]).join(", ")),

@@ -45,6 +45,8 @@ pub(crate) struct EntryRecords {
     pub(crate) findings: Vec<Finding>,
     /// Why `repair` could not save the entry of a damaged archive.
     pub(crate) loss: Option<&'static str>,
+    /// The headers that are gone or wrong in a damaged archive, and that `repair` makes anew.
+    pub(crate) restored: Vec<Side>,
 }
 
 impl Record {
@@ -70,6 +72,15 @@ impl Record {
         Self { title, at, members: cursor.finish().0, bytes, blocks: Vec::new(), tail: Span::default() }
     }
 
+    /// The header in `span`, which may break off.
+    pub(super) fn of_header_in(view: View, span: Span, side: Side) -> Result<Self> {
+        let bytes = view.read(span)?;
+        Ok(match RawHeader::parse(&bytes, side) {
+            Some(raw) => Self::of_header(&raw.open(span.start), &bytes, false),
+            None => Self::of_bytes(title_of(side), span.start, bytes.to_vec(), side, RawHeader::describe),
+        })
+    }
+
     fn of_header(header: &Header, bytes: &[u8], is_device: bool) -> Self {
         let side = header.side;
         let block = |block: &Block| {
@@ -80,11 +91,10 @@ impl Record {
             };
             BlockRecord { id: block.id, layout: block.layout(), at: block.at, size: block.body.len(), members }
         };
-        let title = if side == Side::Local { "local header" } else { "central header" };
         Self {
             blocks: header.extra.blocks.iter().map(block).collect(),
             tail: header.extra.tail_at.span(header.extra.tail.len() as u64),
-            ..Self::of_bytes(title, header.at, bytes.to_vec(), side, RawHeader::describe)
+            ..Self::of_bytes(title_of(side), header.at, bytes.to_vec(), side, RawHeader::describe)
         }
     }
 
@@ -95,30 +105,31 @@ impl Record {
     }
 }
 
-/// `central` is a header in a directory, and where it is in the file.
+pub(crate) fn title_of(side: Side) -> &'static str {
+    if side == Side::Local { "local header" } else { "central header" }
+}
+
+pub(super) fn of_descriptor(view: View, body: &Body) -> Result<Option<Record>> {
+    let (Some(descriptor), span) = (body.descriptor, body.descriptor_span()) else { return Ok(None) };
+    let bytes = view.read(span)?.into_owned();
+    Ok(Some(Record::of_bytes("descriptor", span.start, bytes, Side::Local, |c| descriptor.form.decode(c))))
+}
+
+/// The records of the entry `id` of a directory.
 pub(super) fn of_entry(
     view: View,
     local: Option<Local>,
     body: Option<&Body>,
-    central: Option<(&Directory, EntryId, Offset)>,
+    directory: &Directory,
+    id: EntryId,
 ) -> Result<EntryRecords> {
-    let mode = central.and_then(|(directory, id, _)| directory.raw(id).fields.mode());
-    let is_device = mode.is_some_and(|mode| mode.file_type() == FileType::Device);
-    let descriptor = match body.and_then(|body| Some((body.descriptor?.form, body.descriptor_span()))) {
-        Some((form, span)) => {
-            Some(Record::of_bytes("descriptor", span.start, view.read(span)?.into_owned(), Side::Local, |c| {
-                form.decode(c)
-            }))
-        }
-        None => None,
-    };
+    let central = directory.header(id);
+    let is_device = central.fields.mode().is_some_and(|mode| mode.file_type() == FileType::Device);
     Ok(EntryRecords {
         local: local.map(|local| Record::of_header(&local.header(), &local.bytes, is_device)),
         data: body.map(|body| body.data.start.to(body.slack.end)),
-        descriptor,
-        central: central.map(|(directory, id, at)| {
-            Record::of_header(&directory.raw(id).open(at), directory.bytes_of(id), is_device)
-        }),
+        descriptor: body.map_or(Ok(None), |body| of_descriptor(view, body))?,
+        central: Some(Record::of_header(&central, directory.bytes_of(id), is_device)),
         ..EntryRecords::default()
     })
 }

@@ -7,7 +7,6 @@ use super::check::{CheckOptions, CheckReport, Checker};
 use super::normalize::{NormalizeOptions, Normalizer};
 use crate::codec::cipher::Password;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::signature;
 use crate::io::limits::Limits;
 use crate::io::scratch::Storage;
 use crate::io::source::Source;
@@ -18,14 +17,14 @@ use crate::parallel;
 use crate::pipeline::analysis::Analysis;
 use crate::pipeline::input::Input;
 use crate::pipeline::job::{Job, Progress};
-use crate::pipeline::rewrite::{self, Planned, Rewritten};
+use crate::pipeline::rewrite::{self, Rewritten};
+use crate::pipeline::triage::Condition;
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::{self, Finding, Findings};
 use crate::plan::log::{Cause, Class, Keep};
-use crate::read::archive::{Archive, Shift, Unreadable};
-use crate::recover::identify::prefix::Prefix;
+use crate::read::archive::Unreadable;
 use crate::recover::salvage::report::{Caveat, CaveatKind, Losses, LostEntry};
-use crate::rules::{FixSafety, Rule, Severity};
+use crate::rules::Severity;
 
 /// How to repair. The default is that of `zipfix repair`.
 #[derive(Clone, Debug, Default)]
@@ -173,9 +172,8 @@ impl Repairer {
         progress: Progress,
     ) -> Attempt<(Option<Staged>, RepairReport)> {
         // Asked to repair, the user wants a sound archive even where that means leaving stray bytes out.
-        let needs_salvage = |rule: Rule, safety| rule.info().salvage && safety != Some(FixSafety::Safe);
         let job = self.normalizer.job(&[name], name, progress);
-        mend(source, &Job { saves_partial: self.saves_partial, ..job }, target, needs_salvage)
+        salvage_and_rewrite(source, &Job { saves_partial: self.saves_partial, ..job }, target, Condition::Doubtful)
     }
 }
 
@@ -204,51 +202,38 @@ impl From<Error> for Box<Failure> {
     }
 }
 
-/// Rewrites the archive, and salvages it first if `needs_salvage` holds for one of its faults and that fault's fix.
-/// `repair` and `fix` differ only in that test, and in their options.
-pub(super) fn mend(
+/// Rewrites the archive, and salvages it first if its condition is as bad as `salvages_from`. `repair` and `fix` differ only
+/// in that, and in their options.
+pub(super) fn salvage_and_rewrite(
     source: &Source,
     job: &Job,
     target: &Target,
-    needs_salvage: fn(Rule, Option<FixSafety>) -> bool,
+    salvages_from: Condition,
 ) -> Attempt<(Option<Staged>, RepairReport)> {
     let job = &Job { repairs: true, ..*job };
     let mut planned = rewrite::plan(Input::read(source, &job.budget())?, job)?;
-    let parts = planned.input.history.set.as_ref().map(|set| set.parts.clone()).unwrap_or_default();
+    let history = &planned.input.history;
+    let parts = history.set.as_ref().map(|set| set.parts.clone()).unwrap_or_default();
+    let left_behind: Vec<_> = history.left_behind.iter().map(LostEntry::from).collect();
     let mut faults = planned.analysis.log.clone();
     faults.retain(|class| class.severity >= Severity::Warning);
-    let is_grave = |class: Class| matches!(class.cause, Cause::Rule(rule) if needs_salvage(rule, class.safety));
-    let has = |rule: Rule| faults.count(|class| class.cause == Cause::Rule(rule)) > 0;
-    // Each has a safe fix. But where bytes have come or gone, the data that confirms the other CRC may be another entry's,
-    // and a descriptor may have gone with its data.
-    let may_be_spliced = has(Rule::ArchiveDirectoryOffset)
-        && [Rule::HeaderCrc, Rule::DescriptorMissing, Rule::DescriptorMismatch].into_iter().any(has);
-    let is_damaged = may_be_spliced
-        || faults.count(is_grave) > 0
-        || planned.analysis.damage.is_some_and(|rule| needs_salvage(rule, None));
-    let may_be_remnant = planned.input.readable().map_or(Ok(false), may_be_remnant)?;
     let damage = Findings::new(faults, &planned.analysis.directory, &planned.analysis.policy);
 
     let mut losses = Losses::NONE;
-    if is_damaged || may_be_remnant {
-        let Planned { input, analysis } = planned;
-        drop(analysis);
-        if matches!(input.unreadable, Some(Unreadable::EncryptedDirectory { .. })) {
+    if planned.analysis.condition >= salvages_from {
+        let input = { planned }.input;
+        if matches!(input.unreadable(), Some(Unreadable::EncryptedDirectory { .. })) {
             let why = "its entries have no names outside the directory, so there is nothing to rebuild it from";
             return Err(hopeless(why, damage, Vec::new()));
         }
         let (salvaged, lost) = input.salvage(job)?;
-        let saves_nothing = salvaged.archive.directory.len() == 0;
-        if saves_nothing && lost.entries.is_empty() && !is_damaged {
-            // It is what it seems: an empty archive after a prefix.
-            planned = rewrite::plan(Input::read(source, &job.budget())?, job)?;
-        } else if saves_nothing && !(lost.are_all_known && lost.entries.is_empty()) {
+        if salvaged.archive.directory.len() == 0 {
             let first = lost.entries.first().map(|entry| format!(" (\"{}\": {})", entry.name, entry.reason));
             return Err(hopeless(&format!("no entry can be saved{}", first.unwrap_or_default()), damage, lost.entries));
-        } else {
-            (planned, losses) = (rewrite::plan(salvaged, job)?, lost);
         }
+        (planned, losses) = (rewrite::plan(salvaged, job)?, lost);
     }
+    losses.entries.extend(left_behind);
     let Rewritten { mut staged, mut changes, dropped, remaining } = rewrite::carry_out(planned, job, target)?;
     // Salvage always makes a new directory. Where it has found nothing to mend, that is the old one again.
     if let Some(Staged { source: output, .. }) = &staged
@@ -262,23 +247,6 @@ pub(super) fn mend(
     add_doubts(&remaining.findings, &mut caveats);
     caveats.extend(findings::mended(&changes));
     Ok((staged, RepairReport { lost, caveats, confirmed, remaining, damage, changes, dropped, parts, lost_main }))
-}
-
-/// Whether what reads as an archive may be only a part of a damaged one: an end record that is wiped, an archive that was
-/// stored in an entry, or the later entries of one whose first have lost both headers.
-fn may_be_remnant(archive: &Archive) -> Result<bool, Error> {
-    let Archive { source, prefix, ends, .. } = archive;
-    let holds_records =
-        |span| View::of(source).holds_any(span, &[signature::LOCAL, signature::DESCRIPTOR, signature::CENTRAL]);
-    let (stated, found) = (ends.totals(), archive.true_totals());
-    let lacks_headers = stated.entries > found.entries && stated.directory_size > found.directory_size;
-    let has_overlong_comment = ends.stated_end() > source.whole().end;
-    Ok(archive.may_be_wiped()
-        || lacks_headers && !prefix.is_empty()
-        || has_overlong_comment && holds_records(ends.at.to(source.whole().end))?
-        || (archive.shift != Shift::NONE || archive.directory.len() == 0)
-            && Prefix::identify(source, *prefix)? == Prefix::Unknown
-            && holds_records(*prefix)?)
 }
 
 /// Adds the entries of the output that have a finding which leaves their content in doubt.

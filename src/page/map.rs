@@ -9,7 +9,8 @@ use super::listing::Listing;
 use super::shown;
 use crate::error::Result;
 use crate::format::position::{Offset, Span};
-use crate::ops::inspect::{Inspection, Part, UNREADABLE};
+use crate::ops::inspect::layout::UNREADABLE;
+use crate::ops::inspect::{Inspection, Part};
 use crate::ops::record::{EntryRecords, Record};
 use crate::report::outcome::capitalized;
 use crate::rules::Severity;
@@ -77,7 +78,7 @@ impl Map {
         let lost_names: HashSet<_> = files.lost.iter().map(|entry| entry.name.as_str()).collect();
         let (mut known, mut names, mut is_lost) = (Vec::new(), Vec::new(), Vec::new());
         inspection.entries(&[], |records| {
-            let EntryRecords { name, local, data, descriptor, central, findings, loss } = records;
+            let EntryRecords { name, local, data, descriptor, central, findings, loss, .. } = records;
             // A sound entry may have the name of a lost one.
             let lost = loss.is_some() || !findings.is_empty() && lost_names.contains(name.as_str());
             let entry = Some(names.len());

@@ -152,7 +152,7 @@ impl Examination {
         let changed = fixed.iter().flatten().filter(|report| report.changed());
         let report = Report {
             kind: (best.entries > 0 || best.passes()).then(|| best.kind()),
-            is_unwrapped: !inspection.source.is(source),
+            is_unwrapped: inspection.is_unwrapped,
             sections: changed.flat_map(sections).collect(),
             findings: findings::groups(&check.findings),
             ..Report::new(name, verdict)

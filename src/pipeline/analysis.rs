@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::batch::{self, BatchOutcome, Gathered, Shared};
 use super::fingerprint::{Fingerprint, RawFingerprint};
-use super::input::Input;
+use super::input::{Input, Origin};
 use super::job::{Job, Purpose};
+use super::triage::{self, Condition};
 use super::{member_edits, passes, precedent};
 use crate::codec::Decoding;
 use crate::error::Result;
@@ -24,20 +25,19 @@ use crate::plan::computed_layout::ComputedLayout;
 use crate::plan::context::{Context, Request};
 use crate::plan::dropped::{self, Dropped};
 use crate::plan::frame::Frame;
-use crate::plan::log::{Cause, Class, Log};
+use crate::plan::log::Log;
 use crate::plan::members::Members;
 use crate::plan::special_entries::SpecialEntries;
 use crate::plan::{Plan, alignment};
-use crate::read::archive::{Shift, Unreadable};
 use crate::read::body::Body;
 use crate::read::directory::Directory;
 use crate::read::overview::Overview;
 use crate::read::signatures::DigitalSignature;
 use crate::recover::history;
+use crate::rules::Rule;
 use crate::rules::kinds::Kind;
 use crate::rules::kinds::detect::Detection;
 use crate::rules::policy::Policy;
-use crate::rules::{Rule, Severity};
 use crate::transform::encoding::Encoding;
 use crate::transform::{add_folders, repair, update_lists};
 
@@ -51,6 +51,7 @@ pub(crate) struct Analysis {
     pub(crate) unverified: u64,
     /// A fault that the archive cannot be rewritten around.
     pub(crate) damage: Option<Rule>,
+    pub(crate) condition: Condition,
     pub(crate) plan: Plan,
     /// A signature over the archive's bytes.
     pub(crate) signature: Option<DigitalSignature>,
@@ -134,18 +135,20 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
     let mut cx = new_context();
     let is_unwrapped = lint::file::check(history, job.repairs, &mut cx);
     let mut new_data = Vec::new();
-    let evident_mishap = history.evident_mishap().filter(|_| !input.is_salvaged());
-    let mut analysis = match (&evident_mishap, &input.unreadable) {
-        (Some(mishap), _) => {
-            lint::file::report_mishap(mishap, &mut cx);
+    let evident_accident = history.evident_accident();
+    let mut analysis = match (&evident_accident, &input.origin) {
+        (Some(accident), _) => {
+            lint::file::report_accident(accident, &mut cx);
             Analysis::of_whole_file(cx)
         }
-        (None, Some(reason)) => {
+        (None, Origin::Unreadable(reason)) => {
             unreadable::report(reason, &mut cx)?;
             Analysis::of_whole_file(cx)
         }
-        (None, None) => {
-            repair::report(&input.restorations, &mut cx);
+        (None, origin) => {
+            if let Origin::Salvage(restorations) = origin {
+                repair::report(restorations, &mut cx);
+            }
             let shared = Shared {
                 archive,
                 overview: &overview,
@@ -157,14 +160,14 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
             run_passes(shared, detection, &mut new_data, cx)?
         }
     };
-    if evident_mishap.is_none()
-        && has_symptoms(input, &analysis)?
-        && let Some(mishap) = history::diagnose(&archive.source, input.unreadable != Some(Unreadable::NoEndRecord))?
+    if evident_accident.is_none()
+        && triage::has_symptoms(input, &analysis.log)?
+        && let Some(accident) = history::diagnose(&archive.source, input.has_end_record())?
     {
         // The cause is told in place of its symptoms, unless its rule is ignored.
         let mut cx = new_context();
         lint::file::check(history, job.repairs, &mut cx);
-        if lint::file::report_mishap(&mishap, &mut cx) {
+        if lint::file::report_accident(&accident, &mut cx) {
             analysis.log = cx.log;
         }
         analysis.damage = cx.damage;
@@ -180,19 +183,8 @@ pub(crate) fn analyze(input: &Input, job: &Job, budget: &Budget, purpose: Purpos
     }
     analysis.plan.new_data = NewData::new(spool.into_source()?, new_data);
     archive.source.ensure_unchanged()?;
-    Ok(Analysis { policy, ..analysis })
-}
-
-/// Whether the archive shows what a mishap to the whole file would leave. The search for one reads all of it again.
-fn has_symptoms(input: &Input, analysis: &Analysis) -> Result<bool> {
-    let archive = &input.archive;
-    let is_symptom =
-        |class: Class| matches!(class.cause, Cause::Rule(rule) if rule.info().salvage || rule.info().damage);
-    Ok(!input.is_salvaged()
-        && (input.unreadable.is_some()
-            || archive.shift != Shift::NONE
-            || analysis.log.count(|class| class.severity == Severity::Error && is_symptom(class)) > 0
-            || !View::of(&archive.source).is_zeros(archive.trailing)?))
+    let condition = Condition::of(input, &analysis.log, analysis.damage)?;
+    Ok(Analysis { policy, condition, ..analysis })
 }
 
 /// `new_data` gets the spans of the spool, which can be read only once all passes have let go of it.
@@ -256,6 +248,7 @@ fn run_passes(
         directory: Arc::clone(&archive.directory),
         unverified: archive.directory.len() as u64 - all.verified,
         damage: cx.damage.or(all.damage),
+        condition: Condition::Sound,
         plan,
         signature: outer_signature.or(all.signature),
         altered: all.altered,

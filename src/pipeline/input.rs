@@ -5,6 +5,7 @@ use super::job::Job;
 use crate::codec::Decoding;
 use crate::error::Result;
 use crate::format::position::Offset;
+use crate::format::text;
 use crate::io::limits::Budget;
 use crate::io::source::Source;
 use crate::read::archive::{Archive, Unreadable};
@@ -12,37 +13,50 @@ use crate::recover::history::{self, History, Opened};
 use crate::recover::identify::several::{self, Several};
 use crate::recover::identify::{self, Foreign, Identity};
 use crate::recover::salvage::report::Losses;
-use crate::recover::salvage::restore::Restoration;
+use crate::recover::salvage::restoration::Restoration;
 use crate::recover::salvage::{self, Salvage, Terms};
 use crate::rules::kinds::Kind;
+use crate::rules::kinds::claim::Claim;
 
 #[derive(Debug)]
 pub(crate) struct Input {
-    /// Has no entries if it is `unreadable`.
     pub(crate) archive: Archive,
-    pub(crate) unreadable: Option<Unreadable>,
+    pub(crate) origin: Origin,
     pub(crate) history: History,
-    /// How the archive differs from its file, if it was salvaged.
-    pub(crate) restorations: Vec<Restoration>,
+}
+
+/// Where an [`Input`]'s entries come from.
+#[derive(Debug)]
+pub(crate) enum Origin {
+    Directory,
+    /// The file has no directory to go by, so the archive has no entries.
+    Unreadable(Unreadable),
+    /// With the ways in which the archive differs from its file.
+    Salvage(Vec<Restoration>),
 }
 
 impl Input {
     pub(crate) fn read(file: &Source, budget: &Budget) -> Result<Self> {
         let Opened { history, source, archive } = history::open(file, budget)?;
-        let (archive, unreadable) = match archive {
-            Ok(archive) => (archive, None),
-            Err(reason) => (Archive::without_entries(&source), Some(reason)),
-        };
-        Ok(Self { archive, unreadable, history, restorations: Vec::new() })
+        Ok(match archive {
+            Ok(archive) => Self { archive, origin: Origin::Directory, history },
+            Err(reason) => {
+                Self { archive: Archive::without_entries(&source), origin: Origin::Unreadable(reason), history }
+            }
+        })
     }
 
-    /// The archive, if it has a directory to go by.
-    pub(crate) fn readable(&self) -> Option<&Archive> {
-        self.unreadable.is_none().then_some(&self.archive)
+    /// The archive, if it was read by the file's own directory.
+    pub(crate) fn by_directory(&self) -> Option<&Archive> {
+        matches!(self.origin, Origin::Directory).then_some(&self.archive)
     }
 
-    pub(crate) fn is_salvaged(&self) -> bool {
-        !self.restorations.is_empty()
+    pub(crate) fn unreadable(&self) -> Option<&Unreadable> {
+        if let Origin::Unreadable(reason) = &self.origin { Some(reason) } else { None }
+    }
+
+    pub(crate) fn has_end_record(&self) -> bool {
+        self.unreadable() != Some(&Unreadable::NoEndRecord)
     }
 
     /// The archive's own bytes.
@@ -51,38 +65,35 @@ impl Input {
     }
 
     pub(crate) fn salvage(self, job: &Job) -> Result<(Self, Losses)> {
-        let budget = job.budget();
-        let Self { archive, unreadable, mut history, .. } = self;
-        let source = archive.source.clone();
-        drop(archive);
-        let has_end_record = unreadable != Some(Unreadable::NoEndRecord);
-        let is_other_format = history.holder.take().is_some()
+        let (has_end_record, source) = (self.has_end_record(), self.archive.source.clone());
+        let history = { self }.history;
+        let is_other_format = history.outer_format.is_some()
             || !has_end_record
                 && matches!(identify::without_end_record(&source)?, Identity::NotZip(Foreign::Format(_)));
-        let meant = match has_end_record.then(|| several::find(&source)).transpose()?.flatten() {
-            Some(Several::Overwritten { newer: span } | Several::Restarted { whole: span }) => span,
-            Some(Several::Concatenated(_)) | None => source.whole(),
+        let last_attempt = match has_end_record.then(|| several::find(&source)).transpose()?.flatten() {
+            Some(Several::Restarted { whole }) => whole,
+            _ => source.whole(),
         };
-        let Salvage { archive, mut restorations, mut losses } = salvage::salvage(
-            &source.slice(meant),
-            Terms { doubts_names: history.garbles_names(), ..salvage_terms(job, &budget) },
-        )?;
-        let others = [Offset::START.to(meant.start), meant.end.to(source.whole().end)];
-        restorations.extend(others.into_iter().filter(|span| !span.is_empty()).map(Restoration::OtherGeneration));
+        let Salvage { archive, mut restorations, mut losses, .. } =
+            salvage(&source.slice(last_attempt), &history, job, &job.budget())?;
+        let first_attempt = Offset::START.to(last_attempt.start);
+        restorations.extend((!first_attempt.is_empty()).then_some(Restoration::FirstAttempt(first_attempt)));
         // What is pulled out of another format is not what that file holds, and a missing part has held something.
         let lacks_unknown = history.lacks_parts() && losses.entries.is_empty();
         losses.are_all_known &= !is_other_format && !lacks_unknown;
-        Ok((Self { archive, unreadable: None, history, restorations }, losses))
+        Ok((Self { archive, origin: Origin::Salvage(restorations), history: history.after_salvage() }, losses))
     }
 }
 
-pub(crate) fn salvage_terms<'a>(job: &Job<'a>, budget: &'a Budget) -> Terms<'a> {
-    let is_own_head = |opening: &[u8]| matches!(Kind::by_head(&Source::of_bytes(opening.to_vec())), Ok(Some(_)));
-    Terms {
+/// Salvages the archive's own bytes.
+pub(crate) fn salvage(source: &Source, history: &History, job: &Job, budget: &Budget) -> Result<Salvage> {
+    let terms = Terms {
         decoding: Decoding::new(budget, job.password),
         saves_partial: job.saves_partial,
-        doubts_names: false,
-        is_own_head,
+        doubts_names: history.garbles_names(),
+        has_own_head: Kind::by_head(source)?.is_some(),
+        is_archive_name: |name| Claim::of(&text::unstated(name)).is_some(),
         progress: job.progress,
-    }
+    };
+    salvage::salvage(source, terms)
 }

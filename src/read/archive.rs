@@ -153,7 +153,7 @@ impl Archive {
             directory_signature,
             after_directory,
             trailing: ends.end().to(source.whole().end),
-            second_directory: second.filter(|&second| !directory.has_header_at(second)),
+            second_directory: second.filter(|&second| directory.id_at(second).is_none()),
             stated_size: 0,
             directory: Arc::new(directory),
             ends,
@@ -273,11 +273,15 @@ impl Archive {
     pub(crate) fn span_at(&self, place: usize) -> Span {
         match &self.salvaged {
             None => self.local_offset_at(place).to(self.local_offset_at(place + 1)),
-            Some(salvaged) => {
-                let id = self.file_order[place];
-                self.local_offset(id).to(salvaged.ends[id.index()])
-            }
+            Some(_) => self.span_of_salvaged(self.file_order[place]),
         }
+    }
+
+    /// The bytes that a salvaged entry keeps of the source: its data, and those of its records that are right.
+    #[inline]
+    pub(crate) fn span_of_salvaged(&self, id: EntryId) -> Span {
+        let end = self.salvaged.as_ref().map(|salvaged| salvaged.ends[id.index()]);
+        self.local_offset(id).to(end.unwrap_or_default())
     }
 
     /// The local header that salvage made for the entry, in place of one in the file.

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::format::blocks::zip64;
 use crate::format::descriptor::{Descriptor, Sums};
 use crate::format::header::Header;
-use crate::format::position::{Offset, Side, Span};
+use crate::format::position::{Side, Span};
 use crate::format::vocabulary::{Flags, Method};
 use crate::io::view::View;
 
@@ -101,23 +101,6 @@ pub(crate) struct Body {
 }
 
 impl Body {
-    /// Data that starts at `start`, with nothing after it.
-    #[inline]
-    pub(crate) fn new(method: Method, flags: Flags, sums: Sums, start: Offset, verdict: Verdict) -> Self {
-        let (data, proof) = (start.span(sums.compressed), Proof::Shown);
-        Self {
-            method,
-            flags,
-            sums,
-            verdict,
-            proof,
-            data,
-            slack: data.end.span(0),
-            descriptor: None,
-            after: data.end.span(0),
-        }
-    }
-
     pub(crate) fn is_decodable(&self) -> bool {
         matches!(self.verdict, Verdict::Sound | Verdict::Skipped | Verdict::Encrypted(Decryption::Verified(_)))
     }
@@ -187,7 +170,7 @@ impl Body {
             return Ok(Verdict::Encrypted(Decryption::Verified(cipher)));
         }
         let Some(measured) = codec::decrypt(view, stream, (cipher, password), decoding.budget, consumer)? else {
-            return Ok(Verdict::Encrypted(Decryption::WrongPassword));
+            return self.unless_overwritten(view, Decryption::WrongPassword);
         };
         let is_whole = measured.ending == Ending::Complete
             && measured.sums.uncompressed == self.sums.uncompressed
@@ -198,7 +181,16 @@ impl Body {
         Ok(match (is_whole, is_right_password) {
             (true, _) => Verdict::Encrypted(Decryption::Verified(cipher)),
             (false, true) => Verdict::Faulty(measured),
-            (false, false) => Verdict::Encrypted(Decryption::InDoubt),
+            (false, false) => self.unless_overwritten(view, Decryption::InDoubt)?,
+        })
+    }
+
+    /// No password gives a ciphertext of zeros or of text. Where the data has such a part, the password is not to blame.
+    fn unless_overwritten(&self, view: View, otherwise: Decryption) -> Result<Verdict> {
+        let ending = Ending::Corrupt("a part of the encrypted data is overwritten".to_owned());
+        Ok(match codec::cipher::has_hole(view, self.data)? {
+            true => Verdict::Faulty(Measured { sums: Sums::default(), ending }),
+            false => Verdict::Encrypted(otherwise),
         })
     }
 

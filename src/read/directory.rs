@@ -79,8 +79,9 @@ impl Directory {
         self.at + self.starts[id.index()] as u64
     }
 
-    pub(crate) fn has_header_at(&self, at: Offset) -> bool {
-        self.starts.binary_search_by_key(&at, |&start| self.at + start as u64).is_ok()
+    /// The entry whose header starts there.
+    pub(crate) fn id_at(&self, at: Offset) -> Option<EntryId> {
+        self.starts.binary_search_by_key(&at, |&start| self.at + start as u64).ok().map(|index| EntryId(index as u32))
     }
 
     #[inline]

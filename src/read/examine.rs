@@ -28,7 +28,9 @@ pub(crate) enum Depth {
 #[inline(always)]
 pub(crate) fn body(view: View, entry: &Entry, after_header: Span, depth: Depth, decoding: Decoding) -> Result<Body> {
     let claims = [Claim::of(&entry.central), Claim::of(&entry.local)];
-    let examiner = Examiner { view, entry, after_header, claims, decoding };
+    // The budget is charged for every size in the directory before the first entry is read.
+    let examiner =
+        Examiner { view, entry, after_header, claims, decoding, prepaid: claims[0].uncompressed.unwrap_or(0) };
     let mut body = examiner.as_stated()?;
     if body.proof == Proof::Shown {
         // A descriptor that is not where the central size puts it may be elsewhere, and state other values.
@@ -45,13 +47,15 @@ pub(crate) fn body(view: View, entry: &Entry, after_header: Span, depth: Depth, 
             return Ok(body);
         }
     }
-    let mut body = examiner.by_decoding(body)?;
-    if let Some(cipher) =
-        Cipher::of(&entry.central, body.sums.crc).filter(|_| body.is_encrypted() && depth == Depth::Data)
-    {
-        body.verdict = body.decrypt(view, cipher, decoding, &mut |_| Ok(()))?;
-    }
-    Ok(body)
+    let body = examiner.by_decoding(body)?;
+    if depth == Depth::Data { examiner.decrypted(body) } else { Ok(body) }
+}
+
+/// The same for salvage, which knows only that the data starts where `range` does and ends somewhere in it.
+pub(crate) fn search(view: View, entry: &Entry, range: Span, decoding: Decoding) -> Result<Body> {
+    let claims = [Claim::of(&entry.central), Claim::of(&entry.local)];
+    let examiner = Examiner { view, entry, after_header: range, claims, decoding, prepaid: 0 };
+    examiner.decrypted(examiner.by_decoding(examiner.as_stated()?)?)
 }
 
 struct Examiner<'e> {
@@ -61,9 +65,18 @@ struct Examiner<'e> {
     /// The central header's, then the local one's.
     claims: [Claim; 2],
     decoding: Decoding<'e>,
+    /// How much content the budget has been charged for already.
+    prepaid: u64,
 }
 
 impl Examiner<'_> {
+    fn decrypted(&self, mut body: Body) -> Result<Body> {
+        if let Some(cipher) = Cipher::of(&self.entry.central, body.sums.crc).filter(|_| body.is_encrypted()) {
+            body.verdict = body.decrypt(self.view, cipher, self.decoding, &mut |_| Ok(()))?;
+        }
+        Ok(body)
+    }
+
     /// The body by the central header, with the local one filling in what that lacks. Nothing is decoded.
     #[inline(always)]
     fn as_stated(&self) -> Result<Body> {
@@ -167,7 +180,7 @@ impl Examiner<'_> {
         if let Some(body) = confirmed.into_iter().next() {
             let proof = match () {
                 () if is_ambiguous => Proof::Guessed,
-                () if self.has_unstated_size(&body) => Proof::None,
+                () if self.has_unstated_size(&body) || self.is_of_another_build(&body) => Proof::None,
                 () if self.may_be_another_entry(&body) => Proof::Guessed,
                 () => Proof::Shown,
             };
@@ -221,6 +234,21 @@ impl Examiner<'_> {
         is_unstated(lengths, body.sums.compressed) || is_unstated(sizes, body.sums.uncompressed)
     }
 
+    /// Whether the central header tells of other content that this entry once had, or was to get. Giving it the CRC of the
+    /// data would make an archive of two builds that no reader could tell from a sound one.
+    ///
+    /// A wrong CRC alone is damage. One that comes with another time, or with a size that fills the entry's place where the
+    /// data does not, is not.
+    fn is_of_another_build(&self, body: &Body) -> bool {
+        let (central, local) = (&self.entry.central.fields, &self.entry.local.fields);
+        let has_other_time = central.modified != local.modified && central.modified.is_valid();
+        let descriptor_len = body.descriptor.map_or(0, |descriptor| descriptor.form.len());
+        let fills_place =
+            |len: u64| !body.after.is_empty() && len.checked_add(descriptor_len) == Some(self.after_header.len());
+        ![0, body.sums.crc].contains(&central.crc)
+            && (has_other_time || self.claims[0].compressed.is_some_and(fills_place))
+    }
+
     /// With neither name nor CRC in common, the central header may be all that is left of other data.
     fn may_be_another_entry(&self, body: &Body) -> bool {
         self.entry.local.name != self.entry.central.name && self.claims[0].crc != Some(body.sums.crc)
@@ -251,9 +279,8 @@ impl Examiner<'_> {
         let lengths = [central.compressed, local.compressed, described.map(|sums| sums.compressed)];
         let mut readings = Vec::<Stream>::new();
         let mut add = |method, input, size| {
-            let prepaid = central.uncompressed.unwrap_or(0);
             if readings.iter().all(|other| (other.method, other.input, other.size) != (method, input, size)) {
-                readings.push(Stream { method, flags: stated.flags, input, size, prepaid });
+                readings.push(Stream { method, flags: stated.flags, input, size, prepaid: self.prepaid });
             }
         };
         // Some APKs set bit 0 on plain data, to shut out every tool but Android's own. So data that both headers call

@@ -7,6 +7,7 @@ use super::identify::lossy::{self, TextDamage};
 use super::identify::prefix::{Launcher, Prefix};
 use super::identify::several::{self, Several};
 use super::identify::{self, Identity};
+use super::left_behind::{self, LeftBehind};
 use super::split::set::{Missing, SplitSet};
 use super::unwrap::layer::{Layer, Wrapping};
 use super::unwrap::likeness::DirectoryFit;
@@ -25,12 +26,15 @@ pub(crate) struct History {
     pub(crate) set: Option<SplitSet>,
     /// The wrappings that came off, outermost first.
     pub(crate) layers: Vec<Layer>,
-    pub(crate) holder: Option<Holder>,
+    pub(crate) outer_format: Option<OuterFormat>,
+    pub(crate) left_behind: Vec<LeftBehind>,
+    /// Salvage has dealt with the missing parts and with what is left behind, so they stop no rewrite any more.
+    is_salvaged: bool,
 }
 
 /// A file of another format, which has the archive's bytes among its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Holder {
+pub(crate) struct OuterFormat {
     /// With its article.
     pub(crate) format: &'static str,
     /// The archive's offsets count from the start of the file, so it was made to be read as both.
@@ -39,10 +43,12 @@ pub(crate) struct Holder {
 
 /// One cause that accounts for all of an archive's faults, and that no plain rewrite can undo.
 #[derive(Clone, Debug)]
-pub(crate) enum Mishap<'a> {
+pub(crate) enum Accident<'a> {
     OtherFormat(&'static str),
     MissingParts(&'a [Missing]),
     Several(Several),
+    /// One more archive lies in the file, in a wrapping of its own.
+    WrappedArchive,
     TextDamage(TextDamage),
     LostCarriageReturns(u64),
 }
@@ -75,7 +81,8 @@ pub(crate) fn open(file: &Source, budget: &Budget) -> Result<Opened> {
     {
         history.set = None;
     }
-    history.holder = holder(&source, &archive)?;
+    history.outer_format = outer_format(&source, &archive)?;
+    history.left_behind = left_behind::find(&history.layers, archive.as_ref().ok(), budget)?;
     Ok(Opened { history, source, archive })
 }
 
@@ -85,7 +92,7 @@ fn is_whole(archive: &Result<Archive, Unreadable>) -> bool {
         .is_ok_and(|archive| DirectoryFit::of(archive) == DirectoryFit::Whole && archive.ends.is_single_disk())
 }
 
-fn holder(source: &Source, archive: &Result<Archive, Unreadable>) -> Result<Option<Holder>> {
+fn outer_format(source: &Source, archive: &Result<Archive, Unreadable>) -> Result<Option<OuterFormat>> {
     let prefix = match archive {
         // An archive that has lost its start may open with a stored picture.
         Ok(archive) if archive.prefix.is_empty() || archive.shift.0 < 0 => return Ok(None),
@@ -95,9 +102,9 @@ fn holder(source: &Source, archive: &Result<Archive, Unreadable>) -> Result<Opti
     };
     let is_polyglot = archive.as_ref().is_ok_and(|archive| archive.shift == Shift::NONE);
     Ok(match (Prefix::identify(source, prefix)?, archive) {
-        (Prefix::OtherFormat(Format { name, .. }), _) => Some(Holder { format: name, is_polyglot }),
+        (Prefix::OtherFormat(Format { name, .. }), _) => Some(OuterFormat { format: name, is_polyglot }),
         (Prefix::Launcher(Launcher::Program(name)), Ok(archive)) if is_resource(archive)? => {
-            Some(Holder { format: name, is_polyglot })
+            Some(OuterFormat { format: name, is_polyglot })
         }
         _ => None,
     })
@@ -129,23 +136,29 @@ impl History {
     }
 
     /// A cause that is known without a look at the entries.
-    pub(crate) fn evident_mishap(&self) -> Option<Mishap<'_>> {
-        match (&self.set, self.holder) {
-            (Some(set), _) if !set.missing.is_empty() => Some(Mishap::MissingParts(&set.missing)),
-            (_, Some(Holder { format, is_polyglot: false })) => Some(Mishap::OtherFormat(format)),
-            _ => None,
+    pub(crate) fn evident_accident(&self) -> Option<Accident<'_>> {
+        match (&self.set, self.outer_format) {
+            _ if self.is_salvaged => None,
+            (Some(set), _) if !set.missing.is_empty() => Some(Accident::MissingParts(&set.missing)),
+            (_, Some(OuterFormat { format, is_polyglot: false })) => Some(Accident::OtherFormat(format)),
+            _ => self.left_behind.contains(&LeftBehind::WrappedArchive).then_some(Accident::WrappedArchive),
         }
+    }
+
+    /// Salvage pulls the archive out of any other format.
+    pub(crate) fn after_salvage(self) -> Self {
+        Self { outer_format: None, is_salvaged: true, ..self }
     }
 }
 
 /// Looks for a cause behind the faults of a damaged archive. This reads all of it.
-pub(crate) fn diagnose(source: &Source, has_end_record: bool) -> Result<Option<Mishap<'static>>> {
+pub(crate) fn diagnose(source: &Source, has_end_record: bool) -> Result<Option<Accident<'static>>> {
     if has_end_record && let Some(several) = several::find(source)? {
-        return Ok(Some(Mishap::Several(several)));
+        return Ok(Some(Accident::Several(several)));
     }
     if let Some(damage) = lossy::text_damage(source)? {
-        return Ok(Some(Mishap::TextDamage(damage)));
+        return Ok(Some(Accident::TextDamage(damage)));
     }
     let lost = if has_end_record { lossy::lost_carriage_returns(source)? } else { None };
-    Ok(lost.map(Mishap::LostCarriageReturns))
+    Ok(lost.map(Accident::LostCarriageReturns))
 }

@@ -7,6 +7,7 @@
 pub(crate) mod correct;
 pub(crate) mod history;
 pub(crate) mod identify;
+pub(crate) mod left_behind;
 mod relocate;
 pub(crate) mod salvage;
 pub(crate) mod split;

@@ -12,9 +12,8 @@ use super::json::{self, FindingJson, Items, VERSION, lazy, write_member};
 use crate::error::Result;
 use crate::format::value::{Hex, Member, Value};
 use crate::format::vocabulary;
-use crate::ops::inspect::Part;
+use crate::ops::inspect::{Inspection, Part};
 use crate::ops::record::{EntryRecords, Record};
-use crate::plan::findings::Finding;
 
 #[derive(Debug, Default)]
 pub(crate) struct InspectJson {
@@ -22,16 +21,11 @@ pub(crate) struct InspectJson {
 }
 
 impl InspectFormat for InspectJson {
-    fn head(
-        &mut self,
-        out: &mut dyn Write,
-        path: &Path,
-        size: u64,
-        parts: &[Part],
-        findings: &[Finding],
-    ) -> io::Result<()> {
+    fn head(&mut self, out: &mut dyn Write, path: &Path, inspection: &Inspection, parts: &[Part]) -> io::Result<()> {
+        let (size, findings) = (inspection.size(), inspection.findings(None));
         write!(out, "{{\"version\":{VERSION},\"size\":{size},\"path\":")?;
         json::write(out, &path.to_string_lossy())?;
+        write_member(out, "unwrapped", &inspection.is_unwrapped)?;
         let part = |part: &Part| json!({"kind": part.kind, "offset": part.span.start.0, "size": part.span.len(), "detail": part.detail});
         write_member(out, "layout", &lazy(parts.iter().map(part)))?;
         write_member(out, "findings", &lazy(findings.iter().cloned().map(FindingJson::from)))?;
@@ -53,6 +47,7 @@ impl InspectFormat for InspectJson {
             central: Option<R>,
             findings: F,
             lost: Option<&'a str>,
+            restored: Vec<&'static str>,
         }
         let entry = EntryJson {
             name: &entry.name,
@@ -62,6 +57,7 @@ impl InspectFormat for InspectJson {
             central: entry.central.as_ref().map(record),
             findings: lazy(entry.findings.iter().cloned().map(FindingJson::from)),
             lost: entry.loss,
+            restored: entry.restored.iter().map(|side| side.name()).collect(),
         };
         self.entries.push(out, &entry)
     }

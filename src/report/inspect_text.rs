@@ -9,10 +9,10 @@ use super::escape::printable;
 use super::text::{BOLD, DIM, style};
 use crate::format::area::Block;
 use crate::format::plural::byte_count;
-use crate::format::position::{Offset, Span};
+use crate::format::position::{Offset, Side, Span};
 use crate::format::value::{Hex, Member};
-use crate::ops::inspect::Part;
-use crate::ops::record::{EntryRecords, Record};
+use crate::ops::inspect::{Inspection, Part};
+use crate::ops::record::{self, EntryRecords, Record};
 use crate::plan::findings::Finding;
 use crate::rules::Severity;
 
@@ -40,20 +40,16 @@ impl InspectText {
 }
 
 impl InspectFormat for InspectText {
-    fn head(
-        &mut self,
-        out: &mut dyn Write,
-        path: &Path,
-        size: u64,
-        parts: &[Part],
-        findings: &[Finding],
-    ) -> io::Result<()> {
-        writeln!(
-            out,
-            "{BOLD}{}{BOLD:#}: {}\n\n{BOLD}Layout{BOLD:#}",
-            printable(&path.to_string_lossy()),
-            byte_count(size)
-        )?;
+    fn head(&mut self, out: &mut dyn Write, path: &Path, inspection: &Inspection, parts: &[Part]) -> io::Result<()> {
+        let (size, findings) = (inspection.size(), inspection.findings(None));
+        writeln!(out, "{BOLD}{}{BOLD:#}: {}", printable(&path.to_string_lossy()), byte_count(size))?;
+        if inspection.is_unwrapped {
+            writeln!(
+                out,
+                "The size, the offsets and the bytes are those of the archive once it is unwrapped or joined, not the file's."
+            )?;
+        }
+        writeln!(out, "\n{BOLD}Layout{BOLD:#}")?;
         let mut page = Page { hex: false, ..self.page(out, findings.iter()) };
         for Part { kind, span, detail } in parts {
             let detail = detail.as_ref().map(|detail| format!(" ({detail})")).unwrap_or_default();
@@ -73,6 +69,12 @@ impl InspectFormat for InspectText {
         }
         entry.descriptor.iter().chain(&entry.central).try_for_each(|record| page.record(record))?;
         page.findings_before(Offset(u64::MAX))?;
+        for &side in &entry.restored {
+            let (look, record) =
+                (style(Severity::Warning), if side == Side::Local { &entry.local } else { &entry.central });
+            let why = if record.is_some() { "the one in the file is wrong" } else { "it is not in the file" };
+            writeln!(out, "{:10}  {look}^ {} restored by repair{look:#}: {why}", "", record::title_of(side))?;
+        }
         let look = style(Severity::Error);
         entry.loss.map_or(Ok(()), |reason| writeln!(out, "{:10}  {look}^ cannot be saved{look:#}: {reason}", ""))
     }

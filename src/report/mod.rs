@@ -23,9 +23,8 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::ops::check::CheckReport;
-use crate::ops::inspect::Part;
+use crate::ops::inspect::{Inspection, Part};
 use crate::ops::record::{EntryRecords, Record};
-use crate::plan::findings::Finding;
 use crate::rules::Severity;
 
 /// An archive: a file, or an entry of one.
@@ -90,15 +89,8 @@ pub(crate) trait CheckFormat {
 
 /// One format of `inspect`.
 pub(crate) trait InspectFormat {
-    /// `findings` are those about the archive as a whole.
-    fn head(
-        &mut self,
-        out: &mut dyn Write,
-        path: &Path,
-        size: u64,
-        parts: &[Part],
-        findings: &[Finding],
-    ) -> io::Result<()>;
+    /// What there is to say of the archive as a whole.
+    fn head(&mut self, out: &mut dyn Write, path: &Path, inspection: &Inspection, parts: &[Part]) -> io::Result<()>;
 
     fn entry(&mut self, out: &mut dyn Write, entry: &EntryRecords) -> io::Result<()>;
 

@@ -3,7 +3,7 @@
 use crate::format::plural::counted;
 use crate::plan::context::Context;
 use crate::plan::location::Location;
-use crate::recover::salvage::restore::Restoration;
+use crate::recover::salvage::restoration::Restoration;
 use crate::rules::Flag;
 
 pub(crate) fn report(restorations: &[Restoration], cx: &mut Context) {
@@ -29,9 +29,9 @@ pub(crate) fn report(restorations: &[Restoration], cx: &mut Context) {
                 cx.entry = Some(id);
                 (Location::NOWHERE, "correct the data", correction.description().to_owned())
             }
-            Restoration::OtherGeneration(span) => (
+            Restoration::FirstAttempt(span) => (
                 Location::at(span.start),
-                "leave out what remains of an older archive or an earlier attempt",
+                "leave out an earlier attempt at the download",
                 format!("the archive itself does not account for {}", counted(span.len(), "byte")),
             ),
             Restoration::LeftOut(span) => (

@@ -118,7 +118,12 @@ fn without_a_directory_a_damaged_local_header_is_seen_past() {
     }
     let descriptor = find(&streamed, b"PK\x07\x08") as isize;
     assert_repairs(without_directory(&patched(streamed, descriptor, vec![0; 16])), &neighbours(), 1, &["dir/subject"]);
-    assert_repairs(without_directory(&patched(among(inner()), inner_at, vec![0; 43])), &neighbours(), 1, &["in/b"]);
+    assert_repairs(
+        without_directory(&patched(among(inner()), inner_at, vec![0; 43])),
+        &neighbours(),
+        1,
+        &["in/b", "in/a"],
+    );
 }
 
 #[test]

@@ -77,7 +77,7 @@ impl Cipher {
 
     /// Whether data of this length can hold what the cipher adds, and for a stored entry just its content besides. Some
     /// writers flag an empty entry and write nothing for it.
-    pub(crate) fn has_room(self, stated: Method, sums: Sums) -> bool {
+    pub(crate) fn allows_sizes(self, stated: Method, sums: Sums) -> bool {
         let is_stored = self.method(stated) == Method::STORED && sums.uncompressed > 0;
         let payload = sums.compressed.checked_sub(self.overhead());
         (sums.compressed, sums.uncompressed) == (0, 0)

@@ -92,8 +92,6 @@ pub(crate) enum CentralCopy {
     Summary(usize),
 }
 
-pub(crate) use CentralCopy as Twin;
-
 /// Whether one header may hold the block more than once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Repeats {

@@ -108,7 +108,7 @@ fn check_classic_record(archive: &Archive, zip64: Zip64End, planned: &mut Zip64F
     };
     let classic_start = Offset(classic.directory_offset);
     let is_ambiguous =
-        !archive.directory.has_header_at(classic_start) && archive.source.has_at(classic_start, signature::CENTRAL)?;
+        archive.directory.id_at(classic_start).is_none() && archive.source.has_at(classic_start, signature::CENTRAL)?;
     let (location, fix) = (Location::at(archive.ends.at), safe_if(!is_ambiguous, "take the Zip64 record's values"));
     if !found!(
         cx,

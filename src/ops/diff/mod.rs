@@ -26,15 +26,19 @@ use crate::io::limits::{Budget, Limits};
 use crate::io::scratch::Storage;
 use crate::io::source::Source;
 use crate::io::view::{View, Window};
+use crate::pipeline::input::Input;
 use crate::plan::log::Keep;
 use crate::read::archive::{self, Archive};
 use crate::read::body::Body;
 use crate::read::entry::Local;
 use crate::read::naming;
+use crate::recover::history::History;
 
 /// One of the two archives.
 struct Party {
+    /// Once any wrapping is off.
     archive: Archive,
+    history: History,
     places: Vec<u32>,
     budget: Budget,
 }
@@ -98,8 +102,10 @@ impl Party {
                 "the files differ, but this one cannot be read as an archive; `zipfix check` says why",
             )
         };
-        let archive = Archive::open(source, &budget)?.map_err(unreadable)?;
-        Ok(Self { places: archive::places(&archive.file_order), archive, budget })
+        let input = Input::read(source, &budget)?;
+        input.unreadable().map_or(Ok(()), |reason| Err(unreadable(reason)))?;
+        let Input { archive, history, .. } = input;
+        Ok(Self { places: archive::places(&archive.file_order), archive, history, budget })
     }
 
     fn name(&self, id: EntryId) -> String {
@@ -182,15 +188,7 @@ fn compare_entry(parties: &[Party; 2], halves: [Half; 2], diff: &mut Diff) -> Re
     for ((party, half), values) in parties.iter().zip(halves).zip(&mut values) {
         let (local, body) = half.found.unzip();
         let directory = &*party.archive.directory;
-        leaves::flatten_entry(
-            &record::of_entry(
-                half.view,
-                local,
-                body.as_ref(),
-                Some((directory, half.id, directory.header_at(half.id))),
-            )?,
-            values,
-        );
+        leaves::flatten_entry(&record::of_entry(half.view, local, body.as_ref(), directory, half.id)?, values);
     }
     let mode_differs = centrals[0].fields.mode() != centrals[1].fields.mode();
     for Change { aspect, path, values } in leaves::changes(&values) {
@@ -252,6 +250,16 @@ fn compare_data(parties: &[Party; 2], halves: [(View, &Body); 2], name: &str, di
 }
 
 fn compare_frames([a, b]: &[Party; 2], diff: &mut Diff) -> Result {
+    let wrappings =
+        [a, b].map(|party| party.history.layers.iter().map(|layer| layer.wrapping.name()).collect::<Vec<_>>());
+    if wrappings[0] != wrappings[1] {
+        diff.push(
+            Aspect::Layout,
+            None,
+            "wrapping",
+            wrappings.map(|names| (!names.is_empty()).then(|| names.join(" around "))),
+        );
+    }
     let (a, b) = (&a.archive, &b.archive);
     let comments = [a, b].map(|archive| &archive.ends.record.comment);
     if comments[0] != comments[1] {

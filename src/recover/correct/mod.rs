@@ -5,7 +5,7 @@
 //! tried only where it has few enough variants, and the report says that the result is inferred.
 
 mod carriage_returns;
-mod doubled;
+pub(super) mod doubled;
 mod flipped;
 mod trial;
 
@@ -21,7 +21,7 @@ use crate::io::view::View;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Correction {
-    /// A stretch that a resumed download had sent twice is left out once.
+    /// A byte range that a resumed download had sent twice is left out once.
     Doubled,
     /// A stream that was flushed and never finished gets an empty last block.
     Finished,
@@ -39,7 +39,7 @@ impl Correction {
 
     pub(crate) fn description(self) -> &'static str {
         match self {
-            Self::Doubled => "a stretch of its data stood twice, as a resumed download leaves it",
+            Self::Doubled => "a part of its data stood twice, as a resumed download leaves it",
             Self::Finished => "its compressed data was complete, but never closed",
             Self::Bit => "one flipped bit was put right, going by the checksum alone",
             Self::Byte => "one changed byte was put right, going by the checksum alone",
@@ -84,7 +84,7 @@ pub(crate) fn attempt(
     }
     if entry.method == Method::DEFLATE && len == stated_len && ends_with_flush(source, entry)? {
         let last_block = Source::of_bytes(vec![0b011, 0]);
-        let data = Source::join([source.stretch(entry.data), last_block.stretch(last_block.whole())]);
+        let data = Source::join([source.range(entry.data), last_block.range(last_block.whole())]);
         if let Some(corrected) = proved(Correction::Finished, data)? {
             return Ok(Some(corrected));
         }

@@ -4,6 +4,7 @@
 //! its archive does not start where another one ends. And an archive that was grown by appending keeps its old end
 //! record, in a gap that the new directory leaves out.
 
+use super::prefix;
 use crate::error::Result;
 use crate::format::blocks::zip64;
 use crate::format::header::RawHeader;
@@ -140,7 +141,7 @@ pub(crate) fn repeats_start_of(source: &Source, whole: Span) -> Result<bool> {
     Ok(false)
 }
 
-/// The archives that follow the file's first one, with nothing but padding or line ends between them.
+/// The archives that follow the file's first one. Padding may stand between them, or what is left of a wrapping.
 fn one_after_the_other(source: &Source, mut candidates: Vec<Candidate>) -> Result<Vec<Span>> {
     let (view, mut spans) = (View::of(source), Vec::<Span>::new());
     let mut entries = ForwardSearch::new(source, signature::LOCAL);
@@ -150,7 +151,7 @@ fn one_after_the_other(source: &Source, mut candidates: Vec<Candidate>) -> Resul
     while let Some(start) = entries.next(end)? {
         let index = candidates.partition_point(|candidate| candidate.span.start < start);
         match candidates.get(index).filter(|candidate| candidate.span.start == start) {
-            Some(next) if spans.is_empty() || is_blank(view, end.to(start))? => {
+            Some(next) if spans.is_empty() || is_text(view, end.to(start))? => {
                 spans.push(next.span);
                 end = next.span.end;
             }
@@ -160,7 +161,9 @@ fn one_after_the_other(source: &Source, mut candidates: Vec<Candidate>) -> Resul
     Ok(spans)
 }
 
-/// Whether it has nothing but padding and line ends, as may stand between two archives.
-pub(crate) fn is_blank(view: View, span: Span) -> Result<bool> {
-    view.all_chunks(span, |bytes| bytes.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace()))
+/// Whether it is padding, or lines of text such as the headers of a second download.
+fn is_text(view: View, span: Span) -> Result<bool> {
+    let ends_a_line = view.has_at(span.skip(span.len().saturating_sub(1)).start, b"\n")?;
+    let is_blank = |byte: u8| byte == 0 || byte.is_ascii_whitespace();
+    view.all_chunks(span, |bytes| bytes.iter().all(|&byte| is_blank(byte) || ends_a_line && prefix::is_text(byte)))
 }

@@ -1,8 +1,9 @@
 //! Gives a saved entry two headers that agree with each other and with its data, from those that survive.
 
-use super::found::{Found, State};
+use super::candidate::Naming;
+use super::saved::Saved;
 use crate::format::blocks::zip64::{self, Slots, Values};
-use crate::format::blocks::{self, Place, Role, Twin, unicode, unix};
+use crate::format::blocks::{self, CentralCopy, Place, Role, unicode, unix};
 use crate::format::descriptor::Sums;
 use crate::format::header::{Fields, Header, RawHeader};
 use crate::format::position::Side;
@@ -21,22 +22,21 @@ pub(super) struct Settled<'a> {
     pub(super) keeps_descriptor: bool,
 }
 
-/// `record` is the central header, and whether it is broken off. `None` if there is neither header.
+/// `central` comes with whether it is broken off. `None` if there is neither header.
 #[inline]
 pub(super) fn settle<'a>(
     local: Option<&'a Local>,
-    record: Option<(Header<'a>, bool)>,
-    found: &Found,
-    is_named_locally: bool,
+    central: Option<(Header<'a>, bool)>,
+    saved: &Saved,
 ) -> Option<Settled<'a>> {
-    let old_central = record.as_ref().map(|(header, _)| header.clone());
-    let mut entry = both(local, record)?;
-    if is_named_locally {
+    let old_central = central.as_ref().map(|(header, _)| header.clone());
+    let mut entry = both(local, central)?;
+    if saved.naming == Naming::Local {
         entry.central.name = entry.local.name.clone();
     }
-    settle_central(&mut entry, found);
+    settle_central(&mut entry, saved);
     let old_local = (entry.local.fields, entry.local.name == entry.central.name);
-    let (keeps_descriptor, is_restated) = settle_local(&mut entry, found);
+    let (keeps_descriptor, is_restated) = settle_local(&mut entry, saved);
     let is_local_kept = old_local == (entry.local.fields, true)
         && !is_restated
         && local.is_some_and(|local| local.bytes.starts_with(signature::LOCAL));
@@ -46,13 +46,13 @@ pub(super) fn settle<'a>(
 
 /// The local header of a verified file, if it states all that there is to know and its name has no say in its mode.
 #[inline]
-pub(super) fn plain_local<'a>(local: &'a Local, found: &Found) -> Option<RawHeader<'a>> {
+pub(super) fn plain_local<'a>(local: &'a Local, saved: &Saved) -> Option<RawHeader<'a>> {
     let raw = local.raw();
     let Fields { crc, compressed, uncompressed, flags, method, .. } = raw.fields;
-    let is_plain = found.state == State::Verified
+    let is_plain = saved.is_plain_and_verified()
         && (Sums { crc, compressed: compressed.into(), uncompressed: uncompressed.into() }, method, 0)
-            == (found.sums, found.method, found.descriptor_len)
-        && !found.sums.need_zip64()
+            == (saved.sums, saved.method, saved.descriptor_len)
+        && !saved.sums.need_zip64()
         && !flags.has(Flags::DESCRIPTOR)
         && local.bytes.starts_with(signature::LOCAL)
         && !raw.name.ends_with(b"/")
@@ -61,7 +61,7 @@ pub(super) fn plain_local<'a>(local: &'a Local, found: &Found) -> Option<RawHead
 }
 
 /// The central header that was made up for a [plain local one](plain_local). The next entry's is most often the same but
-/// for its name and sums, and is then copied.
+/// for its name, CRC and sizes, and is then copied.
 pub(super) struct CentralPattern {
     local: Fields,
     local_extra: Vec<u8>,
@@ -118,8 +118,8 @@ pub(super) fn of_partial<'a>(
 
 /// The two headers, with one made from the other where it is gone.
 #[inline]
-fn both<'a>(local: Option<&'a Local>, record: Option<(Header<'a>, bool)>) -> Option<Entry<'a>> {
-    Some(match (local.map(Local::header), record) {
+fn both<'a>(local: Option<&'a Local>, central: Option<(Header<'a>, bool)>) -> Option<Entry<'a>> {
+    Some(match (local.map(Local::header), central) {
         (Some(local), Some((central, false))) => Entry { local, central },
         (Some(local), Some((central, true))) => {
             Entry { central: Header { extra: counterpart(&local).extra, ..central }, local }
@@ -161,7 +161,10 @@ fn counterpart<'a>(header: &Header<'a>) -> Header<'a> {
             _ => {}
         }
         let has_place = layout.place == Place::Either || layout.place == Place::Only(side);
-        has_place && !matches!(layout.twin, Twin::Summary(_)) && layout.role != Role::Alignment && block.id != zip64::ID
+        has_place
+            && !matches!(layout.twin, CentralCopy::Summary(_))
+            && layout.role != Role::Alignment
+            && block.id != zip64::ID
     });
     other
 }
@@ -169,13 +172,13 @@ fn counterpart<'a>(header: &Header<'a>) -> Header<'a> {
 /// Makes the central header state what the data showed. In all else it wins over the local one, unless it is plainly
 /// the damaged one of the two.
 #[inline]
-fn settle_central(Entry { local, central }: &mut Entry, found: &Found) {
+fn settle_central(Entry { local, central }: &mut Entry, saved: &Saved) {
     // The option bits belong to the method, and the data of these two has verified only under those that it was found with.
-    if central.fields.method != found.method || matches!(found.method, Method::IMPLODE | Method::LZMA) {
-        central.fields.flags.0 ^= central.fields.flags.differing(found.flags).0 & Flags::METHOD_OPTIONS.0;
+    if central.fields.method != saved.method || matches!(saved.method, Method::IMPLODE | Method::LZMA) {
+        central.fields.flags.0 ^= central.fields.flags.differing(saved.flags).0 & Flags::METHOD_OPTIONS.0;
     }
-    central.fields.method = found.method;
-    if found.state == State::Verified {
+    central.fields.method = saved.method;
+    if saved.is_plain_and_verified() {
         central.fields.flags.set(Flags(Flags::ENCRYPTED.0 | Flags::STRONG_ENCRYPTION.0), false);
         // Data that verifies is a file, unless both headers call it a patch.
         central.fields.flags.set(Flags((Flags::PATCH.0 | Flags::MASKED.0) & !local.fields.flags.0), false);
@@ -184,9 +187,9 @@ fn settle_central(Entry { local, central }: &mut Entry, found: &Found) {
         central.fields.modified = local.fields.modified;
     }
     if central.fields.version() > 63 {
-        central.fields.version_needed = found.method.version_needed();
+        central.fields.version_needed = saved.method.version_needed();
     }
-    let (stated, sums) = (zip64::widened(central), found.sums);
+    let (stated, sums) = (zip64::widened(central), saved.sums);
     let values = Values {
         uncompressed: Some(sums.uncompressed),
         compressed: Some(sums.compressed),
@@ -200,14 +203,14 @@ fn settle_central(Entry { local, central }: &mut Entry, found: &Found) {
 }
 
 /// Makes the local header agree with the central one. Returns whether the descriptor that follows the data stays, and
-/// whether the header's sums had to be written.
+/// whether the header's CRC and sizes had to be written.
 ///
 /// A descriptor stays if it is right and its local header survives. Otherwise the values move into the header, except
 /// under ZipCrypto, whose password check depends on bit 3: there the bit stays, and `descriptor/missing` writes one.
 #[inline]
-fn settle_local(Entry { local, central }: &mut Entry, found: &Found) -> (bool, bool) {
+fn settle_local(Entry { local, central }: &mut Entry, saved: &Saved) -> (bool, bool) {
     let is_flagged = [&*local, &*central].iter().all(|header| header.fields.flags.has(Flags::DESCRIPTOR));
-    let keeps_descriptor = found.header_len > 0 && is_flagged && found.descriptor_len > 0;
+    let keeps_descriptor = saved.header_len > 0 && is_flagged && saved.descriptor_len > 0;
     let is_streamed = keeps_descriptor || central.fields.password_depends_on_time();
     central.fields.flags.set(Flags::DESCRIPTOR, is_streamed);
     if local.name != central.name {
@@ -220,10 +223,10 @@ fn settle_local(Entry { local, central }: &mut Entry, found: &Found) -> (bool, b
         local.fields.version_needed = central.fields.version_needed;
     }
     let claim = Claim::of(local);
-    let is_restated = !claim.allows(found.sums) || !is_streamed && claim.sums().is_none();
+    let is_restated = !claim.allows(saved.sums) || !is_streamed && claim.sums().is_none();
     if is_restated {
         let keep = if keeps_descriptor { Slots::deferred(&local.fields) } else { Slots::default() };
-        zip64::store_sums(local, found.sums, keep);
+        zip64::store_sums(local, saved.sums, keep);
     }
     (keeps_descriptor, is_restated)
 }

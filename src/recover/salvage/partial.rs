@@ -1,79 +1,118 @@
 //! Saves the start of an entry that is cut or holed. The first part of a log or a table is worth having, but never under
 //! the name of the whole: it becomes NAME.partial, stored, under a CRC of its own.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use super::extent;
-use super::found::{Found, Loss};
-use super::remains::Remains;
-use crate::codec::{self, Stream};
+use super::account::{Account, Fate};
+use super::loss::Loss;
+use super::propose::Evidence;
+use super::prove;
+use super::witness::{CentralId, HeaderId, HeaderWitness, Length, LocalId, Witnesses};
+use crate::codec::{self, Decoding, Stream};
 use crate::error::Result;
 use crate::format::descriptor::Sums;
 use crate::format::position::{Offset, Span};
-use crate::io::limits::Budget;
 use crate::io::scratch::Scratch;
 use crate::io::source::Source;
-use crate::io::view::View;
+use crate::io::view::{View, Window};
 
 const SUFFIX: &str = ".partial";
 
+/// A lost entry whose data is damaged, and may have a start that can be decoded.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Damaged {
+    id: LocalId,
+    /// With the central header's CRC and sizes, if it has none of its own.
+    pub(super) local: HeaderWitness,
+    pub(super) central: Option<CentralId>,
+    pub(super) loss: Loss,
+}
+
 #[derive(Debug)]
 pub(super) struct Partial {
-    /// The lost entry that it is the start of.
-    pub(super) of: Found,
-    /// What is appended to that entry's name.
+    pub(super) of: Damaged,
+    /// That entry's name, and what is appended to it.
+    pub(super) name: Vec<u8>,
     pub(super) suffix: String,
     pub(super) sums: Sums,
     pub(super) content: Source,
 }
 
-/// Whether a lost entry has a start to save.
-pub(super) fn has_start(remains: &Remains, entry: &Found, budget: &Budget) -> Result<bool> {
-    let opening = || extent::content_start(View::of(&remains.source), entry, 1, budget);
-    Ok(is_candidate(entry) && !opening()?.is_empty())
+pub(super) fn damaged_entries(account: &Account, evidence: Evidence) -> Vec<Damaged> {
+    let witnesses = evidence.witnesses;
+    let is_lost = |id| matches!(account[HeaderId::Central(id)].fate, Fate::Lost(loss) if loss.is_of_data());
+    let lost_places = evidence.directories.places().filter(|&(id, _)| is_lost(id));
+    let centrals: HashMap<_, _> = lost_places.filter_map(|(id, place)| Some((place.local?, id))).collect();
+    let damaged = |id: LocalId| {
+        let (Fate::Lost(loss), mut local) = (account[HeaderId::Local(id)].fate, witnesses[id]) else { return None };
+        let central = centrals.get(&id).copied();
+        if let Some(central) = central.filter(|_| local.length == Length::Unknown) {
+            (local.sums, local.length) = (witnesses[central].header.sums, witnesses[central].header.length);
+        }
+        (loss.is_of_data() && !local.is_encrypted() && codec::supports(local.method)).then_some(Damaged {
+            id,
+            local,
+            central,
+            loss,
+        })
+    };
+    witnesses.local_ids().filter_map(damaged).collect()
 }
 
-fn is_candidate(entry: &Found) -> bool {
-    entry.loss().is_some_and(Loss::is_of_data)
-        && entry.header_len > 0
-        && !entry.is_encrypted()
-        && codec::supports(entry.method)
+impl Damaged {
+    pub(super) fn has_start(&self, source: &Source, decoding: Decoding) -> Result<bool> {
+        Ok(!prove::content_start(View::of(source), &self.local, 1, decoding)?.is_empty())
+    }
 }
 
-pub(super) fn save(remains: &Remains, budget: &Budget) -> Result<Vec<Partial>> {
-    let view = View::of(&remains.source);
+pub(super) fn save(
+    damaged: &[Damaged],
+    source: &Source,
+    witnesses: &Witnesses,
+    decoding: Decoding,
+) -> Result<Vec<Partial>> {
+    let (view, budget) = (View::of(source), decoding.budget);
     let (mut scratch, mut end, mut saved) = (Scratch::new(budget.storage), Offset::START, Vec::new());
-    for (index, entry) in remains.entries.iter().enumerate().filter(|(_, entry)| is_candidate(entry)) {
-        let room = entry.header().end.to(remains.next_record_after(index));
-        let room = if entry.has_sums { room.head(entry.sums.compressed) } else { room };
-        let input = before_hole(view, room, entry.loss() == Some(Loss::Cut))?;
-        let size = entry.has_sums.then_some(entry.sums.uncompressed);
-        let stream = Stream { method: entry.method, flags: entry.flags, input, size, prepaid: 0 };
+    for entry @ Damaged { local, .. } in damaged {
+        // Headers that lie in an entry which the file ends in are a part of its data.
+        let range = if entry.loss == Loss::Cut {
+            local.span().end.to(witnesses.file_end)
+        } else {
+            prove::own_range(witnesses, local)
+        };
+        if saved.last().is_some_and(|&(_, _, _, last_end)| local.at < last_end) {
+            continue;
+        }
+        let has_sizes = local.length != Length::Unknown;
+        let range = if has_sizes { range.head(local.sums.compressed) } else { range };
+        let input = before_hole(view, range, entry.loss == Loss::Cut)?;
+        let size = has_sizes.then_some(local.sums.uncompressed);
+        let stream = Stream { method: local.method, flags: local.flags, input, size, prepaid: 0 };
         let Sums { crc, uncompressed: len, .. } =
             codec::decode(view, stream, budget, &mut |bytes| scratch.write(bytes))?.sums;
-        if len > 0 {
-            saved.push((*entry, Sums { crc, compressed: len, uncompressed: len }, end.span(len)));
-            end = end + len;
-        }
+        saved.push((*entry, Sums { crc, compressed: len, uncompressed: len }, end.span(len), range.end));
+        end = end + len;
     }
+    saved.retain(|(_, sums, ..)| sums.uncompressed > 0);
     if saved.is_empty() {
         return Ok(Vec::new());
     }
 
-    let (contents, mut taken) = (scratch.into_source()?, HashSet::new());
-    for entry in &remains.entries {
+    let (contents, mut taken, mut window) = (scratch.into_source()?, HashSet::new(), Window::default());
+    for id in witnesses.header_ids() {
         // In any case, and as a folder too, since either would collide when the archive is extracted.
-        let name = remains.name_bytes(entry)?.to_ascii_lowercase();
+        let name = witnesses.name_bytes(id, window.slide(source, witnesses[id].at.span(1024))?)?.to_ascii_lowercase();
         let ends = memchr::memmem::find_iter(&name, SUFFIX.as_bytes()).take(16).map(|at| at + SUFFIX.len());
         taken.extend(ends.map(|end| name[..end].to_vec()));
     }
     let mut partials = Vec::new();
-    for (of, sums, span) in saved {
-        let name = remains.name_bytes(&of)?.to_ascii_lowercase();
+    for (of, sums, span, _) in saved {
+        let name = witnesses.name_bytes(HeaderId::Local(of.id), view)?;
         let mut suffixes =
             [SUFFIX.to_owned()].into_iter().chain((partials.len() + 2..).map(|number| format!(".{number}{SUFFIX}")));
-        let suffix = suffixes.find(|suffix| taken.insert([&name, suffix.as_bytes()].concat())).unwrap_or_default();
-        partials.push(Partial { of, suffix, sums, content: contents.slice(span) });
+        let is_free = |suffix: &String| taken.insert([&name.to_ascii_lowercase(), suffix.as_bytes()].concat());
+        let suffix = suffixes.find(is_free).unwrap_or_default();
+        partials.push(Partial { of, name, suffix, sums, content: contents.slice(span) });
     }
     Ok(partials)
 }

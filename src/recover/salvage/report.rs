@@ -1,5 +1,7 @@
 //! What salvage has to tell: the entries that it could not save, and those that it saved with a doubt.
 
+use crate::recover::left_behind::LeftBehind;
+
 /// An entry that could not be saved.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -12,6 +14,12 @@ pub struct LostEntry {
     pub reason: &'static str,
     /// Its start can be read, and was not asked for.
     pub(crate) has_unsaved_start: bool,
+}
+
+impl From<&LeftBehind> for LostEntry {
+    fn from(left: &LeftBehind) -> Self {
+        Self { name: left.name().to_owned(), offset: None, reason: left.reason(), has_unsaved_start: false }
+    }
 }
 
 /// An entry that is in the output, but not for certain as it was.

@@ -37,6 +37,6 @@ pub(super) fn reorder(wrapped: &Wrapped) -> Result<Option<Unwrapped>> {
     let place = |_, offset: u64| offset.checked_sub(entries.start.0).map(Offset);
     let records = relocate::directory_and_end(&directory, &last, Offset(entries.len()), place)?;
     let trailing = after.to(source.whole().end);
-    let reordered = Source::join([source.stretch(entries), records.stretch(records.whole()), source.stretch(trailing)]);
+    let reordered = Source::join([source.range(entries), records.range(records.whole()), source.range(trailing)]);
     Ok(Some(wrapped.becoming(reordered, Wrapping::DirectoryFirst, Evidence::Certain)))
 }

@@ -14,12 +14,12 @@ pub(crate) enum Wrapping {
     /// White space after the end record, in a file that has another wrapping too.
     StrayAfter,
     HttpHeaders,
-    Multipart {
-        has_other_files: bool,
-    },
+    Multipart,
     Chunks,
     /// The start of the same file, from a download that broke off.
     FirstAttempt,
+    /// A byte range stands twice, from a download that was resumed too far back.
+    Repeated,
     Gzip {
         /// Its stream is damaged, and not just cut short. Later bytes are copies of earlier ones, so any may be wrong.
         is_garbled: bool,
@@ -41,8 +41,40 @@ pub(crate) struct Layer {
     pub(crate) wrapping: Wrapping,
     /// The bytes with the wrapping still on.
     pub(crate) outer: Source,
-    /// The stretches of `outer` that are cut away whole. A conversion has none.
+    /// The ranges of `outer` that are cut away whole. A conversion has none.
     pub(crate) cut: Vec<Span>,
+    /// The files of a form that are cut away too, each with its name if it has one.
+    pub(crate) other_files: Vec<Option<String>>,
+}
+
+impl Wrapping {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::StrayBefore(_) | Self::StrayAfter => "stray text",
+            Self::HttpHeaders => "HTTP headers",
+            Self::Multipart => "a form",
+            Self::Chunks => "chunked transfer",
+            Self::FirstAttempt | Self::Repeated => "a resumed download",
+            Self::Gzip { .. } => "gzip",
+            Self::Base64 => "base64",
+            Self::LineEnds => "converted line ends",
+            Self::Utf8(_) => "UTF-8",
+            Self::Utf16(_) => "UTF-16",
+            Self::DirectoryFirst => "Mozilla's layout",
+        }
+    }
+
+    /// Whether an archive under it shows none of its records.
+    pub(crate) fn hides_records(self) -> bool {
+        matches!(self, Self::Gzip { .. } | Self::Base64 | Self::Utf16(_))
+    }
+}
+
+impl Layer {
+    /// Whether the bytes that are cut away are more than a copy or the wrapping's own, as far as anyone has looked.
+    pub(crate) fn may_cut_off_data(&self) -> bool {
+        self.wrapping != Wrapping::FirstAttempt && self.other_files.is_empty()
+    }
 }
 
 /// How far an unwrapper's own findings carry, and so what its result has to show before it is believed.
@@ -90,12 +122,20 @@ impl<'a> Wrapped<'a> {
         let starts = [whole.start].into_iter().chain(keep.iter().map(|span| span.end));
         let ends = keep.iter().map(|span| span.start).chain([whole.end]);
         let cut = starts.zip(ends).map(|(start, end)| start.to(end)).filter(|span| !span.is_empty()).collect();
-        let inner = Source::join(keep.iter().map(|&span| self.source.stretch(span)));
-        Unwrapped { layer: Layer { wrapping, outer: self.source.clone(), cut }, inner, evidence }
+        let inner = Source::join(keep.iter().map(|&span| self.source.range(span)));
+        Unwrapped {
+            layer: Layer { wrapping, outer: self.source.clone(), cut, other_files: Vec::new() },
+            inner,
+            evidence,
+        }
     }
 
     pub(super) fn becoming(&self, inner: Source, wrapping: Wrapping, evidence: Evidence) -> Unwrapped {
-        Unwrapped { layer: Layer { wrapping, outer: self.source.clone(), cut: Vec::new() }, inner, evidence }
+        Unwrapped {
+            layer: Layer { wrapping, outer: self.source.clone(), cut: Vec::new(), other_files: Vec::new() },
+            inner,
+            evidence,
+        }
     }
 
     pub(super) fn output(&self) -> Output<'a> {

@@ -16,6 +16,7 @@ pub(crate) mod layer;
 pub(crate) mod likeness;
 mod line_ends;
 mod multipart;
+mod repeated;
 mod restart;
 mod stray;
 mod utf16;
@@ -46,6 +47,7 @@ const UNWRAPPERS: &[Unwrapper] = &[
     base64::decode,
     base64::decode_across_holes,
     directory_first::reorder,
+    repeated::leave_out,
     stray::strip_after,
 ];
 

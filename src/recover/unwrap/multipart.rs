@@ -6,8 +6,9 @@ use super::http;
 use super::layer::{Evidence, Unwrapped, Wrapped, Wrapping};
 use crate::error::Result;
 use crate::format::position::{Offset, Span};
-use crate::format::signature;
+use crate::format::{signature, text};
 use crate::io::search::ForwardSearch;
+use crate::io::view::View;
 
 /// RFC 2046 allows 70 bytes.
 const LONGEST_BOUNDARY: usize = 200;
@@ -20,6 +21,7 @@ const LONGEST_FIELD: u64 = 4096;
 struct Part {
     content: Span,
     is_file: bool,
+    file_name: Option<String>,
 }
 
 pub(super) fn take_file(wrapped: &Wrapped) -> Result<Option<Unwrapped>> {
@@ -30,14 +32,30 @@ pub(super) fn take_file(wrapped: &Wrapped) -> Result<Option<Unwrapped>> {
     // If several archives were sent, they are kept one after the other, so that none is lost unseen.
     let mut archives = Vec::new();
     for part in &parts {
-        if wrapped.source.has_at(part.content.start, signature::LOCAL)? {
+        // What follows the closing delimiter may be a second form, with a boundary of its own.
+        let is_rest = part.content.end == wrapped.source.whole().end && part.file_name.is_none();
+        let reach = if is_rest { part.content } else { part.content.head(4) };
+        if View::of(wrapped.source).holds_any(reach, &[signature::LOCAL])? {
             archives.push(part.content);
         }
     }
     // Without any, the archive has another wrapping or has lost its start.
     let keep = if archives.is_empty() { vec![largest] } else { archives };
-    let has_other_files = parts.iter().any(|part| part.is_file && !keep.contains(&part.content));
-    Ok(Some(wrapped.keeping(&keep, Wrapping::Multipart { has_other_files }, Evidence::Certain)))
+    let mut unwrapped = wrapped.keeping(&keep, Wrapping::Multipart, Evidence::Certain);
+    let other_files = parts.into_iter().filter(|part| part.is_file && !keep.contains(&part.content));
+    unwrapped.layer.other_files = other_files.map(|part| part.file_name).collect();
+    Ok(Some(unwrapped))
+}
+
+/// The value of `filename=` in a part's headers, with or without quotes.
+fn file_name(headers: &[u8]) -> Option<String> {
+    let value = &headers[memmem::find(&headers.to_ascii_lowercase(), b"filename")?..];
+    let value = &value[memchr::memchr(b'=', value)? + 1..];
+    let name = match value.strip_prefix(b"\"") {
+        Some(quoted) => quoted.split(|&byte| byte == b'"').next(),
+        None => value.split(|byte| b";\r\n".contains(byte)).next(),
+    };
+    name.map(|name| text::unstated(name).into_owned())
 }
 
 fn parts(wrapped: &Wrapped) -> Result<Vec<Part>> {
@@ -60,15 +78,19 @@ fn parts(wrapped: &Wrapped) -> Result<Vec<Part>> {
         let start = after_boundary + (line_end.len() + len) as u64;
         let next = if parts.len() < MOST_PARTS { search.next(start)? } else { None };
         let content = start.to(next.unwrap_or(source.whole().end));
-        let has_name = memmem::find(&headers, b"filename").is_some();
-        parts.push(Part { content, is_file: content.len() > if has_name { 0 } else { LONGEST_FIELD } });
+        let file_name = file_name(&rest[..len]);
+        parts.push(Part {
+            content,
+            is_file: content.len() > if file_name.is_some() { 0 } else { LONGEST_FIELD },
+            file_name,
+        });
         after_boundary = content.end + delimiter.len() as u64;
     }
     // The closing delimiter ends in `--`. Anything long after it, or after a part whose headers are damaged, is a
     // part too.
     let rest = after_boundary.to(source.whole().end);
     if !parts.is_empty() && rest.len() > LONGEST_BOUNDARY as u64 {
-        parts.push(Part { content: rest, is_file: true });
+        parts.push(Part { content: rest, is_file: true, file_name: None });
     }
     Ok(parts)
 }

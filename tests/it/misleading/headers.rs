@@ -82,7 +82,7 @@ fn an_entry_that_is_left_out_does_not_come_back_in_the_prefix() {
     for (prefix, gap) in [(noise(40), "gap"), (bytes!["#!/bin/sh\n"], ""), (bytes!["JM\x01\x00"], "gap")] {
         let entries = [broken.clone().followed_by(gap), other("kept"), other("hit").payload(noise(27))];
         let (output, report) = repaired(Zip { prefix, ..Zip::of(entries) }.build());
-        assert_eq!((places(&output, LOCAL).len(), lost(&report)), (1, vec!["hit"]));
+        assert_eq!((places(&output, LOCAL).len(), lost(&report)), (1, vec!["gone", "hit"]));
     }
 }
 
@@ -90,7 +90,7 @@ fn an_entry_that_is_left_out_does_not_come_back_in_the_prefix() {
 fn a_wide_descriptor_with_a_wrong_size_leaves_no_gap() {
     let bytes = archive([other("empty").data("").streamed().followed_by("garbage!"), other("last")]);
     let (output, _) = repaired(&bytes[..find(&bytes, CENTRAL)]);
-    assert_same(&output, &archive([other("empty").data(""), other("last")]));
+    assert_same(&output, &archive([other("empty").data("").streamed(), other("last")]));
 }
 
 #[test]
@@ -146,7 +146,7 @@ fn a_central_header_in_the_prefix_does_not_take_over_where_the_offset_points_at_
 
 #[test]
 fn a_header_that_cannot_be_read_does_not_stay_as_a_part_of_a_kinds_head() {
-    let bytes = archive([file("unreadable").stored().data("12345").version(0xff), other("last")]);
+    let bytes = archive([file("\0nreadable").stored().data("12345").version(0xff), other("last")]);
     let (output, _) = repaired(bytes![b"JM\x01\0", &bytes[..find(&bytes, CENTRAL)]]);
     assert_same(&output, &bytes![b"JM\x01\0", archive([other("last")])]);
 }

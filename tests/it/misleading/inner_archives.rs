@@ -68,7 +68,8 @@ fn an_inner_comment_that_reaches_just_to_the_end_of_the_file_does_not_take_over(
 fn a_holders_header_without_its_signature_is_no_harmless_prefix() {
     let bytes = archive([holder(), other("last")]);
     let first_entry = bytes[..*places(&bytes, LOCAL).last().unwrap()].to_vec();
-    let (_, report) = repaired(bytes![patched(patched(first_entry, 0, "Q"), 7, 0x22u8), bytes]);
+    let unreadable = patched(patched(first_entry, 0, "Q"), 26, 0u16);
+    let (_, report) = repaired(bytes![unreadable, bytes]);
     assert!(!report.is_complete());
 }
 
