@@ -42,13 +42,13 @@ fn check_text(draft: &mut Draft, links: &mut Vec<Link>, cx: &mut Context) -> Res
     let central = &draft.entry.central;
     let location = Location::field(central, Field::Name);
     let name = cx.overview.spelling.name(central);
+    let mut needs_substitute = check_controls(&name.text, draft, location, cx);
     let (mut harmless, is_tidied) = check_path(&name.text, draft, location, cx);
     harmless = harmless && (name.origin != Origin::Block || check_header_name(central, &name.text, location, cx));
     let fixes_backslashes = name.text.contains('\\')
         && !naming::has_foreign_separators(central, &name.text)
         && report_backslash(draft, &name, harmless, location, cx);
-    let needs_substitute =
-        check_controls(&name.text, draft, location, cx) | portability::check(&name.text, draft, location, cx);
+    needs_substitute |= portability::check(&name.text, draft, location, cx);
     junk::check(&name.text, location, cx);
     encoding::check_composed(&name, location, cx);
     symlinks::collect(draft, &name.text, links, cx)?;
