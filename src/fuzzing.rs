@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::codec::deflate::pieces::Pieces;
 use crate::codec::deflate::shared::{Sharing, measure_with};
 use crate::codec::{Ending, Measured};
+use crate::format::position::EntryId;
 use crate::io::limits::Budget;
 use crate::io::scratch::Storage;
 use crate::io::source::Source;
@@ -13,6 +14,12 @@ use crate::io::view::View;
 use crate::ops::check::Checker;
 use crate::ops::fix::{FixOutput, Fixer, When};
 use crate::ops::inspect::Inspection;
+use crate::package::android_manifest::AndroidManifest;
+use crate::package::jar::manifest::Manifest;
+use crate::package::jar::signature::{SignatureFile, SignedManifest};
+use crate::package::wheel::file_name::{FileName, parse_version};
+use crate::package::wheel::headers::Headers;
+use crate::package::wheel::record::{LineEdit, Record, Row};
 use crate::recover::identify::prefix::Prefix;
 use crate::recover::{history, identify, unwrap};
 use crate::report::InspectFormat;
@@ -96,4 +103,44 @@ pub fn fix_dry_run(input: &[u8]) -> Result<RepairReport, Error> {
     let report = fixer.fix(&path, "a", output, &|_| ()).map_err(|failure| failure.error);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1, "a dry run has left a file");
     report
+}
+
+/// Reads the bytes as each thing that a wheel says of itself. Panics unless an edit of RECORD keeps the other lines.
+pub fn wheel_members(input: &[u8]) {
+    let _ = str::from_utf8(input).map(FileName::parse);
+    Headers::parse(input).all("Version").for_each(|version| drop(parse_version(&version)));
+
+    let Some(record) = Record::parse(input) else { return };
+    let rows = |record: &Record| Vec::from_iter(record.lines.iter().filter_map(|line| line.row.clone().ok()));
+    assert_eq!(record.edited(input, |_| LineEdit::Keep, &[]), input);
+    assert_eq!(record.edited(input, |_| LineEdit::Remove, &[]), b"");
+    let rewrite = |line: usize| record.lines[line].row.clone().map_or(LineEdit::Remove, LineEdit::Replace);
+    let added = Row::bare("a,\"b\"");
+    let rewritten = Record::parse(&record.edited(input, rewrite, std::slice::from_ref(&added))).unwrap();
+    assert_eq!(rows(&rewritten), Vec::from_iter(rows(&record).into_iter().chain([added])));
+}
+
+/// Panics unless a manifest that is mended has the same values, and nothing left to mend.
+pub fn jar_manifest(input: &[u8]) {
+    let (Some(manifest), Some(parsed)) = (Manifest::parse(input), Manifest::parse(input)) else { return };
+    SignedManifest::new(&manifest, input).mismatch(&SignatureFile { id: EntryId(0), block: EntryId(1), parsed });
+    if manifest.malformed.is_some() {
+        return;
+    }
+    let mended = Manifest::parse(&manifest.mended(input, true, manifest.unterminated.is_some())).unwrap();
+    assert!(mended.malformed.is_none() && mended.long_lines.is_empty() && mended.unterminated.is_none());
+    let values = |manifest: &Manifest| {
+        let headers = [&manifest.main].into_iter().chain(&manifest.sections).flat_map(|section| &section.headers);
+        Vec::from_iter(
+            headers.chain(&manifest.unterminated).map(|header| format!("{}: {}", header.key, header.value())),
+        )
+    };
+    assert_eq!(values(&mended), values(&manifest));
+}
+
+/// Panics unless bytes behind a binary manifest that can be read change nothing.
+pub fn android_manifest(input: &[u8]) {
+    if let Ok(manifest) = AndroidManifest::parse(input) {
+        assert_eq!(AndroidManifest::parse(&[input, b"more"].concat()), Ok(manifest));
+    }
 }

@@ -46,7 +46,9 @@ pub(crate) fn check(history: &History, repairs: bool, cx: &mut Context) -> bool 
     for layer in &history.layers {
         let (rule, message, action) = describe(layer);
         let fix = safe(action).filter(|_| repairs || rule != Rule::FileConverted);
-        if !found!(cx, rule, Location::NOWHERE, fix, "{message}") {
+        // The gzip of a .tgz belongs to that format. Nothing happened to the file on its way.
+        let is_of_format = history.outer_format.is_some() && matches!(layer.wrapping, Wrapping::Gzip { .. });
+        if is_of_format || !found!(cx, rule, Location::NOWHERE, fix, "{message}") {
             match repairs {
                 true => cx.change(Flag::Repair, Location::NOWHERE, action, format_args!("{message}")),
                 false => is_unwrapped = false,

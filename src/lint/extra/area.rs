@@ -75,7 +75,7 @@ fn check_tail(header: &mut Header, cx: &mut Context) {
         }
         _ => found!(
             cx,
-            Rule::ExtraTrailingBytes,
+            Rule::ExtraTrailingBytes.harmless_if(is_zeros && cx.kind.tolerated.contains(&Rule::ExtraTrailingBytes)),
             location,
             fix,
             "the extra area ends in stray bytes, expected a block or nothing (bytes: {bytes})"

@@ -150,8 +150,8 @@ impl Manifest {
             match manifest.take_line(line, range, std::mem::take(&mut is_between_sections)) {
                 Ok(()) if end.is_empty() => manifest.drop_last_header(),
                 Ok(()) => {}
-                // Java never looks at a last line that has no end.
-                Err(_) if end.is_empty() => {}
+                // Java never looks at a last line that has no end, if it can read it.
+                Err(_) if end.is_empty() && line.len() < JAVA_LINE_BUFFER => {}
                 Err(why) => return Some(Self { malformed: Some((number, why)), ..manifest }),
             }
         }
@@ -236,7 +236,7 @@ impl Manifest {
 /// Cuts a line into lines of the specification's length, between characters. The last has no end.
 fn folded(line: &[u8], end: &[u8]) -> Vec<u8> {
     let (mut out, mut len) = (Vec::new(), 0);
-    let is_within_character = |_: &u8, next: &u8| next & 0xc0 == 0x80;
+    let is_within_character = |byte: &u8, next: &u8| !byte.is_ascii() && next & 0xc0 == 0x80;
     for character in line.chunk_by(is_within_character).flat_map(|character| character.chunks(4)) {
         if len + character.len() > FOLD_AT {
             out.extend_from_slice(end);

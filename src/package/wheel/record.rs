@@ -98,7 +98,7 @@ impl Row {
     }
 
     fn to_line(&self, end: &[u8]) -> Vec<u8> {
-        let quoted = |field: &str| match field.contains([',', '"', '\r', '\n']) {
+        let quoted = |field: &str| match field.contains([',', '"', '\r', '\n', '\u{feff}']) {
             true => format!("\"{}\"", field.replace('"', "\"\"")),
             false => field.to_owned(),
         };

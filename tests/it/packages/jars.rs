@@ -1,7 +1,8 @@
 //! A jar's manifest and an APK's signatures through a rewrite, and under `--mend`.
 
 use super::build::*;
-use crate::builder::Zip;
+use crate::builder::{Zip, bytes};
+use crate::mishaps::gzipped;
 use crate::pieces::faulty;
 use crate::sandbox::{Sandbox, assert_same, normalized};
 
@@ -62,4 +63,12 @@ fn a_v1_signature_goes_with_the_signing_block_that_it_names() {
 
 fn normalized_apk(files: &Files) -> Vec<u8> {
     normalized(files.zipped(), "--profile android")
+}
+
+#[test]
+fn a_tgz_that_holds_a_jar_is_a_tar_and_nothing_else() {
+    let tar_header = bytes!["lib.jar", vec![0u8; 250], b"ustar\x0000", vec![0u8; 247]];
+    let sandbox = Sandbox::with("a.tgz", gzipped(&[tar_header, jar("").zipped(), vec![0; 1024]].concat()));
+    assert_eq!(sandbox.run("check --format json a.tgz").exits(1).rules(), ["file/other-format"]);
+    sandbox.run("fix a.tgz").refuses("tar archive");
 }

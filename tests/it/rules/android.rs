@@ -148,6 +148,15 @@ fn v1_only() {
 }
 
 #[test]
+fn padding_in_a_central_header_is_ordinary_in_an_apk() {
+    let padded = |tail: &'static [u8]| {
+        archive(apk(29, true).entries().map(|entry| entry.aligned(4).central(move |head| head.extra.extend(tail))))
+    };
+    Sandbox::with("a.apk", padded(b"\0\0")).run("check").exits(0);
+    Sandbox::with("a.apk", padded(b"ab")).run("check").exits(1);
+}
+
+#[test]
 fn the_manifest_decides_what_fails() {
     let off_its_page = |files: Files| archive(files.entries().map(|entry| entry.aligned(4)));
     for (archive, code) in [
