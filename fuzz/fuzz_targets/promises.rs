@@ -4,8 +4,8 @@
 #[allow(dead_code, unused_imports)]
 #[path = "../../tests/it/builder.rs"]
 mod builder;
-#[path = "../../tests/it/mishaps.rs"]
-mod mishaps;
+#[path = "../../tests/it/accidents.rs"]
+mod accidents;
 #[path = "../../tests/it/promises.rs"]
 mod promises;
 

@@ -2,11 +2,11 @@
 #![no_main]
 
 #[allow(dead_code)]
-#[path = "../../tests/it/mishaps.rs"]
-mod mishaps;
+#[path = "../../tests/it/accidents.rs"]
+mod accidents;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     zipfix::fuzzing::unwrap(input, zipfix_fuzz::limits());
-    let wrap = mishaps::WRAPPINGS[input.len() % mishaps::WRAPPINGS.len()];
+    let wrap = accidents::WRAPPINGS[input.len() % accidents::WRAPPINGS.len()];
     zipfix::fuzzing::unwrap(&wrap(input), zipfix_fuzz::limits());
 });

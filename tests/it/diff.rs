@@ -57,3 +57,12 @@ fn reproducible_is_advised_only_where_it_works() {
     let run = diff(protected(0x5821_0000), protected(0x5822_0000), "").exits(1).prints("only times differ");
     assert!(!run.out.contains("--reproducible"), "{}", run.out);
 }
+
+#[test]
+fn archives_are_compared_under_their_wrappings() {
+    let sandbox = Sandbox::with("a.zip", archive([file("a")]));
+    sandbox.write("b.zip", crate::accidents::gzipped(&archive([file("a")])));
+    let report = sandbox.run("diff --format json a.zip b.zip").exits(1).json();
+    assert_eq!(strings(&report["differences"], "kind"), ["layout"]);
+    sandbox.run("diff a.zip b.zip").prints("gzip");
+}

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::builder::{Zip, among, bytes, file, find};
+use crate::builder::{Zip, among, archive, bytes, file, find, patched};
 use crate::pieces::*;
 use crate::sandbox::{Sandbox, items, strings};
 
@@ -65,4 +65,23 @@ fn a_damaged_archive_shows_what_can_be_read() {
         (&report["entries"][1]["central"], &report["entries"][1]["local"]["fields"]["uncompressed_size"]),
         (&json!(null), &json!(500))
     );
+}
+
+#[test]
+fn a_damaged_file_is_shown_with_its_own_bytes_and_with_what_repair_makes_of_it() {
+    let bytes = archive([file("one").stored(), file("two").stored().data("other"), file("six").comment("long")]);
+    let (second, end) = (find(&bytes, b"two") - 30, find(&bytes, b"PK\x05\x06"));
+    let sandbox = Sandbox::with("a.zip", &patched(bytes.clone(), second as isize, vec![0; 33])[..end - 2]);
+    let shown = sandbox.run("inspect --format json a.zip").json();
+    let [_, two, six] = &shown["entries"].as_array().unwrap()[..] else { panic!("three entries") };
+    assert_eq!(
+        (&two["local"], &two["restored"][0], &two["data"]["offset"]),
+        (&().into(), &"local".into(), &(second + 33).into())
+    );
+    assert_eq!(
+        (&six["central"]["fields"]["comment_length"], &six["central"]["size"]),
+        (&4.into(), &(46 + 3 + 2).into())
+    );
+    assert_eq!(strings(&shown["layout"], "kind"), ["entries", "unreadable", "entries", "directory"]);
+    sandbox.run("inspect --hex a.zip").prints("local header restored by repair");
 }

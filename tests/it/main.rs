@@ -1,5 +1,6 @@
 //! Drives the real executable, and the library's public interface.
 
+mod accidents;
 mod advice;
 mod architecture;
 mod builder;
@@ -15,11 +16,12 @@ mod faults;
 mod file_system;
 mod fix;
 mod formats;
+mod generations;
 mod inspect;
 mod kinds;
 mod large;
+mod left_behind;
 mod limits;
-mod mishaps;
 mod misleading;
 mod normalize;
 mod offsets;

@@ -1,12 +1,13 @@
 //! The two promises of `repair` and `fix`: no wrong content under an entry's name, and no silent loss. The fuzz
 //! targets use this too.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use zipfix::RepairReport;
 
+use crate::accidents::{Damage, WRAPPINGS};
 use crate::builder::{Entry, archive};
-use crate::mishaps::{Damage, WRAPPINGS};
 
 /// An entry as the directory has it.
 struct Listed {
@@ -19,7 +20,7 @@ struct Listed {
 }
 
 /// Reads a small archive's directory without zipfix's help.
-fn listing(archive: &[u8]) -> Vec<Listed> {
+fn directory_of(archive: &[u8]) -> Vec<Listed> {
     let number =
         |at: usize, len: usize| archive[at..at + len].iter().rfold(0, |sum, &byte| sum << 8 | usize::from(byte));
     let is_end = |&at: &usize| archive[at..].starts_with(b"PK\x05\x06");
@@ -37,6 +38,12 @@ fn listing(archive: &[u8]) -> Vec<Listed> {
         }
     };
     (0..number(end + 10, 2)).map(next).collect()
+}
+
+/// The name of each entry, with its CRC and size.
+#[allow(dead_code, reason = "the fuzz targets have no use for it")]
+pub(crate) fn contents_of(archive: &[u8]) -> BTreeSet<(Vec<u8>, (usize, usize))> {
+    directory_of(archive).into_iter().map(|entry| (entry.name, entry.content)).collect()
 }
 
 /// A sound archive, and what has become of it.
@@ -74,12 +81,12 @@ impl Trial {
         );
 
         let sound = archive(entries.to_vec());
-        let (originals, saved) = (listing(&sound), listing(output));
+        let (originals, saved) = (directory_of(&sound), directory_of(output));
         let seen = if is_unwrapped { damaged } else { &self.input };
         let survives = |record: &Range<usize>| seen.windows(record.len()).any(|bytes| *bytes == sound[record.clone()]);
         let is_inner = |entry: &Entry| entry.data.starts_with(b"PK");
         let members: Vec<_> =
-            entries.iter().filter(|entry| is_inner(entry)).flat_map(|entry| listing(&entry.data)).collect();
+            entries.iter().filter(|entry| is_inner(entry)).flat_map(|entry| directory_of(&entry.data)).collect();
         let has_header = |entry: &Listed| survives(&entry.local_header) || survives(&entry.central_header);
         let is_outer_archive_gone = !originals.iter().any(has_header) && !survives(&(sound.len() - 22..sound.len()));
         let may_be_misled = !is_one_blow && (!report.is_complete() || is_outer_archive_gone);
@@ -102,6 +109,21 @@ impl Trial {
                 None => may_be_misled && is_in(&members),
             };
             assert!(is_allowed, "wrong content as {}, from: {}", name.escape_ascii(), damaged.escape_ascii());
+        }
+        let is_saved = |original: &Listed| {
+            saved.iter().any(|entry| entry.name == original.name || entry.content == original.content)
+        };
+        let is_named = |original: &Listed| report.lost.iter().any(|entry| entry.name.as_bytes() == original.name);
+        for original in originals.iter().filter(|original| has_header(original) && !is_saved(original)) {
+            // A header may end up inside an entry that has lost bytes, and be taken for a member of the archive in that.
+            let may_be_member =
+                !is_one_blow && entries.iter().zip(&originals).any(|(entry, outer)| is_inner(entry) && is_named(outer));
+            let name = original.name.escape_ascii();
+            assert!(
+                is_named(original) || may_be_member,
+                "{name} is neither saved nor named, from: {}",
+                damaged.escape_ascii()
+            );
         }
         let is_all_there = saved.len() >= originals.len() || may_be_misled;
         assert!(!report.is_complete() || is_all_there, "a silent loss, from: {}", damaged.escape_ascii());

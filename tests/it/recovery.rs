@@ -5,8 +5,8 @@ use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 use zipfix::{ErrorKind, RepairOptions};
 
+use crate::accidents::{self, Damage, WRAPPINGS};
 use crate::builder::{Entry, among, archive, bytes, file, find, patched};
-use crate::mishaps::{self, Damage, WRAPPINGS};
 use crate::pieces::*;
 use crate::promises::Trial;
 use crate::sandbox::{Sandbox, assert_same, strings};
@@ -30,9 +30,13 @@ fn wrappings_come_off_alone_and_in_pairs() {
         let once = inner(&sound());
         assert_undone(&bytes![&once[..300], &once[..]], &sound());
         assert_undone(&inner(&bytes![&sound()[..300], sound()]), &sound());
-        for outer in
-            [mishaps::after_bom, mishaps::gzipped, mishaps::in_base64, mishaps::chunked, mishaps::after_http_headers]
-        {
+        for outer in [
+            accidents::after_bom,
+            accidents::gzipped,
+            accidents::in_base64,
+            accidents::chunked,
+            accidents::after_http_headers,
+        ] {
             assert_undone(&outer(&inner(&sound())), &sound());
         }
     }
@@ -52,7 +56,7 @@ fn a_wrapped_file_that_is_cut_goes_on_to_salvage() {
 #[test]
 fn under_a_garbled_gzip_stream_no_empty_entry_is_believed() {
     let bytes = archive([file("a"), crate::builder::folder("d/"), file("b").stored().data(noise(9000))]);
-    let garbled = patched(mishaps::gzipped(&bytes), -4000, vec![0; 40]);
+    let garbled = patched(accidents::gzipped(&bytes), -4000, vec![0; 40]);
     let (output, report) = zipfix::repair_bytes("a.zip", garbled, &RepairOptions::default()).unwrap();
     assert_same(&output, &archive([file("a")]));
     assert!(!report.confirmed && report.lost.iter().any(|entry| entry.name == "d/"), "{:?}", report.lost);
@@ -74,7 +78,7 @@ fn an_archive_after_one_that_has_lost_bytes_keeps_its_members() {
 
 #[test]
 fn wrappings_count_against_the_limits() {
-    let sandbox = Sandbox::with("a.zip", mishaps::gzipped(&mishaps::gzipped(&sound())));
+    let sandbox = Sandbox::with("a.zip", accidents::gzipped(&accidents::gzipped(&sound())));
     sandbox.run("repair --max-depth 1 a.zip b.zip").refuses("--max-depth");
     sandbox.run("repair --max-decoded 500 a.zip b.zip").refuses("--max-decoded");
     assert_eq!(sandbox.listing(), ["a.zip"]);

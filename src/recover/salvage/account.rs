@@ -144,3 +144,35 @@ impl Index<HeaderId> for Account {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recover::salvage::example::{Example, LEN, file};
+
+    fn fates(lines: &[Line]) -> Vec<Fate> {
+        lines.iter().map(|line| line.fate).collect()
+    }
+
+    #[test]
+    fn both_headers_of_an_entry_share_its_fate() {
+        let files = ["a", "b", "c"].map(file);
+        let example = Example::default().entries(&files[..1]).broken(files[1]).gap(LEN).directory(&files, 3);
+        let (_, account) = example.resolved();
+        assert_eq!(fates(&account.locals), [Fate::Saved(EntryId(0)), Fate::Lost(Loss::Short)]);
+        assert_eq!(
+            fates(&account.centrals),
+            [Fate::Saved(EntryId(0)), Fate::Lost(Loss::Short), Fate::Lost(Loss::NotFound)]
+        );
+    }
+
+    #[test]
+    fn a_streamed_entry_that_breaks_off_is_a_copy_only_of_a_later_one() {
+        let streamed = |mut example: Example, index: usize| {
+            example.witnesses.locals[index].length = Length::Unknown;
+            example.fates()
+        };
+        assert_eq!(streamed(Example::default().broken(file("a")).entries(&[file("a")]), 0), "=a a");
+        assert_eq!(streamed(Example::default().entries(&[file("a")]).broken(file("a")), 1), "a -a");
+    }
+}

@@ -289,3 +289,60 @@ pub(crate) fn shown_name(view: View, at: Offset, side: Side) -> Result<String> {
         }
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::end::{EndRecord, Totals};
+    use crate::read::archive::Salvaged;
+    use crate::read::directory::Directory;
+    use crate::recover::salvage::witness::{HeaderId, LocalId};
+
+    const SAVED: [Fate; 2] = [Fate::Saved(EntryId(0)), Fate::Saved(EntryId(1))];
+
+    /// The verdict on a claim that the two entries of an archive, which `after` follows, have these fates. The output has
+    /// the first `kept` of them.
+    fn verdict(fates: [Fate; 2], kept: usize, after: &[u8]) -> (Vec<String>, bool) {
+        let (mut bytes, mut account) = (Vec::new(), Account::default());
+        let (mut directory, mut offsets, mut salvaged) = (Directory::default(), Vec::new(), Salvaged::default());
+        for side in Side::BOTH {
+            for (index, name) in [b"a", b"b"].into_iter().enumerate() {
+                let (at, fields) = (
+                    Offset(bytes.len() as u64),
+                    Fields { crc: name[0].into(), offset: 31 * index as u32, ..Fields::default() },
+                );
+                let header = RawHeader { fields, name, ..RawHeader::empty(side) };
+                header.write(&mut bytes);
+                (if side == Side::Local { &mut account.locals } else { &mut account.centrals })
+                    .push(Line { at, fate: fates[index] });
+                if side == Side::Central && index < kept {
+                    directory.push(&header);
+                    offsets.push(Offset(fields.offset.into()));
+                    salvaged.ends.push(Offset(fields.offset.into()) + 31);
+                }
+            }
+        }
+        let totals =
+            Totals { entries: 2, entries_on_disk: 2, directory_size: 94, directory_offset: 62, ..Totals::default() };
+        EndRecord { totals, ..EndRecord::default() }.write(&mut bytes);
+        let input = &Source::of_bytes([&bytes, after].concat());
+        let checker =
+            Checker { input, account: &account, output: &Archive::of_salvaged(input, directory, offsets, salvaged) };
+        (checker.lost().unwrap().into_iter().map(|entry| entry.name).collect(), checker.is_confirmed().unwrap())
+    }
+
+    #[test]
+    fn a_true_account_is_confirmed_unless_a_record_lies_outside_it() {
+        assert_eq!(verdict(SAVED, 2, b"junk"), (vec![], true));
+        assert_eq!(verdict(SAVED, 2, signature::DESCRIPTOR), (vec![], false));
+        assert_eq!(verdict([SAVED[0], Fate::Lost(Loss::Corrupt)], 1, b""), (vec!["b".to_owned()], true));
+    }
+
+    #[test]
+    fn a_claim_that_cannot_be_followed_is_a_loss() {
+        let inside_first = Fate::InsideOf(HeaderId::Local(LocalId(0)));
+        for false_claim in [SAVED[1], SAVED[0], Fate::CopyOf(EntryId(0)), inside_first] {
+            assert_eq!(verdict([SAVED[0], false_claim], 1, b"").0, ["b"], "{false_claim:?}");
+        }
+    }
+}

@@ -292,3 +292,45 @@ impl<'a> Pairing<'a> {
         places
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recover::salvage::example::{Example, LEN, file};
+
+    fn directories_of(example: &Example) -> Directories {
+        Directories::of(&example.witnesses, &example.proofs())
+    }
+
+    #[test]
+    fn an_entry_that_is_not_found_is_expected_to_have_moved_like_those_beside_it() {
+        let files = ["a", "b", "c"].map(file);
+        let example =
+            Example::default().entries(&files[..1]).gap(2 * LEN - 30).entries(&files[2..]).directory(&files, 3);
+        let place = *directories_of(&example).place(CentralId(1)).unwrap();
+        assert_eq!((place.local, place.stated_len), (None, Some(2 * LEN)));
+        assert_eq!(place.actual(2 * LEN), [Offset(2 * LEN - 30), Offset(2 * LEN)]);
+    }
+
+    #[test]
+    fn a_directory_is_whole_by_its_count_and_size_or_by_following_the_last_entry() {
+        let files = ["a", "b"].map(file);
+        let is_whole = |gap: u64, stated_count: u64| {
+            let mut example = Example::default().entries(&files).gap(gap).directory(&files, 2);
+            example.witnesses.ends[0].totals.entries = stated_count;
+            directories_of(&example)[0].is_whole
+        };
+        assert_eq!([is_whole(9, 2), is_whole(0, 77), is_whole(9, 77)], [true, true, false]);
+        assert!(!directories_of(&Example::default().entries(&files).directory(&files, 1))[0].is_whole);
+    }
+
+    #[test]
+    fn an_end_record_parts_its_directory_from_headers_that_run_into_it() {
+        let (inner, outer) = (["x", "y"].map(file), ["a", "b"].map(file));
+        let example = Example::default().entries(&outer).directory(&inner, 1).directory(&outer, 2);
+        let directories = directories_of(&example).all;
+        let shapes: Vec<_> =
+            directories.iter().map(|directory| (directory.headers.len(), directory.is_whole)).collect();
+        assert_eq!(shapes, [(1, false), (2, true)]);
+    }
+}

@@ -1,7 +1,7 @@
 //! The rules of rules/file/: what has happened to the file.
 
 use super::prelude::*;
-use crate::mishaps;
+use crate::accidents;
 
 fn with_lines() -> Vec<u8> {
     among(subject().stored().data("one\r\ntwo\r\n"))
@@ -10,11 +10,11 @@ fn with_lines() -> Vec<u8> {
 #[test]
 fn converted() {
     let report = rule("file/converted")
-        .fires_on(mishaps::gzipped(&plain()), NoFix)
-        .fires_on(mishaps::in_base64(&plain()), NoFix)
-        .fires_on(mishaps::with_crlf(&with_lines()), NoFix)
-        .fires_on(mishaps::in_utf16(&plain()), NoFix)
-        .spares(among(subject().stored().data(mishaps::gzipped(&plain()))))
+        .fires_on(accidents::gzipped(&plain()), NoFix)
+        .fires_on(accidents::in_base64(&plain()), NoFix)
+        .fires_on(accidents::with_crlf(&with_lines()), NoFix)
+        .fires_on(accidents::in_utf16(&plain()), NoFix)
+        .spares(among(subject().stored().data(accidents::gzipped(&plain()))))
         .report();
     assert_snapshot!(report, @"
     error file/converted
@@ -147,9 +147,9 @@ fn split_set() {
 #[test]
 fn wrapped() {
     let report = rule("file/wrapped")
-        .fires_on(mishaps::after_bom(&plain()), Safe(plain()))
-        .fires_on(mishaps::after_http_headers(&plain()), Safe(plain()))
-        .fires_on(mishaps::in_form_upload(&plain()), Safe(plain()))
+        .fires_on(accidents::after_bom(&plain()), Safe(plain()))
+        .fires_on(accidents::after_http_headers(&plain()), Safe(plain()))
+        .fires_on(accidents::in_form_upload(&plain()), Safe(plain()))
         .spares(launched())
         .report();
     assert_snapshot!(report, @"

@@ -30,15 +30,21 @@ pub(super) fn propose(
     prover: &mut Prover,
     doubts_names: bool,
 ) -> Result<Vec<Candidate>> {
-    let mut candidates: Vec<_> = without_central_header(evidence, proofs).collect();
-    candidates.extend(undamaged(evidence, proofs));
-    candidates.extend(spoilt_central_header(evidence, proofs));
-    candidates.extend(spoilt_name_and_offset(evidence, proofs));
+    let mut candidates = from_proofs_at_hand(evidence, proofs);
     candidates.extend(moved::spoilt_local_header(evidence, proofs, prover)?);
     candidates.extend(moved::lost_local_header(evidence, proofs, prover)?);
     candidates.extend(corrected::small_error_in_data(evidence, proofs, prover)?);
     names::choose(&mut candidates, evidence, proofs, prover.source, doubts_names)?;
     Ok(candidates)
+}
+
+/// The candidates that take no further proof.
+pub(super) fn from_proofs_at_hand(evidence: Evidence, proofs: &Proofs) -> Vec<Candidate> {
+    let mut candidates: Vec<_> = without_central_header(evidence, proofs).collect();
+    candidates.extend(undamaged(evidence, proofs));
+    candidates.extend(spoilt_central_header(evidence, proofs));
+    candidates.extend(spoilt_name_and_offset(evidence, proofs));
+    candidates
 }
 
 impl Evidence<'_> {
@@ -124,4 +130,52 @@ fn spoilt_name_and_offset(evidence: Evidence, proofs: &Proofs) -> Vec<Candidate>
         Some(Candidate { naming: Naming::Disputed, ..Candidate::new(proof, Headers::Both(local, central)) })
     });
     found.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recover::salvage::example::{Example, LEN, file};
+    use crate::recover::salvage::witness::{CentralWitness, NameKey};
+
+    /// The candidates that have the first central header of a whole archive, once `damage` has changed that.
+    fn with_first_central(damage: impl Fn(&mut CentralWitness)) -> Vec<Headers> {
+        let mut example = Example::default().archive(&[file("a"), file("b")]);
+        damage(&mut example.witnesses.centrals[0]);
+        let proofs = example.proofs();
+        let directories = Directories::of(&example.witnesses, &proofs);
+        let candidates =
+            from_proofs_at_hand(Evidence { witnesses: &example.witnesses, directories: &directories }, &proofs);
+        candidates.iter().filter(|found| found.central() == Some(CentralId(0))).map(|found| found.headers).collect()
+    }
+
+    const BOTH: Headers = Headers::Both(LocalId(0), CentralId(0));
+    const SPOILT: Headers = Headers::SpoiltCentral(LocalId(0), CentralId(0));
+
+    #[test]
+    fn a_central_header_finds_its_entry_by_name_by_place_or_by_crc() {
+        assert_eq!(with_first_central(|central| central.stated_offset = 7), [BOTH]);
+        assert_eq!(with_first_central(|central| central.header.name = NameKey::of(b"b")), [BOTH]);
+        assert_eq!(
+            with_first_central(|central| (central.header.name, central.stated_offset) = (NameKey::of(b"?"), 7)),
+            [BOTH]
+        );
+    }
+
+    #[test]
+    fn a_wrong_crc_is_damage_unless_the_time_differs_too() {
+        assert_eq!(with_first_central(|central| central.header.sums.crc ^= 4), [SPOILT]);
+        let of_other_build = |central: &mut CentralWitness| {
+            central.header.sums.crc ^= 4;
+            central.header.modified.0 += 1;
+        };
+        assert_eq!(with_first_central(of_other_build), []);
+    }
+
+    #[test]
+    fn a_wrong_size_is_damage_where_the_offsets_bear_out_the_local_one() {
+        let spoil =
+            |central: &mut CentralWitness| (central.header.sums.crc, central.header.sums.compressed) = (7, LEN / 2);
+        assert_eq!(with_first_central(spoil), [SPOILT]);
+    }
 }

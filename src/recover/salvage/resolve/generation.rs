@@ -40,6 +40,16 @@ fn directory_of(candidate: &Candidate, case: Case) -> Option<usize> {
     case.evidence.directories.directory_of(candidate.central()?)
 }
 
+/// The run of the entry that this central header tells of, if the tear between two builds goes through that entry: its data
+/// does not verify, and its headers differ in their time.
+fn run_torn_in(id: CentralId, case: Case) -> Option<RunId> {
+    let local_id = case.evidence.directories.place(id)?.local.filter(|&local| case.proofs.behind(local).is_none())?;
+    let (local, central) = (&case.witnesses[local_id], &case.witnesses[id].header);
+    let are_times_valid = local.modified.is_valid() && central.modified.is_valid();
+    let differs = are_times_valid && local.modified != central.modified && local.stated_crc() != Some(central.sums.crc);
+    case.runs.of_local(local_id).filter(|_| local.name == central.name && differs)
+}
+
 /// Parts the directories among the archives that follow each other in the file, and gives each its bytes. Several
 /// directories of one archive are the pieces of a broken one, or those of its generations.
 fn archives<'a>(own: &'a [usize], case: Case) -> Vec<(&'a [usize], Offset, Offset)> {
@@ -95,6 +105,8 @@ struct Archive<'a> {
     case: Case<'a>,
     directories: &'a [usize],
     entries: Vec<Entry<'a>>,
+    /// The runs that end in an entry whose local header is of one build, and whose central header is of another.
+    torn_runs: HashSet<RunId>,
     /// It has pieces of two builds.
     is_torn: bool,
 }
@@ -115,14 +127,17 @@ impl<'a> Archive<'a> {
             Entry { candidates, run, objection: None }
         };
         let entries = candidates.chunk_by(|a, b| case.entry_key(a) == case.entry_key(b)).map(entry).collect();
-        let mut archive = Self { case, directories, entries, is_torn: false };
+        let headers = directories.iter().flat_map(|&index| &case.evidence.directories[index].headers);
+        let torn_runs = headers.filter_map(|&id| run_torn_in(id, case)).collect();
+        let mut archive = Self { case, directories, entries, torn_runs, is_torn: false };
         archive.hear_objections();
         let shows_tear =
             |entry: &Entry| matches!(entry.objection, Some(Objection::OtherBuild { .. } | Objection::LeftOver));
         let has_older_directory = archive
             .left_over_from()
             .is_some_and(|at| directories.last().is_some_and(|&last| case.evidence.directories[last].span.start >= at));
-        archive.is_torn = has_older_directory || archive.entries.iter().any(shows_tear);
+        archive.is_torn =
+            has_older_directory || !archive.torn_runs.is_empty() || archive.entries.iter().any(shows_tear);
         if archive.is_torn {
             archive.hear_objections();
         }
@@ -284,27 +299,28 @@ impl<'a> Archive<'a> {
             Some(Objection::OtherBuild { growth, .. }) => Some(growth),
             _ => None,
         };
-        let safe_part = |run: Vec<usize>| {
-            let first = run.iter().position(|index| growth_of(index).is_some())?;
+        let safe_part = |(id, mut run): (RunId, Vec<usize>)| {
+            // Data that only a central header has led to is of that header's build.
+            run.retain(|&index| {
+                self.entries[index]
+                    .candidates
+                    .iter()
+                    .any(|it| it.local().and_then(|local| self.case.proofs.behind(local)) == Some(it.proof))
+            });
+            let contradicted = || run.iter().copied().filter(|index| growth_of(index).is_some());
+            let first = contradicted().next().or(self.torn_runs.contains(&id).then_some(usize::MAX))?;
             let has_drifted = run.iter().filter_map(growth_of).fold(0, i64::wrapping_add) != 0;
-            let last =
-                if has_drifted { run.len() - 1 } else { run.iter().rposition(|index| growth_of(index).is_some())? };
-            let is_safe = |&(position, index): &(usize, usize)| {
+            let last = contradicted().next_back().filter(|_| !has_drifted).unwrap_or(usize::MAX);
+            run.retain(|&index| {
                 let (entry, proof) = (&self.entries[index], &self.case.proofs[self.entries[index].candidates[0].proof]);
                 let is_stored_file = proof.encoding().0 == Method::STORED && !proof.data().is_empty();
-                position <= last
-                    && (position >= first || !is_stored_file)
-                    && entry.objection != Some(Objection::Contradicted)
-            };
-            Some(run.into_iter().enumerate().filter(is_safe).map(|(_, index)| index).collect::<Vec<_>>())
+                index <= last && (index >= first || !is_stored_file) && entry.objection != Some(Objection::Contradicted)
+            });
+            Some(run)
         };
         let mut is_kept = vec![false; self.entries.len()];
-        runs.into_values()
-            .filter_map(safe_part)
-            .max_by_key(Vec::len)
-            .into_iter()
-            .flatten()
-            .for_each(|index| is_kept[index] = true);
+        let longest = runs.into_iter().filter_map(safe_part).max_by_key(Vec::len);
+        longest.into_iter().flatten().for_each(|index| is_kept[index] = true);
         Choice { is_kept, directory: None, is_complete: false }
     }
 
@@ -314,5 +330,48 @@ impl<'a> Archive<'a> {
             Some(Objection::Unlisted) => Loss::Unlisted,
             _ => Loss::Contradicted,
         }
+    }
+}
+
+/// `Example::fates` explains the notation.
+#[cfg(test)]
+mod tests {
+    use crate::recover::salvage::example::{Example, LEN, file};
+
+    #[test]
+    fn a_whole_directory_keeps_out_what_it_does_not_list() {
+        let [a, b, c] = ["a", "b", "c"].map(file);
+        assert_eq!(Example::default().entries(&[a, b, c]).directory(&[a, b], 2).fates(), "a b -c");
+        assert_eq!(Example::default().entries(&[a, b, c]).directory(&[a, b, c], 1).fates(), "a b c");
+    }
+
+    #[test]
+    fn what_lies_behind_a_whole_archive_is_left_over_from_an_older_one() {
+        let [a, b, c] = ["a", "b", "c"].map(file);
+        assert_eq!(Example::default().archive(&[a]).gap(7).entries(&[b, c]).fates(), "a -b -c");
+    }
+
+    #[test]
+    fn of_two_builds_the_one_with_more_entries_is_kept() {
+        let old = ["a", "b", "c", "d", "e"].map(file);
+        let new = [old[0].edited(50), old[1], old[2].edited(150), old[3].edited(LEN), old[4]];
+        let torn_early = Example::default().entries(&old[..1]).broken(old[1]).gap(50).entries(&new[2..]);
+        assert_eq!(torn_early.directory(&new, 5).fates(), "-a -b c d e");
+        let torn_late = Example::default().entries(&old[..4]).gap(2 * LEN);
+        assert_eq!(torn_late.directory(&new, 5).fates(), "a b c d");
+    }
+
+    #[test]
+    fn a_tear_that_no_length_gives_away_takes_no_entry_from_behind_it() {
+        let old = ["a", "b", "c"].map(file);
+        let new = old.map(|file| file.edited(LEN));
+        assert_eq!(Example::default().entries(&old[..2]).entries(&new[2..]).directory(&new, 3).fates(), "a b -c");
+    }
+
+    #[test]
+    fn in_a_torn_file_an_unlisted_entry_needs_a_run_into_the_directory() {
+        let [a, b, c, d, e] = ["a", "b", "c", "d", "e"].map(file);
+        let torn = Example::default().entries(&[a, b]).gap(7).entries(&[c, d, e]);
+        assert_eq!(torn.directory(&[a.edited(107), b, c, d, e], 1).fates(), "-a -b c d e");
     }
 }

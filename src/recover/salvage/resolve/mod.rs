@@ -6,8 +6,6 @@
 mod generation;
 mod nesting;
 mod runs;
-#[cfg(test)]
-mod tests;
 
 use std::collections::HashMap;
 
@@ -171,4 +169,18 @@ fn keep_one_of_each_name(resolution: &mut Resolution, case: Case) {
     }
     let mut is_taken = is_taken.into_iter();
     resolution.reject(|_| (is_taken.next() == Some(true)).then_some(Loss::NameTaken));
+}
+
+/// `Example::fates` explains the notation.
+#[cfg(test)]
+mod tests {
+    use crate::recover::salvage::example::{Example, file};
+
+    #[test]
+    fn of_one_name_the_listed_entry_is_kept_and_else_the_last() {
+        let (old, new) = (file("a"), file("a").edited(50));
+        assert_eq!(Example::default().entries(&[old, new]).fates(), "-a a");
+        assert_eq!(Example::default().entries(&[old, new]).directory(&[old, new], 1).fates(), "a -a");
+        assert_eq!(Example::default().entries(&[old, old]).fates(), "=a a");
+    }
 }

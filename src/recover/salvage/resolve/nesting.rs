@@ -148,7 +148,8 @@ impl OuterEntries {
     fn in_stated_place(id: CentralId, case: Case) -> Option<OuterEntry> {
         let (central, place) = (&case.witnesses[id], case.evidence.directories.place(id)?);
         let len = place.stated_len.unwrap_or(central.header.sums.compressed.saturating_add(central.header.len.into()));
-        let [starts, ends] = [0, len].map(|distance| place.actual(central.stated_offset.saturating_add(distance)));
+        let [starts, ends] = [Side::Local.fixed_len() as u64, len]
+            .map(|distance| place.actual(central.stated_offset.saturating_add(distance)));
         // With no anchor after it, any number of bytes may be missing before it.
         let start = if place.shift_after.is_some() { starts[0].min(starts[1]) } else { Offset::START };
         let data = start.max(place.between.start).to(ends[0].max(ends[1]).min(place.between.end));
@@ -295,4 +296,56 @@ fn mark_look_alikes(resolution: &mut Resolution, case: Case) {
         }
         span.start >= covered_to
     });
+}
+
+/// `Example::fates` explains the notation.
+#[cfg(test)]
+mod tests {
+    use crate::recover::salvage::example::{Example, File, LEN, file};
+
+    fn library() -> (File, [File; 2]) {
+        let members = ["x", "y"].map(file);
+        (file("lib.jar").stored(Example::len_of(&members)), members)
+    }
+
+    #[test]
+    fn members_of_a_cut_inner_archive_go_with_it() {
+        let (library, members) = library();
+        let cut = || Example::default().entries(&[file("a")]).broken(library).entries(&members);
+        assert_eq!(cut().fates(), "a -lib.jar (x) (y)");
+        assert_eq!(cut().directory(&members, 1).fates(), "a -lib.jar (x) (y)");
+    }
+
+    #[test]
+    fn an_inner_directory_shows_whose_members_lie_behind_a_hole() {
+        let (library, [x, y]) = library();
+        let holed = || Example::default().broken(library).gap(2 * LEN).entries(&[y]);
+        assert_eq!(holed().directory(&[x, y], 2).entries(&[file("z")]).fates(), "-lib.jar (y) z");
+        // Without it, nothing shows that for certain, so the entry is named.
+        assert_eq!(holed().fates(), "-lib.jar -y");
+    }
+
+    #[test]
+    fn a_run_that_reaches_out_of_an_outer_entry_is_none_of_its_content() {
+        let (library, _) = library();
+        assert_eq!(
+            Example::default().broken(library).entries(&["a", "b", "c", "d"].map(file)).fates(),
+            "-lib.jar a b c d"
+        );
+    }
+
+    #[test]
+    fn a_central_header_alone_shows_where_an_inner_archive_lay() {
+        let ((library, members), last) = (library(), file("z"));
+        let headless = Example::default().gap(LEN).entries(&members).gap(2 * LEN + 22).entries(&[last]);
+        assert_eq!(headless.directory(&[library, last, file("gone")], 2).fates(), "-x -y z");
+    }
+
+    #[test]
+    fn archives_that_follow_each_other_are_all_kept() {
+        let [a, b, c] = ["a", "b", "c"].map(file);
+        assert_eq!(Example::default().archive(&[a]).archive(&[b]).entries(&[c]).fates(), "a b c");
+        // With space for a header before it, and an entry right after it, the middle one may have been stored in an entry.
+        assert_eq!(Example::default().entries(&[a]).gap(LEN).archive(&[b]).entries(&[c]).fates(), "a -b c");
+    }
 }
