@@ -16,7 +16,10 @@ pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {
     let mut decoder = Box::new(InflaterManaged::new());
     output::with_buffer(|buffer| {
         while !decoder.finished() {
-            let step = decoder.inflate(input.chunk()?, buffer);
+            // The last bytes are offered one by one, so that reading ahead cannot swallow a few that are spare.
+            let offered = input.remaining().saturating_sub(READ_AHEAD + 1).max(1);
+            let chunk = input.chunk()?;
+            let step = decoder.inflate(&chunk[..offered.min(chunk.len() as u64) as usize], buffer);
             input.consume(step.bytes_consumed);
             if !output.accept(&buffer[..step.bytes_written])? {
                 return Ok(Ending::TooLong);

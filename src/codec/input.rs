@@ -16,6 +16,8 @@ pub(super) struct Input<'a> {
     decrypted: Option<Decrypted>,
     /// Bytes that the decoder took and did not use.
     unused: u64,
+    /// A decoder has asked for a byte past the end.
+    pub(super) has_run_out: bool,
     /// Kept aside, because decoders make no difference between a failed read and bad data.
     failure: Option<Error>,
 }
@@ -49,7 +51,15 @@ impl Decrypted {
 impl<'a> Input<'a> {
     pub(super) fn new(view: View<'a>, span: Span, decryptor: Option<Decryptor>) -> Self {
         let decrypted = decryptor.map(|decryptor| Decrypted { decryptor, bytes: Vec::new(), taken: 0 });
-        Self { view, span: view.source.clip(span), reader: view.reader(span), decrypted, unused: 0, failure: None }
+        Self {
+            view,
+            span: view.source.clip(span),
+            reader: view.reader(span),
+            decrypted,
+            unused: 0,
+            has_run_out: false,
+            failure: None,
+        }
     }
 
     /// The next bytes; none at the end.
@@ -152,6 +162,7 @@ impl Read for Input<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.fill_buf()?.read(buffer)?;
         self.consume(len);
+        self.has_run_out |= len == 0 && !buffer.is_empty();
         Ok(len)
     }
 }

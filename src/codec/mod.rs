@@ -118,15 +118,14 @@ pub(crate) fn measure(view: View, stream: Stream, budget: &Budget) -> Result<Mea
 
 /// The length of a stream of which the decoder has `consumed` so much.
 ///
-/// The Deflate64 decoder takes a few bytes more than it uses. Range coders may leave a byte unread, and PKZIP 1 pads
-/// its streams with one. For them, a `stated` length that is so close counts as met.
+/// The Deflate64 decoder takes a few bytes more than it uses, and PKZIP 1 pads its streams with a byte. For them, a
+/// `stated` length that is so close counts as met.
 pub(crate) fn settled_length(method: Method, consumed: u64, stated: impl IntoIterator<Item = u64>) -> u64 {
     let slack = match method {
         Method::DEFLATE64 => consumed.saturating_sub(8)..=consumed,
-        Method::STORED | Method::DEFLATE | Method::BZIP2 | Method::ZSTANDARD | Method::XZ => return consumed,
         // Nothing pads an empty stream.
-        _ if consumed == 0 => return 0,
-        _ => consumed..=consumed + 1,
+        _ if (Method::SHRINK.0..=Method::IMPLODE.0).contains(&method.0) && consumed > 0 => consumed..=consumed + 1,
+        _ => return consumed,
     };
     stated.into_iter().filter(|len| slack.contains(len)).min_by_key(|len| len.abs_diff(consumed)).unwrap_or(consumed)
 }

@@ -38,19 +38,20 @@ pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {
         return Ok(ending);
     } else if Some(output.len()) != size {
         // The decoder stops in the same way at the marker and at the end of its input.
-        return Ok(if decoder.is_finished_ok() { Ending::Complete } else { Ending::Cut });
+        return Ok(if decoder.get_ref().has_run_out { Ending::Cut } else { Ending::Complete });
     }
     // A sound stream leaves the range coder at 0, either here or after the marker.
     let (may_end_here, left) = (decoder.is_finished_ok(), decoder.get_ref().remaining());
     let next = decoder.read(&mut [0]);
     Ok(match next {
-        Ok(0) if decoder.is_finished_ok() => Ending::Complete,
+        Ok(0) if !decoder.get_ref().has_run_out => Ending::Complete,
         _ if may_end_here => {
             drop(decoder);
             input.give_back((left - input.remaining()) as usize);
             Ending::Complete
         }
+        Ok(0) => Ending::Cut,
         Ok(1..) => Ending::TooLong,
-        _ => Ending::corrupt("the PPMd stream does not end as its encoder would end it"),
+        Err(_) => Ending::corrupt("the PPMd stream does not end as its encoder would end it"),
     })
 }

@@ -200,3 +200,19 @@ fn a_ppmd_stream_ends_exactly_with_a_marker_or_without() {
         }
     }
 }
+
+#[test]
+fn one_byte_more_or_less_than_a_stream_of_7_zip_is_a_fault() {
+    for name in ["7z-bzip2.zip", "7z-deflate64.zip", "7z-lzma.zip", "7z-ppmd.zip", "7z-xz.zip"] {
+        let real = fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus/sound").join(name)).unwrap();
+        let header = &real[find(&real, b"app/data/numbers.txt") - 30..];
+        let short = |at: usize| u16::from_le_bytes([header[at], header[at + 1]]);
+        let long = |at: usize| u32::from(short(at)) | u32::from(short(at + 2)) << 16;
+        let stream = &header[30 + usize::from(short(26) + short(28))..][..long(18) as usize];
+        let (crc, size) = (long(14), long(22));
+        let entry = || subject().method(short(8)).flags(short(6)).both(move |head| (head.crc, head.size) = (crc, size));
+        check(among(entry().payload(stream)), "").exits(0);
+        check(among(entry().payload(bytes![stream, 0u8])), "").exits(1).prints("data/trailing-bytes");
+        check(among(entry().payload(&stream[..stream.len() - 1])), "").exits(1);
+    }
+}

@@ -35,6 +35,7 @@ FAILURES = [Column.MISSES, Column.FALSE_CLAIMS, Column.BROKEN_PROMISES]
 
 # Files that Apache POI refuses, and that `check` passes on purpose.
 EXCUSES = {
+    "android/folder-off-boundary": "Android maps nothing of a folder, and since version 14 zipalign passes over it",
     "office/name-with-escape-20": "the standard asks for this escape in a part's name",
     "office/name-without-extension": "the fault is in [Content_Types].xml, and a profile judges only the container",
     "office/zeros-1-mib": "Excel writes such parts itself, so office/ratio is a note",

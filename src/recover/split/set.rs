@@ -1,6 +1,6 @@
 //! A split set as it was found: the parts that are there, and those that are not.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -52,26 +52,22 @@ pub(crate) fn file_name(path: &Path) -> String {
 #[derive(Clone, Copy)]
 pub(super) enum Gap {
     None = 1,
-    Wide = 1000,
+    Wide = 256,
 }
 
 /// The numbered parts, by number. They are sought upward and downward from each number in `starts`.
 ///
 /// Each name is tried in turn. To list the folder instead would take quadratic time in a folder of many sets.
 pub(super) fn numbered_parts(name: &SetName, starts: &[u64], gap: Gap) -> Result<BTreeMap<u64, Source>> {
-    let mut parts = BTreeMap::new();
+    let (mut parts, mut tried) = (BTreeMap::new(), HashSet::new());
     for (&start, step) in starts.iter().flat_map(|start| [(start, 1), (start, -1)]) {
         let mut absent = 0;
         for number in std::iter::successors(Some(start), |number| number.checked_add_signed(step)) {
-            let path = name.part(number);
-            if parts.contains_key(&number) {
-                absent = 0;
-            } else if path.symlink_metadata().is_ok() {
+            let untried = tried.insert(number).then(|| name.part(number));
+            if let Some(path) = untried.filter(|path| path.symlink_metadata().is_ok()) {
                 parts.insert(number, Source::without_holding_open(&path).map_err(|error| error.about(&path))?);
-                absent = 0;
-            } else {
-                absent += 1;
             }
+            absent = if parts.contains_key(&number) { 0 } else { absent + 1 };
             if absent >= gap as u64 {
                 break;
             }
