@@ -252,8 +252,8 @@ impl Writer<'_> {
 /// The header with an empty block `marker` before its others, where programs look for it. `area` holds the new bytes.
 #[inline]
 fn marked<'a>(header: RawHeader<'a>, marker: Option<BlockId>, area: &'a mut Vec<u8>) -> RawHeader<'a> {
-    let has_room = || header.len() + Block::HEAD <= Header::MAX_LEN;
-    let Some(marker) = marker.filter(|&marker| has_room() && !header.open(Offset::START).extra.has(marker)) else {
+    let has_space = || header.len() + Block::HEAD <= Header::MAX_LEN;
+    let Some(marker) = marker.filter(|&marker| has_space() && !header.open(Offset::START).extra.has(marker)) else {
         return header;
     };
     *area = [&marker.0.to_le_bytes(), &[0, 0], header.extra].concat();

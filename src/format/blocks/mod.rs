@@ -65,7 +65,7 @@ pub(crate) struct Layout {
     /// The body starts with one of these, unless there are none.
     pub(crate) signatures: &'static [&'static [u8]],
     pub(crate) place: Place,
-    pub(crate) twin: CentralCopy,
+    pub(crate) central_copy: CentralCopy,
     pub(crate) repeats: Repeats,
     pub(crate) role: Role,
     /// Whether the vendor has published the layout. If not, a block that departs from it is not faulted.
@@ -123,8 +123,9 @@ impl Role {
 
 impl Layout {
     const fn opaque(id: BlockId, name: &'static str, title: &'static str) -> Self {
-        let (place, twin, repeats, role) = (Place::Either, CentralCopy::Free, Repeats::WithOtherBody, Role::Other);
-        Self { id, name, title, decoder: None, signatures: &[], place, twin, repeats, role, is_confirmed: true }
+        let (place, central_copy, repeats, role) =
+            (Place::Either, CentralCopy::Free, Repeats::WithOtherBody, Role::Other);
+        Self { id, name, title, decoder: None, signatures: &[], place, central_copy, repeats, role, is_confirmed: true }
     }
 
     const fn new(id: BlockId, name: &'static str, title: &'static str, decoder: Decoder) -> Self {
@@ -139,8 +140,8 @@ impl Layout {
         Self { place, ..self }
     }
 
-    const fn central_copy(self, twin: CentralCopy) -> Self {
-        Self { twin, ..self }
+    const fn central_copy(self, central_copy: CentralCopy) -> Self {
+        Self { central_copy, ..self }
     }
 
     const fn repeats(self, repeats: Repeats) -> Self {

@@ -37,7 +37,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Roles {
             let Some(layout) = block.layout() else { return true };
             roles.0 |= 1 << layout.role as u16;
             let (misplaced, flaws) = (misplacement(layout, side, draft.id), flaws(layout, block, side, is_device));
-            if misplaced.is_none() && flaws.is_empty() && layout.twin == CentralCopy::Free {
+            if misplaced.is_none() && flaws.is_empty() && layout.central_copy == CentralCopy::Free {
                 return true;
             }
             let misplaced = misplaced.map(|message| (Rule::ExtraPlacement.into(), 0, message.to_owned()));
@@ -61,7 +61,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) -> Roles {
                 dropped |= applied;
             }
             if side == Side::Central
-                && layout.twin != CentralCopy::Free
+                && layout.central_copy != CentralCopy::Free
                 && !dropped
                 && in_both_headers.iter().all(|known: &&Layout| known.id != layout.id)
             {

@@ -24,7 +24,7 @@ pub(crate) fn check_copies(layout: &Layout, entry: &mut Entry, cx: &mut Context)
     // The local block's payload has been held to its size and CRC, so a summary can be taken from it.
     let summary = local_body
         .get(..block.body.len())
-        .filter(|_| matches!(layout.twin, CentralCopy::Summary(len) if block.body.len() <= len));
+        .filter(|_| matches!(layout.central_copy, CentralCopy::Summary(len) if block.body.len() <= len));
     let fix = if summary.is_some() { safe("take the local block's values") } else { risky("take the central block") };
     if found!(
         cx,
@@ -62,7 +62,7 @@ fn differing_copies(layout: &Layout, entry: &Entry) -> Option<(usize, usize)> {
         .for_each(|(index, body)| waiting.entry(body.get(..key_len)).or_default().push_back((index, body)));
     sound(Side::Central).find_map(|(central, body)| {
         let (local, local_body) = waiting.get_mut(&body.get(..key_len))?.pop_front()?;
-        let agree = match layout.twin {
+        let agree = match layout.central_copy {
             CentralCopy::Summary(len) if body.len() <= len => local_body.starts_with(body),
             // A central block that has the payload too may have packed it in another way.
             CentralCopy::Summary(_) => local_body.get(..4) == body.get(..4),

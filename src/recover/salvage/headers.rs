@@ -162,7 +162,7 @@ fn counterpart<'a>(header: &Header<'a>) -> Header<'a> {
         }
         let has_place = layout.place == Place::Either || layout.place == Place::Only(side);
         has_place
-            && !matches!(layout.twin, CentralCopy::Summary(_))
+            && !matches!(layout.central_copy, CentralCopy::Summary(_))
             && layout.role != Role::Alignment
             && block.id != zip64::ID
     });
