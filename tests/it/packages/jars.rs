@@ -1,8 +1,8 @@
 //! A jar's manifest and an APK's signatures through a rewrite, and under `--mend`.
 
 use super::build::*;
+use crate::accidents::gzipped;
 use crate::builder::{Zip, bytes};
-use crate::mishaps::gzipped;
 use crate::pieces::faulty;
 use crate::sandbox::{Sandbox, assert_same, normalized};
 
