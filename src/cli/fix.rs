@@ -140,7 +140,7 @@ impl Run<'_> {
         self.exit = self.exit.max(Exit::unless(fails || !report.is_complete() || is_dry_run && report.changed()));
         self.summary.add(&report.remaining);
         self.changed += u64::from(report.changed());
-        let (file, origin) = Origin::of_result(input, written);
+        let (file, origin) = Origin::of_result(input, written, report.remaining.advice.cure.as_ref());
         self.advice.add(file, origin, &report.remaining.advice);
         if self.shows_sound && !report.changed() {
             self.advice.add_tips(file, origin, &report.remaining.advice);

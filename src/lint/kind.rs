@@ -2,19 +2,24 @@
 
 use super::name::wrapping;
 use crate::format::header::Field;
+use crate::package::document::DocumentFormat;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::{risky, safe};
 use crate::plan::frame::Frame;
 use crate::plan::location::Location;
 use crate::rules::Rule;
+use crate::rules::circumstance::{Circumstance, Violation};
 use crate::rules::kinds::detect::{Detection, Evidence};
 
 pub(crate) fn check(detection: Detection, frame: &mut Frame, cx: &mut Context) {
     let Some(named) = detection.misnamed_as() else { return };
     let (is, says, extension) = (detection.kind.with_article(), named.with_article(), detection.kind.usual_extension());
     if detection.evidence != Evidence::Head {
-        found!(cx, Rule::KindName, Location::NOWHERE, None, "it is {is} (.{extension}), but is named as {says}");
+        // LibreOffice goes by the content, but the readers of Word, Excel and PowerPoint files each take their own alone.
+        let is_of_one_program = named.document_format() == Some(DocumentFormat::Office) && named.main.is_some();
+        let violation = Violation::from(Rule::KindName).noting(Circumstance::NamedForOffice, is_of_one_program);
+        found!(cx, violation, Location::NOWHERE, None, "it is {is} (.{extension}), but is named as {says}");
     } else if found!(
         cx,
         Rule::KindHead,
@@ -24,6 +29,12 @@ pub(crate) fn check(detection: Detection, frame: &mut Frame, cx: &mut Context) {
     ) {
         frame.drop_prefix();
     }
+}
+
+/// Reports an Office document that is this `variety`, and has the extension of a plain one.
+pub(super) fn report_variety(variety: &str, cx: &mut Context) {
+    let violation = Violation::from(Rule::KindName).noting(Circumstance::NamedForOffice, true);
+    found!(cx, violation, Location::NOWHERE, None, "it is {variety}, but is named as a plain {}", cx.kind.title);
 }
 
 #[inline]

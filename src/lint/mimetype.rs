@@ -1,6 +1,7 @@
 //! `mimetype/*`: EPUB and ODF open with a bare, stored entry `mimetype`, by which programs tell the format. Their
 //! profiles turn these rules on.
 
+use super::document::Survey;
 use super::name::wrapping;
 use crate::error::Result;
 use crate::format::blocks::zip64;
@@ -9,6 +10,8 @@ use crate::format::plural::byte_count;
 use crate::format::position::{EntryId, Side};
 use crate::format::text;
 use crate::format::vocabulary::Method;
+use crate::package::epub;
+use crate::package::member::content_of;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
@@ -19,11 +22,29 @@ use crate::read::archive::Archive;
 use crate::read::body::Proof;
 use crate::rules::Rule;
 
-pub(crate) fn check_archive(archive: &Archive, order: &mut Option<Vec<EntryId>>, cx: &mut Context) {
-    if cx.wants(Rule::MimetypeMissing) && archive.directory.find(|name| name == order::MIMETYPE).is_none() {
-        wrapping::cure_by_stripping(|name| name == order::MIMETYPE, cx);
-        found!(cx, Rule::MimetypeMissing, Location::NOWHERE, None, "the archive has no entry `mimetype`");
+const LONGEST: u64 = 1024;
+
+pub(crate) fn check_member(survey: &mut Survey, cx: &mut Context) -> Result {
+    if !cx.wants(Rule::MimetypeMissing) && !cx.wants(Rule::MimetypeContent) {
+        return Ok(());
     }
+    let Some(id) = cx.archive.directory.find(|name| name == order::MIMETYPE) else {
+        if cx.wants(Rule::MimetypeMissing) {
+            wrapping::cure_by_stripping(|name| name == order::MIMETYPE, cx);
+            survey.add(Rule::MimetypeMissing, None, "the archive has no entry `mimetype`".to_owned(), cx);
+        }
+        return Ok(());
+    };
+    let content = content_of(cx.archive, id, LONGEST, cx.request.decoding.budget)?;
+    if let Some(other) = content.filter(|content| content != epub::MEDIA_TYPE.as_bytes()) {
+        let message =
+            format!("the content is \"{}\", expected exactly \"{}\"", text::unstated(&other), epub::MEDIA_TYPE);
+        survey.add(Rule::MimetypeContent, Some(id), message, cx);
+    }
+    Ok(())
+}
+
+pub(crate) fn check_order(archive: &Archive, order: &mut Option<Vec<EntryId>>, cx: &mut Context) {
     order::check_front(Rule::MimetypeOrder, Rank::Mimetype..=Rank::Mimetype, archive, order, cx);
 }
 
@@ -34,23 +55,11 @@ pub(crate) fn check_entry(draft: &mut Draft, cx: &mut Context) -> Result {
 
 /// Programs tell the format from the bytes at offset 38, where the content of a bare, stored first entry lies.
 fn check_mimetype(draft: &mut Draft, cx: &mut Context) -> Result {
-    const LONGEST: u64 = 1024;
-    const EPUB: &[u8] = b"application/epub+zip";
-    if ![Rule::MimetypeCompressed, Rule::MimetypeExtra, Rule::MimetypeContent].into_iter().any(|rule| cx.wants(rule)) {
+    if ![Rule::MimetypeCompressed, Rule::MimetypeExtra].into_iter().any(|rule| cx.wants(rule)) {
         return Ok(());
     }
     let content =
         draft.body.content(cx.view, cx.request.decoding, LONGEST)?.filter(|_| draft.body.proof == Proof::Shown);
-    if let Some(other) = content.as_ref().filter(|content| *content != EPUB) {
-        found!(
-            cx,
-            Rule::MimetypeContent,
-            Location::at(draft.body.data.start),
-            None,
-            "the content is \"{}\", expected exactly \"application/epub+zip\"",
-            text::unstated(other)
-        );
-    }
     let (location, method) = (Location::field(&draft.entry.local, Field::Method), draft.body.method);
     if method != Method::STORED
         && found!(

@@ -8,6 +8,7 @@ pub(crate) mod asi;
 pub(crate) mod comment;
 pub(crate) mod data;
 pub(crate) mod descriptor;
+pub(crate) mod document;
 pub(crate) mod epub;
 pub(crate) mod extra;
 pub(crate) mod file;

@@ -1,34 +1,73 @@
-//! `odf/*`: an OpenDocument's manifest, and the entry `mimetype` against it.
+//! `odf/*`: an OpenDocument's manifest, and the other entries against it.
 
+use std::collections::HashSet;
+
+use super::document::{Necessity, Survey};
 use super::name::wrapping;
 use crate::error::Result;
+use crate::format::position::EntryId;
 use crate::format::text;
-use crate::package::member::content_of;
-use crate::package::odf_manifest;
+use crate::package::document::path::PartKey;
+use crate::package::member::{MemberFormat, content_of};
+use crate::package::odf_manifest::{self, OdfManifest};
 use crate::plan::context::Context;
-use crate::plan::location::Location;
+use crate::plan::members::Members;
 use crate::plan::order::MIMETYPE;
-use crate::read::archive::Archive;
 use crate::rules::Rule;
 
 /// No media type is longer, by RFC 6838.
 const LONGEST_TYPE: u64 = 255;
+/// LibreOffice passes over faults in the others: `meta.xml`, `settings.xml`, and those of embedded objects.
+const LOADED: [&str; 2] = ["content.xml", "styles.xml"];
 
-pub(crate) fn check_archive(archive: &Archive, cx: &mut Context) -> Result {
+pub(crate) fn check(survey: &mut Survey, members: &Members, cx: &mut Context) -> Result {
+    let (archive, package) = (cx.archive, cx.request.package);
     // A backslash is for `name/backslash` to report, and its fix brings the entry to light.
-    let is_manifest = |name: &[u8]| name == odf_manifest::NAME || name == b"META-INF\\manifest.xml";
+    let is_manifest = |name: &[u8]| name == odf_manifest::NAME.as_bytes() || name == b"META-INF\\manifest.xml";
     if cx.wants(Rule::OdfManifest) && archive.directory.find(is_manifest).is_none() {
-        wrapping::cure_by_stripping(|name| name == b"content.xml", cx);
-        found!(cx, Rule::OdfManifest, Location::NOWHERE, None, "the archive has no entry `META-INF/manifest.xml`");
+        wrapping::cure_by_stripping(is_manifest, cx);
+        survey.add(Rule::OdfManifest, None, "the archive has no entry `META-INF/manifest.xml`".to_owned(), cx);
     }
-    if let Some(listed) = cx.request.package.odf_manifest.as_ref().and_then(|manifest| manifest.media_type.as_ref())
+    let (Some(list), Some(manifest)) = (package.all(MemberFormat::OdfManifest).next(), &package.odf_manifest) else {
+        return Ok(());
+    };
+    if let Some(listed) = &manifest.media_type
         && let Some(id) = archive.directory.find(|name| name == MIMETYPE)
         && let Some(content) = content_of(archive, id, LONGEST_TYPE, cx.request.decoding.budget)?
         && content != listed.as_bytes()
     {
-        let held = text::unstated(&content);
-        let location = Location::at(archive.local_offset(id));
-        found!(cx, Rule::OdfMediaType, location, None, "`mimetype` holds \"{held}\", the manifest has \"{listed}\"");
+        let message = format!("it holds \"{}\", the manifest has \"{listed}\"", text::unstated(&content));
+        survey.add(Rule::OdfMediaType, Some(id), message, cx);
+    }
+    if survey.read_list(list.id, members, cx)?.is_some() {
+        check_files(list.id, manifest, survey, members, cx)?;
+    }
+    Ok(())
+}
+
+fn check_files(
+    list: EntryId,
+    manifest: &OdfManifest,
+    survey: &mut Survey,
+    members: &Members,
+    cx: &mut Context,
+) -> Result {
+    for name in &manifest.files {
+        // Programs list their own caches and settings whether or not they write them.
+        let is_loaded = LOADED.contains(&&**name);
+        if is_loaded || name.starts_with("Pictures/") {
+            survey.follow(list, name, if is_loaded { Necessity::Loaded } else { Necessity::Optional }, cx);
+        }
+    }
+    for name in LOADED.into_iter().filter(|name| !manifest.encrypts(name.as_bytes())) {
+        survey.find(name).map(|id| survey.check_xml(id, members, cx)).transpose()?;
+    }
+    if manifest.version.as_ref().is_some_and(|version| version.as_str() >= "1.2") {
+        let listed: HashSet<_> = manifest.files.iter().map(|name| PartKey::of(name)).collect();
+        let unlisted = survey.entries().filter(|(key, _)| odf_manifest::must_list(key) && !listed.contains(key));
+        for id in Vec::from_iter(unlisted.map(|(_, id)| id)) {
+            survey.add(Rule::OdfUnlisted, Some(id), "`META-INF/manifest.xml` does not list it".to_owned(), cx);
+        }
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::advice::cure::Cure;
 use super::advice::{Advice, Signed};
 use crate::codec::Decoding;
 use crate::codec::cipher::Password;
@@ -10,6 +11,7 @@ use crate::io::limits::{Budget, Limits};
 use crate::io::scratch::Storage;
 use crate::io::source::Source;
 use crate::io::view::View;
+use crate::package::document::LostParts;
 use crate::parallel;
 use crate::pipeline::analysis::{self, Analysis};
 use crate::pipeline::input::Input;
@@ -61,7 +63,10 @@ pub struct CheckReport {
 impl CheckReport {
     pub(super) fn new(analysis: Analysis) -> Self {
         let signed = Signed { bytes: analysis.signature.is_some(), fixed_entry: analysis.altered_signed().is_some() };
-        let advice = Advice::of(&analysis.log, analysis.policy.least_failing(), signed);
+        let mut advice = Advice::of(&analysis.log, analysis.policy.least_failing(), signed);
+        if analysis.kind.document_format().is_some() && analysis.policy.is_on(Rule::DocumentMissingPart) {
+            advice.cure.iter_mut().for_each(Cure::aim_at_document);
+        }
         let findings = Findings::new(analysis.log, &analysis.directory, &analysis.policy);
         Self {
             entries: analysis.directory.len() as u64,
@@ -177,6 +182,7 @@ impl Checker {
             break_signature: false,
             repairs: false,
             saves_partial: false,
+            lost_parts: LostParts::NONE,
             records_dropped: false,
             is_later_round: false,
             is_copy_of_verified: false,

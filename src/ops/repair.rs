@@ -13,6 +13,8 @@ use crate::io::source::Source;
 use crate::io::staged::TargetFile;
 use crate::io::target::{Staged, Target};
 use crate::io::view::View;
+use crate::package::document::LostParts;
+use crate::package::document::inventory::DocumentState;
 use crate::parallel;
 use crate::pipeline::analysis::Analysis;
 use crate::pipeline::input::Input;
@@ -62,6 +64,8 @@ pub struct RepairReport {
     parts: Vec<PathBuf>,
     /// The entry that the kind cannot do without, if it is not in the output.
     pub(crate) lost_main: Option<String>,
+    /// What the output has of a document, and whether it opens. `None` unless its parts were read, as `fix` does.
+    pub(crate) document: Option<DocumentState>,
 }
 
 impl RepairReport {
@@ -219,20 +223,36 @@ pub(super) fn salvage_and_rewrite(
     faults.retain(|class| class.severity >= Severity::Warning);
     let damage = Findings::new(faults, &planned.analysis.directory, &planned.analysis.policy);
 
-    let mut losses = Losses::NONE;
+    let (mut losses, mut lost_parts) = (Losses::NONE, LostParts::default());
     if planned.analysis.condition >= salvages_from {
         let input = { planned }.input;
         if matches!(input.unreadable(), Some(Unreadable::EncryptedDirectory { .. })) {
             let why = "its entries have no names outside the directory, so there is nothing to rebuild it from";
             return Err(hopeless(why, damage, Vec::new()));
         }
-        let (salvaged, lost) = input.salvage(job)?;
-        if salvaged.archive.directory.len() == 0 {
-            let first = lost.entries.first().map(|entry| format!(" (\"{}\": {})", entry.name, entry.reason));
-            return Err(hopeless(&format!("no entry can be saved{}", first.unwrap_or_default()), damage, lost.entries));
+        let salvaged;
+        (salvaged, losses) = input.salvage(job)?;
+        if job.named.is_some_and(|kind| kind.document_format().is_some()) {
+            let names = losses.entries.iter().map(|entry| entry.name.clone()).collect();
+            lost_parts =
+                LostParts { names, starts: std::mem::take(&mut losses.contents), may_be_more: !losses.are_all_known };
         }
-        (planned, losses) = (rewrite::plan(salvaged, job)?, lost);
+        let saves_nothing = salvaged.archive.directory.len() == 0;
+        if saves_nothing && lost_parts.starts.is_empty() {
+            return Err(nothing_saved(damage, losses.entries, false));
+        }
+        planned = rewrite::plan(salvaged, &Job { lost_parts: &lost_parts, ..*job })?;
+        // A mend can make a document of the start of its text alone.
+        let log = &planned.analysis.log;
+        if saves_nothing && log.mended.is_empty() {
+            return Err(nothing_saved(
+                damage,
+                losses.entries,
+                log.document.as_ref().is_some_and(|state| state.is_mendable),
+            ));
+        }
     }
+    let job = &Job { lost_parts: &lost_parts, ..*job };
     losses.entries.extend(left_behind);
     let Rewritten { mut staged, mut changes, dropped, remaining } = rewrite::carry_out(planned, job, target)?;
     // Salvage always makes a new directory. Where it has found nothing to mend, that is the old one again.
@@ -241,12 +261,16 @@ pub(super) fn salvage_and_rewrite(
     {
         (staged, changes) = (None, Vec::new());
     }
-    let Losses { entries: lost, mut caveats, are_all_known: confirmed } = losses;
+    let Losses { entries: lost, mut caveats, are_all_known: confirmed, .. } = losses;
     let lost_main = (!lost.is_empty() || !confirmed).then(|| lost_main(&remaining, &lost)).flatten();
     let remaining = CheckReport::new(remaining);
     add_doubts(&remaining.findings, &mut caveats);
     caveats.extend(findings::mended(&changes));
-    Ok((staged, RepairReport { lost, caveats, confirmed, remaining, damage, changes, dropped, parts, lost_main }))
+    let document = document_state(&changes, &remaining);
+    Ok((
+        staged,
+        RepairReport { document, lost, caveats, confirmed, remaining, damage, changes, dropped, parts, lost_main },
+    ))
 }
 
 /// Adds the entries of the output that have a finding which leaves their content in doubt.
@@ -266,6 +290,19 @@ fn lost_main(output: &Analysis, lost: &[LostEntry]) -> Option<String> {
     let is_saved = |id| main.matches(output.directory.raw(id).name);
     let name = lost.iter().map(|entry| &*entry.name).find(|name| main.matches(name.as_bytes()));
     (!output.directory.ids().any(is_saved)).then(|| name.map_or_else(|| main.to_string(), str::to_owned))
+}
+
+/// In the output, what stands in for a lost slide looks like any other. So the inventory is that of the mend.
+fn document_state(rounds: &[Findings], output: &CheckReport) -> Option<DocumentState> {
+    let state = output.findings.log.document.clone()?;
+    let mend = rounds.iter().find(|round| !round.log.mended.is_empty()).and_then(|round| round.log.document.as_ref());
+    Some(DocumentState { inventory: mend.unwrap_or(&state).inventory.clone(), ..state })
+}
+
+fn nothing_saved(damage: Findings, lost: Vec<LostEntry>, is_mendable: bool) -> Box<Failure> {
+    let first = lost.first().map(|entry| format!(" (\"{}\": {})", entry.name, entry.reason)).unwrap_or_default();
+    let mend = if is_mendable { "; --mend would make a document of the text before the damage" } else { "" };
+    hopeless(&format!("no entry can be saved{first}{mend}"), damage, lost)
 }
 
 fn hopeless(why: &str, damage: Findings, lost: Vec<LostEntry>) -> Box<Failure> {

@@ -1,5 +1,6 @@
 //! The formats of the members that describe a package, and how such a member is read into memory.
 
+use super::document::DocumentFormat;
 use crate::codec::Decoding;
 use crate::error::Result;
 use crate::format::position::EntryId;
@@ -11,9 +12,14 @@ use crate::read::archive::Archive;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MemberFormat {
     AndroidManifest,
+    ContentTypes,
+    EpubContainer,
+    EpubEncryption,
+    EpubPackage,
     JarManifest,
     JarSignature,
     OdfManifest,
+    Relationships,
     WheelRecord,
     WheelFile,
     WheelMetadata,
@@ -23,15 +29,26 @@ impl MemberFormat {
     /// The most bytes that are read of such a member. Each limit is many times what the largest real packages bring.
     pub(crate) fn size_limit(self) -> u64 {
         match self {
-            Self::WheelRecord | Self::OdfManifest => 64 << 20,
+            Self::WheelRecord | Self::OdfManifest | Self::Relationships => 64 << 20,
             Self::AndroidManifest | Self::JarManifest | Self::JarSignature | Self::WheelMetadata => 16 << 20,
-            Self::WheelFile => 1 << 20,
+            Self::ContentTypes | Self::EpubEncryption | Self::EpubPackage => 16 << 20,
+            Self::WheelFile | Self::EpubContainer => 1 << 20,
         }
     }
 
     /// Whether it is a list that a rewrite brings up to date. See [`Package::updated_lists`](super::Package).
     pub(crate) fn is_updated(self) -> bool {
-        matches!(self, Self::JarManifest | Self::WheelRecord)
+        matches!(self, Self::ContentTypes | Self::JarManifest | Self::OdfManifest | Self::WheelRecord)
+    }
+
+    /// The format of the documents that have such a member.
+    pub(crate) fn document_format(self) -> Option<DocumentFormat> {
+        match self {
+            Self::ContentTypes | Self::Relationships => Some(DocumentFormat::Office),
+            Self::OdfManifest => Some(DocumentFormat::OpenDocument),
+            Self::EpubContainer | Self::EpubEncryption | Self::EpubPackage => Some(DocumentFormat::Epub),
+            _ => None,
+        }
     }
 }
 

@@ -6,11 +6,13 @@
 
 pub(crate) mod android_manifest;
 pub(crate) mod change;
+pub(crate) mod document;
 pub(crate) mod edit;
+pub(crate) mod epub;
 pub(crate) mod jar;
 pub(crate) mod member;
 pub(crate) mod odf_manifest;
-pub(crate) mod relationships;
+pub(crate) mod office;
 pub(crate) mod scan;
 pub(crate) mod wheel;
 pub(crate) mod xml;
@@ -22,6 +24,7 @@ use self::member::{Member, MemberFormat};
 use self::odf_manifest::OdfManifest;
 use self::scan::Scan;
 use self::wheel::record::{self, Record};
+use self::xml::tree::Tree;
 use crate::codec::Decoding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::blocks::digests::Algorithm;
@@ -72,7 +75,7 @@ impl Package {
         let android_manifest = package.only(MemberFormat::AndroidManifest);
         package.android_manifest = android_manifest.map(|member| (member.id, AndroidManifest::parse(&member.content)));
         let odf_manifest = package.all(MemberFormat::OdfManifest).next();
-        package.odf_manifest = odf_manifest.map(|member| OdfManifest::parse(&member.content));
+        package.odf_manifest = odf_manifest.map(|member| OdfManifest::parse(&Tree::read(&member.content)));
         package.stated_digests.sort_by_key(|&(id, _)| id);
         Ok(package)
     }
@@ -164,6 +167,8 @@ impl Package {
                 let jar = self.jar.as_ref().filter(|jar| jar.manifest_id == member.id)?;
                 Some(jar.manifest.updated(&member.content, changes))
             }
+            MemberFormat::OdfManifest => document::lists::updated(&member.content, "file-entry", "full-path", changes),
+            MemberFormat::ContentTypes => document::lists::updated(&member.content, "Override", "PartName", changes),
             _ => None,
         };
         self.members.iter().filter_map(|member| Some((member, updated(member)?))).collect()

@@ -5,6 +5,7 @@
 
 use sha2::digest::DynDigest;
 
+use super::xml::stream::{Checked, Checker};
 use crate::codec::Decoding;
 use crate::error::Result;
 use crate::format::blocks::digests::Algorithm;
@@ -16,6 +17,7 @@ use crate::read::body::Body;
 pub(crate) struct Scan {
     size: u64,
     hashers: Vec<(Algorithm, Box<dyn DynDigest>)>,
+    xml: Option<Box<Checker>>,
 }
 
 /// What a [`Scan`] has learnt of content that was whole.
@@ -23,6 +25,7 @@ pub(crate) struct Scan {
 pub(crate) struct Scanned {
     pub(crate) size: u64,
     digests: Vec<(Algorithm, Box<[u8]>)>,
+    pub(crate) xml: Option<Box<Checked>>,
 }
 
 impl Scan {
@@ -36,20 +39,26 @@ impl Scan {
         self
     }
 
+    /// Parses the content as XML too.
+    pub(crate) fn with_xml(self) -> Self {
+        Self { xml: Some(Box::default()), ..self }
+    }
+
     /// Whether nothing wants to see the content, so that the decoder may take its short cuts.
     #[inline]
     pub(crate) fn is_idle(&self) -> bool {
-        self.hashers.is_empty()
+        self.hashers.is_empty() && self.xml.is_none()
     }
 
     pub(crate) fn take(&mut self, chunk: &[u8]) {
         self.size += chunk.len() as u64;
         self.hashers.iter_mut().for_each(|(_, hasher)| hasher.update(chunk));
+        self.xml.iter_mut().for_each(|checker| checker.take(chunk));
     }
 
     pub(crate) fn finish(self) -> Scanned {
         let digests = self.hashers.into_iter().map(|(algorithm, hasher)| (algorithm, finalized(hasher))).collect();
-        Scanned { size: self.size, digests }
+        Scanned { size: self.size, digests, xml: self.xml.map(|checker| Box::new(checker.finish())) }
     }
 
     /// Decodes the entry for this scan alone. `None` if its data is damaged or cannot be decoded.

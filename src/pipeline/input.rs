@@ -8,6 +8,7 @@ use crate::format::position::Offset;
 use crate::format::text;
 use crate::io::limits::Budget;
 use crate::io::source::Source;
+use crate::package::document;
 use crate::read::archive::{Archive, Unreadable};
 use crate::recover::history::{self, History, Opened};
 use crate::recover::identify::several::{self, Several};
@@ -90,6 +91,10 @@ pub(crate) fn salvage(source: &Source, history: &History, job: &Job, budget: &Bu
     let terms = Terms {
         decoding: Decoding::new(budget, job.password),
         saves_partial: job.saves_partial,
+        keeps_content_of: match job.named.and_then(Kind::document_format) {
+            Some(_) => document::is_named_as_xml,
+            None => |_| false,
+        },
         doubts_names: history.garbles_names(),
         has_own_head: Kind::by_head(source)?.is_some(),
         is_archive_name: |name| Claim::of(&text::unstated(name)).is_some(),

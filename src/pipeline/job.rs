@@ -3,6 +3,7 @@
 use crate::codec::cipher::Password;
 use crate::io::limits::{Budget, Limits};
 use crate::io::scratch::Storage;
+use crate::package::document::LostParts;
 use crate::plan::log::Keep;
 use crate::rules::kinds::Kind;
 use crate::rules::policy::Choice;
@@ -36,6 +37,8 @@ pub(crate) struct Job<'a> {
     pub(crate) repairs: bool,
     /// Salvage saves the start of an entry that is cut or holed.
     pub(crate) saves_partial: bool,
+    /// What salvage could not save, if the archive is a document.
+    pub(crate) lost_parts: &'a LostParts,
     /// Keep the bytes that a rewrite drops, for the report.
     pub(crate) records_dropped: bool,
     /// The archive is the output of an earlier round, so its names are no longer those that the flags speak of.

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::format::blocks::Role;
 use crate::format::position::EntryId;
 use crate::lint;
+use crate::lint::document::Survey;
 use crate::lint::name::collisions::Collisions;
 use crate::lint::name::path::Paths;
 use crate::lint::name::symlinks::Link;
@@ -66,12 +67,9 @@ pub(super) fn before_entries(
     // Before the passes that miss a kind's members, since it may have the better cure for that.
     lint::archive::zipped_twice::check(cx)?;
     lint::kind::check_required_members(cx);
-    lint::office::check_archive(archive, cx)?;
-    lint::odf::check_archive(archive, cx)?;
-    lint::epub::check_archive(archive, cx);
     lint::usdz::check_archive(archive, cx);
     // These two move entries to the front of the order as it stands, so they come after the sorting.
-    lint::mimetype::check_archive(archive, &mut plan.order, cx);
+    lint::mimetype::check_order(archive, &mut plan.order, cx);
     lint::jar::check_order(archive, &mut plan.order, cx);
     lint::jar::check_folders(archive, cx);
     Ok(signature)
@@ -90,11 +88,11 @@ impl EntryPasses<'_> {
     #[inline]
     pub(super) fn scan_for(&self, id: EntryId, cx: &Context) -> Scan {
         let request = cx.request;
-        if request.reads_content && request.judges_description && request.package.has_binding_digests {
-            request.package.scan_for(id)
-        } else {
-            Scan::default()
+        if !request.reads_content || !request.judges_description {
+            return Scan::default();
         }
+        let scan = if request.package.has_binding_digests { request.package.scan_for(id) } else { Scan::default() };
+        if lint::document::wants_parsed(cx.archive.directory.name(id), cx) { scan.with_xml() } else { scan }
     }
 
     pub(super) fn run(&mut self, draft: &mut Draft, cx: &mut Context) -> Result {
@@ -176,7 +174,7 @@ impl EntryPasses<'_> {
         lint::android::check_method(draft, cx)?;
         lint::jar::check_zip64(draft, cx)?;
         lint::jar::check_library(draft, cx)?;
-        lint::office::check_entry(draft, cx)?;
+        lint::office::entry::check_entry(draft, cx)?;
         lint::usdz::check_method(draft, cx)?;
 
         // The transforms work on an entry whose faults are fixed.
@@ -210,7 +208,16 @@ impl EntryPasses<'_> {
 pub(super) fn over_members(job: &Job, members: &mut Members, cx: &mut Context) -> Result {
     lint::jar::check_description(members, cx)?;
     lint::android::check_description(cx)?;
-    lint::wheel::check(&[job.name, job.location], members, cx)
+    lint::wheel::check(&[job.name, job.location], members, cx)?;
+
+    let mut survey = Survey::new(job.name, job.lost_parts, cx);
+    lint::office::parts::check(&mut survey, members, cx)?;
+    lint::odf::check(&mut survey, members, cx)?;
+    lint::epub::check(&mut survey, members, cx)?;
+    lint::mimetype::check_member(&mut survey, cx)?;
+    let mending = transform::mend::apply(&mut survey, members, cx)?;
+    survey.report(mending, members, cx);
+    Ok(())
 }
 
 /// `signature` is one that only the entries showed.

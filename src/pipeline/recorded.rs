@@ -11,7 +11,7 @@ use crate::format::text;
 use crate::io::limits::Budget;
 use crate::io::view::View;
 use crate::package::member::content_of;
-use crate::package::xml::{attribute, each_element};
+use crate::package::xml::tree::{Element, Tree};
 use crate::read::archive::{self, Archive};
 use crate::rules::kinds::{Kind, Measure, Record};
 
@@ -80,13 +80,11 @@ impl Recorded {
 
 /// The entry's name and the value, from each XML element that has both attributes.
 fn pairs(xml: &[u8], record: &Record) -> Vec<(Vec<u8>, u64)> {
-    let mut pairs = Vec::new();
-    each_element(xml, |element| {
-        let name = attribute(element, record.name).map(|name| name.replace('\\', "/").to_ascii_lowercase());
-        let value = attribute(element, record.value).and_then(|value| value.parse::<u64>().ok());
-        pairs.extend(name.map(String::into_bytes).zip(value));
-    });
-    pairs
+    let pair = |element: Element| {
+        let name = element.value_of(record.name)?.replace('\\', "/").to_ascii_lowercase();
+        Some((name.into_bytes(), element.value_of(record.value)?.parse().ok()?))
+    };
+    Tree::read(xml).elements().filter_map(pair).collect()
 }
 
 /// An entry's name as the members spell it: without percent-escapes. Case does not count.

@@ -134,7 +134,9 @@ fn run_rounds(mut planned: Planned, job: &Job, target: &Target) -> Result<Rewrit
         ensure_as_expected(&planned, &expected)?;
         staged = Some(written);
     }
-    ensure_no_new_error(&planned.analysis, &unfixed, planned.analysis.describing_members > describing_members)?;
+    let has_mended = changes.iter().any(|round: &Findings| !round.log.mended.is_empty());
+    let uncovers_description = has_mended || planned.analysis.describing_members > describing_members;
+    ensure_no_new_error(&planned.analysis, &unfixed, uncovers_description)?;
     if let Some(before) = before {
         before.ensure_kept_by(&recorded(&planned)?, kind)?;
     }
@@ -227,8 +229,8 @@ fn unfixed_errors(analysis: &Analysis) -> BTreeMap<Cause, u64> {
 
 /// Errors are counted, since one duplicate name in the input is no excuse for a second one in the output.
 ///
-/// A rewrite `uncovers_description` where it moves a package out of the folder that it was zipped with, say. What is
-/// untrue in that description was so before, only unseen.
+/// A rewrite `uncovers_description` where it moves a package out of the folder that it was zipped with, or
+/// mends the list that leads to the others. What is untrue in that description was so before, only unseen.
 fn ensure_no_new_error(output: &Analysis, known: &BTreeMap<Cause, u64>, uncovers_description: bool) -> Result {
     let was_hidden =
         |cause: &Cause| uncovers_description && matches!(cause, Cause::Rule(rule) if rule.info().described);

@@ -9,6 +9,7 @@ use super::location::Location;
 use crate::format::area::BlockId;
 use crate::format::position::{EntryId, Offset, Side};
 use crate::format::text::CodePage;
+use crate::package::document::inventory::DocumentState;
 use crate::rules::circumstance::{Circumstances, Violation};
 use crate::rules::{FixSafety, Flag, Rule, Severity};
 
@@ -124,7 +125,6 @@ pub(crate) enum MendScope {
     /// A list of the other members was made true. Nothing is lost by that.
     List,
     /// What somebody wrote was changed, so the command exits with 1 and does not replace its input.
-    #[expect(dead_code, reason = "every mend of a wheel or a jar is of a list")]
     Content,
 }
 
@@ -142,6 +142,8 @@ pub(crate) struct Log {
     /// The code page that names were converted from, which the user may have left to a guess.
     pub(crate) code_page: Option<CodePage>,
     pub(crate) mended: Vec<Mended>,
+    /// `None` unless it is a document whose parts were read.
+    pub(crate) document: Option<DocumentState>,
 }
 
 impl Log {

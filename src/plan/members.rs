@@ -13,7 +13,9 @@ use super::{recode, rename};
 use crate::error::Result;
 use crate::format::blocks::digests::Algorithm;
 use crate::format::position::EntryId;
+use crate::package::document;
 use crate::package::scan::{Scan, Scanned};
+use crate::package::xml::stream::Checked;
 use crate::read::body::Body;
 use crate::rules::Flag;
 use crate::rules::circumstance::Violation;
@@ -36,6 +38,7 @@ pub(crate) enum Edit {
     Rewrite(EntryId, Vec<u8>),
     /// A member with this name and content.
     Add(String, Vec<u8>),
+    Remove(EntryId),
 }
 
 impl Members {
@@ -48,6 +51,11 @@ impl Members {
         self.is_mending
     }
 
+    /// For a pass that finds it cannot mend, so that its findings are not reported as cured.
+    pub(crate) fn decline_to_mend(&mut self) {
+        self.is_mending = false;
+    }
+
     /// What was learnt of the entry while it was decoded. `None` if nothing was asked, or its data is not sound.
     pub(crate) fn scanned(&self, id: EntryId) -> Option<&Scanned> {
         Some(&self.scans[self.scans.binary_search_by_key(&id, |&(id, _)| id).ok()?].1)
@@ -58,9 +66,15 @@ impl Members {
         if let Some(scanned) = self.scanned(id).filter(|scanned| scanned.digest(algorithm).is_some()) {
             return Ok(Some(scanned.clone()));
         }
-        let Some(body) = body_of(id, cx)? else { return Ok(None) };
-        cx.request.decoding.budget.spend(body.sums.uncompressed)?;
-        Scan::default().with_digests([algorithm]).over_body(&body, cx.view, cx.request.decoding)
+        scan_again(id, Scan::default().with_digests([algorithm]), cx)
+    }
+
+    /// What the entry is as XML. It is decoded again if its name did not tell that it is XML.
+    pub(crate) fn xml(&self, id: EntryId, cx: &Context) -> Result<Option<Checked>> {
+        if document::is_named_as_xml(cx.archive.directory.name(id)) {
+            return Ok(self.scanned(id).and_then(|scanned| scanned.xml.as_deref().cloned()));
+        }
+        Ok(scan_again(id, Scan::default().with_xml(), cx)?.and_then(|scanned| Some(*scanned.xml?)))
     }
 
     /// Reports a fault that `--mend` cures by this `action`, and is `true` if the pass is to [mend](Self::mend) it now.
@@ -92,6 +106,13 @@ impl Members {
                 cx.change(Flag::Mend, Location::NOWHERE, "add a member", format_args!("\"{name}\": {message}"));
                 self.added.insert(name.clone(), content);
                 name
+            }
+            Edit::Remove(id) => {
+                about(Some(id), cx, |cx, location| {
+                    cx.change(Flag::Mend, location, "remove the member", format_args!("{message}"))
+                });
+                self.edited.insert(id, None);
+                cx.name_of(id)
             }
         };
         cx.log.mended.push(Mended { name, message, scope });
@@ -133,6 +154,12 @@ pub(crate) fn about<T>(
     let result = report(cx, at.map_or(Location::NOWHERE, Location::at));
     cx.entry = outer;
     result
+}
+
+fn scan_again(id: EntryId, scan: Scan, cx: &Context) -> Result<Option<Scanned>> {
+    let Some(body) = body_of(id, cx)? else { return Ok(None) };
+    cx.request.decoding.budget.spend(body.sums.uncompressed)?;
+    scan.over_body(&body, cx.view, cx.request.decoding)
 }
 
 fn body_of(id: EntryId, cx: &Context) -> Result<Option<Body>> {

@@ -105,6 +105,10 @@ impl ClosingLines {
 
 fn purpose(command: &Command) -> &'static str {
     match command.destination {
+        _ if command.cure.mends_document && command.cure.salvages => {
+            "It will not open as it is. To save what can be saved"
+        }
+        _ if command.cure.mends_document => "To make a copy that opens",
         Destination::InPlace => "To fix the rest",
         _ if command.cure.salvages => "To save what can be saved",
         Destination::SameName(_) => "To write a fixed copy under the same name",

@@ -7,6 +7,7 @@ use std::path::Path;
 use serde::{Serialize, Serializer};
 
 use super::advice::AdviceJson;
+use super::document::DocumentJson;
 use super::escape::is_active;
 use super::{CheckFormat, Subject, Summary};
 use crate::error::{Error, Result};
@@ -133,7 +134,7 @@ fn archive<R: Serialize>(
     invocation: &Invocation,
     rewrite: R,
 ) -> impl Serialize {
-    let (file, origin) = Origin::of_result(subject.file, output);
+    let (file, origin) = Origin::of_result(subject.file, output, report.advice.cure.as_ref());
     let CheckReport { entries, unverified_entries, .. } = *report;
     ArchiveJson {
         version,
@@ -282,6 +283,7 @@ fn mended<'a>(output: Option<&Path>, report: &'a RepairReport) -> impl Serialize
         output: Option<String>,
         changed: bool,
         confirmed: bool,
+        document: Option<DocumentJson>,
         lost: L,
         caveats: V,
         damage: F,
@@ -292,6 +294,7 @@ fn mended<'a>(output: Option<&Path>, report: &'a RepairReport) -> impl Serialize
         output: output.map(|path| path.display().to_string()),
         changed: report.changed(),
         confirmed: report.confirmed,
+        document: report.document.as_ref().map(DocumentJson::from),
         lost: lost(&report.lost),
         caveats: caveats(&report.caveats),
         damage: findings([&report.damage]),
@@ -333,7 +336,7 @@ pub(crate) fn write_repaired(
 pub(crate) fn write_not_repaired(out: &mut dyn Write, input: &Path, failure: &Failure) -> io::Result<()> {
     let report = serde_json::json!({
     "version": VERSION, "path": input.display().to_string(), "failure": failure.error.message(),
-    "entries": 0, "unverified_entries": 0, "output": null, "changed": false, "confirmed": false,
+    "entries": 0, "unverified_entries": 0, "output": null, "changed": false, "confirmed": false, "document": null,
     "lost": lost(&failure.lost), "caveats": [], "damage": findings(&failure.damage), "changes": [], "dropped": [], "findings": [],
     "advice": null,
     });

@@ -3,6 +3,7 @@
 pub(crate) mod advice;
 pub(crate) mod catalogue;
 pub(crate) mod diff;
+pub(crate) mod document;
 pub(crate) mod escape;
 pub(crate) mod explain;
 pub(crate) mod github;

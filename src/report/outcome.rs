@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::document;
 use super::escape::printable;
 use super::text::{self, BOLD, GOOD};
 use crate::format::plural::counted;
@@ -47,7 +48,8 @@ impl Outcome<'_> {
         };
         let (verb, output) = (if self.is_dry_run { "Would write" } else { "Wrote" }, output.to_string_lossy());
         writeln!(out, "  {verb} {BOLD}{}{BOLD:#} with {}.", printable(&output), tally(report))?;
-        let lines = partial_hint(&report.lost).into_iter().chain(caveats(report)).chain(self.name_hint());
+        let partial_hint = partial_hint(&report.lost).filter(|_| report.document.is_none());
+        let lines = partial_hint.into_iter().chain(caveats(report)).chain(self.name_hint());
         lines.into_iter().try_for_each(|line| writeln!(out, "  {}", printable(&line)))
     }
 
@@ -106,13 +108,20 @@ fn caveat_title(kind: CaveatKind) -> &'static str {
 /// The verdict on a file that passes. It names what was looked at, since a program may refuse the file for more.
 fn no_fault(check: &CheckReport) -> &'static str {
     match check.unverified_entries {
+        0 if check.findings.log.document.is_some() => {
+            "No fault was found in its ZIP structure, its checksums or the XML of its main parts"
+        }
         0 => "No fault was found in its ZIP structure or its checksums",
         _ => "No fault was found in its ZIP structure",
     }
 }
 
-/// What the output has: `3 entries; 1 is lost`.
+/// What the output has: `3 entries; 1 is lost`, or of a damaged document `12 of 20 slides; 3 pictures are lost`.
 pub(crate) fn tally(report: &RepairReport) -> String {
+    let damaged = report.document.as_ref().filter(|_| !report.is_complete());
+    if let Some(tally) = damaged.and_then(|state| document::tally(&state.inventory)) {
+        return tally;
+    }
     let may_remove = |class: Class| {
         class.safety == Some(FixSafety::Unsafe) || matches!(class.cause, Cause::Flag(Flag::Remove | Flag::RemoveJunk))
     };
@@ -134,7 +143,10 @@ pub(crate) fn caveats(report: &RepairReport) -> Vec<String> {
     match &report.lost_main {
         Some(name) => lines
             .push(format!("The main part of this {}, \"{name}\", is lost, so it will not open as it did.", kind.title)),
-        None if kind.is_plain() || report.lost.is_empty() && report.confirmed => {}
+        None if report.document.as_ref().is_some_and(|state| !state.opens) => {
+            lines.push(format!("As it is, this {} will not open, or only in a forgiving program.", kind.title))
+        }
+        None if kind.is_plain() || report.document.is_some() || report.lost.is_empty() && report.confirmed => {}
         // Programs forgive a document a lost picture, but load a package or a model whole or not at all.
         None if kind.is_document && kind.main.is_some() => lines.push(format!(
             "This {} still has its main part, but a program may refuse it for what is missing.",

@@ -173,7 +173,7 @@ impl Normalized {
         output: Option<&Path>,
         report: &NormalizeReport,
     ) -> io::Result<()> {
-        let (file, origin) = Origin::of_result(input, output);
+        let (file, origin) = Origin::of_result(input, output, report.remaining.advice.cure.as_ref());
         self.advice.add(file, origin, &report.remaining.advice);
         self.changed += u64::from(report.changed());
         self.changes += report.change_count();

@@ -46,6 +46,7 @@ circumstances! {
     SameName: "the other entry's name has the same bytes",
     SameSizes: "the other entry has the same sizes",
     InOdf: "the archive has an ODF manifest",
+    NamedForOffice: "the file has the extension of a Word, Excel or PowerPoint file",
     EncryptedPart: "the ODF manifest says that the entry is encrypted",
     NewSpringLoader: "the archive has the loader of Spring Boot 3.2 or later",
     NoEntries: "the archive has no entries",

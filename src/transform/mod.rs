@@ -6,6 +6,7 @@ pub(crate) mod break_signature;
 pub(crate) mod chmod;
 pub(crate) mod encoding;
 pub(crate) mod glob;
+pub(crate) mod mend;
 pub(crate) mod nested;
 pub(crate) mod nfc;
 pub(crate) mod recompress;

@@ -178,10 +178,10 @@ fn no_link_is_left_dangling() {
 
 #[test]
 fn a_list_of_members_stays_true() {
-    let manifest = file("META-INF/manifest.xml").data("<file-entry full-path='Pictures/a&amp;b.png'/>");
+    let content = file("content.xml").data("<image href='Pictures/a&amp;b.png'/>");
     let relations = file("word/_rels/document.xml.rels").data("<Relationship Target=\"media/a%20b.png\"/>");
     let cases = [
-        ("a.odt", vec![manifest], "Pictures/a&b.png"),
+        ("a.odt", vec![content], "Pictures/a&b.png"),
         ("a.docx", vec![file("[Content_Types].xml"), relations], "word/media/a b.png"),
     ];
     for (name, members, listed) in cases {

@@ -119,7 +119,11 @@ fn sorting_keeps_the_order_that_a_kind_relies_on() {
     ] {
         let sandbox = Sandbox::with(
             name,
-            rewritten(name, of_names(before), "--reproducible --ignore android/manifest,jar/manifest-syntax"),
+            rewritten(
+                name,
+                of_names(before),
+                "--reproducible --ignore android/manifest,jar/manifest-syntax,document/xml",
+            ),
         );
         let entries = &sandbox.run(&format!("inspect --format json {name}")).json()["entries"];
         assert_eq!(strings(entries, "name").join(" "), after);

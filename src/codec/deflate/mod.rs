@@ -15,6 +15,7 @@ pub(crate) mod pieces;
 #[cfg(test)]
 mod samples;
 pub(crate) mod shared;
+pub(crate) mod symbols;
 
 use std::io::BufRead;
 

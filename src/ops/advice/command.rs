@@ -24,8 +24,9 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
-    /// The file that the advice after a rewrite is about: its `output`, if it wrote one.
-    pub(crate) fn of_result<'a>(input: &'a Path, output: Option<&'a Path>) -> (&'a Path, Self) {
+    /// The file that the advice after a rewrite is about: its `output`, if it wrote one and that will do.
+    pub(crate) fn of_result<'a>(input: &'a Path, output: Option<&'a Path>, cure: Option<&Cure>) -> (&'a Path, Self) {
+        let output = output.filter(|_| !cure.is_some_and(|cure| cure.mends_document));
         output.map_or((input, Self::Given), |output| (output, Self::Written))
     }
 }

@@ -12,6 +12,8 @@ pub(crate) struct Cure {
     flags: BTreeMap<Flag, BTreeSet<String>>,
     /// The file is damaged, and something may be lost.
     pub(crate) salvages: bool,
+    /// It has `--mend`, for a document. That works on the damaged file, which has more of it than any copy.
+    pub(crate) mends_document: bool,
 }
 
 impl Cure {
@@ -49,11 +51,18 @@ impl Cure {
         self.flags.entry(flag).or_default().insert(value.to_owned());
     }
 
-    pub(super) fn absorb(&mut self, other: &Self) {
+    pub(crate) fn absorb(&mut self, other: &Self) {
         for (&flag, values) in &other.flags {
             self.flags.entry(flag).or_default().extend(values.iter().cloned());
         }
         self.salvages |= other.salvages;
+        self.mends_document |= other.mends_document;
+    }
+
+    /// The owner of a damaged document wants it to open, which saving its entries does not bring about.
+    pub(in crate::ops) fn aim_at_document(&mut self) {
+        self.add_if(self.salvages, Flag::Mend);
+        self.mends_document = self.has(Flag::Mend);
     }
 
     /// Whether `--nested` carries all of it into an inner archive.

@@ -1,11 +1,11 @@
-//! One flipped bit in a deflate stream, and one changed byte in stored data, as bad memory leaves them.
+//! One changed byte in stored data, as bad memory leaves it.
 
-use super::trial::{Damaged, Effort, MOST_VARIANTS};
+use super::trial::MOST_VARIANTS;
 use crate::format::CRC_POLYNOMIAL;
 
-/// The CRC is that of the decoded bytes, so there is no other way than to decode with each bit flipped in turn.
-pub(super) fn in_stream(bytes: &[u8], entry: Damaged, effort: &mut Effort) -> Option<Vec<u8>> {
-    effort.search(bytes, entry, 8 * bytes.len() as u64, |bit, variant| variant[bit as usize / 8] ^= 1 << (bit % 8))
+/// A CRC's register after one more zero bit.
+pub(super) fn shifted(register: u32) -> u32 {
+    register >> 1 ^ (CRC_POLYNOMIAL * (register & 1))
 }
 
 /// A CRC is linear: the difference between the one found and the one stated is what the error alone would give. An

@@ -7,6 +7,7 @@
 mod carriage_returns;
 pub(super) mod doubled;
 mod flipped;
+mod flipped_stream;
 mod trial;
 
 use self::trial::has_sums;
@@ -98,7 +99,7 @@ pub(crate) fn attempt(
             carriage_returns::put_back(&bytes, entry, effort).map(|bytes| (Correction::CarriageReturns, bytes))
         }
         Method::STORED => flipped::in_stored(&bytes, entry.sums.crc).map(|bytes| (Correction::Byte, bytes)),
-        _ => flipped::in_stream(&bytes, entry, effort).map(|bytes| (Correction::Bit, bytes)),
+        _ => flipped_stream::correct(&bytes, entry, effort).map(|bytes| (Correction::Bit, bytes)),
     };
     let confirmed = guessed.filter(|(_, bytes)| has_sums(bytes, entry));
     Ok(confirmed.map(|(correction, bytes)| Corrected { correction, data: Source::of_bytes(bytes) }))

@@ -31,9 +31,20 @@ pub(super) fn has_sums(bytes: &[u8], entry: Damaged) -> bool {
 pub(crate) struct Effort(u64);
 
 impl Effort {
+    /// Setting up the codes of a deflate block takes as long as decoding so many bytes, and so does reading one symbol
+    /// by itself.
+    pub(super) const OF_BLOCK: u64 = 4096;
+    pub(super) const OF_SYMBOL: u64 = 16;
+
     /// A few seconds' worth, and less for a tiny file, which the usual errors do not need it for.
     pub(crate) fn for_file(len: u64) -> Self {
         Self(len.saturating_mul(1 << 16).min(3 << 30))
+    }
+
+    /// `None` if it does not last.
+    pub(super) fn spend(&mut self, effort: u64) -> Option<()> {
+        self.0 = self.0.checked_sub(effort)?;
+        Some(())
     }
 
     /// The first of `count` variants that has the entry's sums. `make` turns a copy of `bytes` into the variant with
@@ -45,14 +56,12 @@ impl Effort {
         count: u64,
         make: impl Fn(u64, &mut Vec<u8>) + Sync,
     ) -> Option<Vec<u8>> {
-        /// Setting up the codes of a deflate block takes as long as decoding so many bytes.
-        const COST_OF_START: u64 = 4096;
         /// A CRC is so many times faster than inflating.
         const STORED_SPEED: u64 = 8;
         const SHARE: u64 = 64;
         let each = match entry.method {
             Method::STORED => entry.sums.compressed / STORED_SPEED + 1,
-            _ => entry.sums.uncompressed.saturating_add(entry.sums.compressed).saturating_add(COST_OF_START),
+            _ => entry.sums.uncompressed.saturating_add(entry.sums.compressed).saturating_add(Self::OF_BLOCK),
         };
         if count > MOST_VARIANTS || count.saturating_mul(each) > self.0 {
             return None;

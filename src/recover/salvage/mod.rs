@@ -66,6 +66,8 @@ pub(crate) struct Terms<'a> {
     pub(crate) decoding: Decoding<'a>,
     /// Save the start of an entry that is cut or holed, as NAME.partial.
     pub(crate) saves_partial: bool,
+    /// Whether what is left of the lost entry with this name is wanted in [`Losses::contents`].
+    pub(crate) keeps_content_of: fn(&[u8]) -> bool,
     /// Two headers that agree are no proof of a name.
     pub(crate) doubts_names: bool,
     /// The file opens with the head of a kind of archive, such as jmod's magic.
@@ -107,6 +109,7 @@ pub(crate) fn salvage(source: &Source, terms: Terms) -> Result<Salvage> {
 
     let damaged = partial::damaged_entries(&account, evidence);
     let partials = partial::save(if terms.saves_partial { &damaged } else { &[] }, source, &witnesses, terms.decoding)?;
+    let contents = partial::contents(&damaged, terms.keeps_content_of, source, &witnesses, terms.decoding)?;
     let caveats = caveats(&resolution.chosen, &partials, source, &witnesses, &proofs)?;
     let corrected = resolution.chosen.iter().filter_map(|entry| proofs.corrected_data(entry.proof)).collect();
     let entries: Vec<_> = resolution.chosen.into_iter().map(|entry| Saved::of(&entry, &witnesses, &proofs)).collect();
@@ -129,7 +132,8 @@ pub(crate) fn salvage(source: &Source, terms: Terms) -> Result<Salvage> {
         with_start.extend(entry.has_start(source, terms.decoding)?.then_some(entry.local.at.0));
     }
     lost.iter_mut().for_each(|entry| entry.has_unsaved_start = entry.offset.is_some_and(|at| with_start.contains(&at)));
-    let losses = Losses { entries: lost, caveats, are_all_known: !terms.doubts_names && checker.is_confirmed()? };
+    let losses =
+        Losses { contents, entries: lost, caveats, are_all_known: !terms.doubts_names && checker.is_confirmed()? };
     Ok(Salvage { archive, restorations, account, losses })
 }
 

@@ -7,11 +7,14 @@ use super::account::{Account, Fate};
 use super::loss::Loss;
 use super::propose::Evidence;
 use super::prove;
+use super::report::DamagedContent;
 use super::witness::{CentralId, HeaderId, HeaderWitness, Length, LocalId, Witnesses};
 use crate::codec::{self, Decoding, Stream};
 use crate::error::Result;
 use crate::format::descriptor::Sums;
 use crate::format::position::{Offset, Span};
+use crate::format::text;
+use crate::format::vocabulary::Method;
 use crate::io::scratch::Scratch;
 use crate::io::source::Source;
 use crate::io::view::{View, Window};
@@ -85,7 +88,7 @@ pub(super) fn save(
         }
         let has_sizes = local.length != Length::Unknown;
         let range = if has_sizes { range.head(local.sums.compressed) } else { range };
-        let input = before_hole(view, range, entry.loss == Loss::Cut)?;
+        let input = before_hole(view, range, entry.loss == Loss::Cut, local.method == Method::STORED)?;
         let size = has_sizes.then_some(local.sums.uncompressed);
         let stream = Stream { method: local.method, flags: local.flags, input, size, prepaid: 0 };
         let Sums { crc, uncompressed: len, .. } =
@@ -117,10 +120,30 @@ pub(super) fn save(
     Ok(partials)
 }
 
+/// What is left of those damaged entries whose names are wanted.
+pub(super) fn contents(
+    damaged: &[Damaged],
+    is_wanted: fn(&[u8]) -> bool,
+    source: &Source,
+    witnesses: &Witnesses,
+    decoding: Decoding,
+) -> Result<Vec<DamagedContent>> {
+    let (view, mut wanted) = (View::of(source), Vec::new());
+    for entry in damaged {
+        wanted.extend(is_wanted(&witnesses.name_bytes(HeaderId::Local(entry.id), view)?).then_some(*entry));
+    }
+    let content =
+        |partial: Partial| DamagedContent { name: text::unstated(&partial.name).into_owned(), start: partial.content };
+    Ok(save(&wanted, source, witnesses, decoding)?.into_iter().map(content).collect())
+}
+
 /// The data up to a run of zeros that stands for lost bytes: an unreadable sector, or the part of a download that never
 /// came. Real data has such runs too, and then as a rule many. So a run counts if it ends the data or is the only one.
-fn before_hole(view: View, data: Span, is_cut: bool) -> Result<Span> {
+fn before_hole(view: View, data: Span, is_cut: bool, is_stored: bool) -> Result<Span> {
     const SHORTEST_HOLE: u64 = 256;
+    /// Of a hole that goes on behind the data, only the first bytes may lie in it. Stored data often ends in zeros.
+    const SHORTEST_END_OF_STREAM: u64 = 8;
+    let shortest_end = if is_stored || is_cut { SHORTEST_HOLE } else { SHORTEST_END_OF_STREAM };
     let (mut passed, mut zeros, mut closed_runs, mut first_run) = (0, 0, 0, 0);
     view.for_each_chunk(data, |chunk| {
         for &byte in chunk {
@@ -133,7 +156,7 @@ fn before_hole(view: View, data: Span, is_cut: bool) -> Result<Span> {
     })?;
     Ok(match () {
         () if closed_runs == 1 && !is_cut => data.head(first_run),
-        () if zeros >= SHORTEST_HOLE => data.head(passed - zeros),
+        () if zeros >= shortest_end => data.head(passed - zeros),
         () => data,
     })
 }

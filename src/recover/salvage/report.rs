@@ -2,6 +2,8 @@
 
 use crate::recover::left_behind::LeftBehind;
 
+use crate::io::source::Source;
+
 /// An entry that could not be saved.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -61,8 +63,17 @@ impl CaveatKind {
     }
 }
 
+/// What is left of a lost entry's content. Nothing confirms it.
+#[derive(Debug)]
+pub(crate) struct DamagedContent {
+    pub(crate) name: String,
+    /// What could be decoded before the damage.
+    pub(crate) start: Source,
+}
+
 #[derive(Debug)]
 pub(crate) struct Losses {
+    pub(crate) contents: Vec<DamagedContent>,
     pub(crate) entries: Vec<LostEntry>,
     pub(crate) caveats: Vec<Caveat>,
     /// A whole directory confirms that no entry is missing which `entries` does not name.
@@ -70,5 +81,6 @@ pub(crate) struct Losses {
 }
 
 impl Losses {
-    pub(crate) const NONE: Self = Self { entries: Vec::new(), caveats: Vec::new(), are_all_known: true };
+    pub(crate) const NONE: Self =
+        Self { contents: Vec::new(), entries: Vec::new(), caveats: Vec::new(), are_all_known: true };
 }

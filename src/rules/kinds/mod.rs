@@ -15,6 +15,7 @@ use crate::format::blocks::alignment::Alignment;
 use crate::format::cursor::integer_at;
 use crate::format::position::{EntryId, Offset, Span};
 use crate::io::source::Source;
+use crate::package::document::DocumentFormat;
 use crate::package::member::MemberFormat;
 use crate::read::directory::Directory;
 
@@ -173,6 +174,11 @@ impl Kind {
 
     pub(crate) fn is_described_by(&self, format: MemberFormat) -> bool {
         self.description.iter().any(|&(own, _)| own == format)
+    }
+
+    /// The format of its parts, if it is a document that `--mend` knows.
+    pub(crate) fn document_format(&self) -> Option<DocumentFormat> {
+        self.description.iter().find_map(|(format, _)| format.document_format())
     }
 
     /// The entries that describe the package, sorted by id. A profile's readers take any archive for their own kind,

@@ -54,6 +54,10 @@ impl Files {
         files.with(&record, format!("{lines}{record},,\n").into_bytes())
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.0.iter().map(|(name, content)| (&**name, &**content))
+    }
+
     pub(crate) fn entries(&self) -> impl Iterator<Item = Entry> {
         self.0.iter().map(|(name, content)| {
             let entry = file(name.as_str()).data(content.clone()).stored();

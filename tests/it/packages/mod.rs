@@ -2,5 +2,8 @@
 //! judge a package are tested in rules/.
 
 pub(crate) mod build;
+mod damaged_documents;
+pub(crate) mod documents;
 mod jars;
+mod mending;
 mod wheels;

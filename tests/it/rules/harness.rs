@@ -119,7 +119,9 @@ impl RuleTest {
         let command = tip["command"].as_str().unwrap();
         self.run("check --config note.toml", "").prints(&format!("`{command}`"));
         let arguments: Vec<_> = items(&tip["arguments"]).iter().map(|word| word.as_str().unwrap()).collect();
-        let fix = Run::from(self.sandbox.command("").args(arguments).output().unwrap()).exits(0);
+        let fix = Run::from(self.sandbox.command("").args(arguments).output().unwrap());
+        let has_mended_content = command.contains("--mend") && fix.out.contains("Keep the damaged file");
+        let fix = fix.exits(has_mended_content.into());
         let fixed = self.advised_output(command);
         assert!(fixed.exists(), "`{command}` came to nothing:\n{}{}", fix.out, fix.err);
         std::fs::rename(fixed, self.sandbox.path(self.file_name)).unwrap();

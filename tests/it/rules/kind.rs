@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::packages::build::Files;
+use crate::packages::documents::letter;
 
 fn office(main: &str) -> Vec<u8> {
     archive(["[Content_Types].xml", "_rels/.rels", main].map(file))
@@ -30,8 +31,7 @@ fn name() {
         .spares(archive([file("META-INF/MANIFEST.MF")]))
         .named("in.docx")
         .fires_on(office("xl/workbook.xml"), NoFix)
-        .spares(office("word/document.xml"))
-        .spares(office("word/document2.xml"))
+        .spares(letter().zipped())
         .named("android.jar")
         .spares(archive(["AndroidManifest.xml", "resources.arsc", "android/R.class"].map(file)))
         .report();
@@ -39,7 +39,7 @@ fn name() {
     note kind/name
       it is a Word document (.docx), but is named as a ZIP archive
       help: give the file the extension of what it is
-    note kind/name
+    error kind/name
       it is an Excel workbook (.xlsx), but is named as a Word document
       help: give the file the extension of what it is
     ");

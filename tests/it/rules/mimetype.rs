@@ -29,7 +29,7 @@ fn content() {
         .report();
     assert_snapshot!(report, @r#"
     error mimetype/content
-      "mimetype", byte 38: the content is "application/epub+zip\u{a}", expected exactly "application/epub+zip"
+      "mimetype", byte 0: the content is "application/epub+zip\u{a}", expected exactly "application/epub+zip"
       help: write the file with `printf application/epub+zip > mimetype`
     "#);
 }

@@ -33,6 +33,7 @@ mod asi;
 mod comment;
 mod data;
 mod descriptor;
+mod document;
 mod epub;
 mod extra;
 mod file;

@@ -1,6 +1,7 @@
 //! The rules of rules/odf/: an OpenDocument's manifest.
 
 use super::prelude::*;
+use crate::packages::documents::{MANIFEST, open_document};
 
 #[test]
 fn manifest() {
@@ -26,7 +27,23 @@ fn media_type() {
         .report();
     assert_snapshot!(report, @r#"
     error odf/media-type
-      byte 0: `mimetype` holds "text/a&b\u{a}", the manifest has "text/a&b"
+      "mimetype", byte 0: it holds "text/a&b\u{a}", the manifest has "text/a&b"
       help: write the manifest's media type into `mimetype`, with no line break, and pack the document again
+    "#);
+}
+
+#[test]
+fn unlisted() {
+    let with = |name| open_document("text").with(name, "x");
+    let report = rule("odf/unlisted")
+        .named("a.odt")
+        .fires_on(with("content.xml~").zipped(), NoFix)
+        .spares(with("META-INF/notes").zipped())
+        .spares(with("content.xml~").replacing(MANIFEST, " m:version=\"1.2\"", "").zipped())
+        .report();
+    assert_snapshot!(report, @r#"
+    error odf/unlisted
+      "content.xml~", byte 4031: `META-INF/manifest.xml` does not list it
+      help: pack the document again without the file
     "#);
 }

@@ -1,6 +1,7 @@
 //! The rules of rules/office/: what Office Open XML asks of a package.
 
 use super::prelude::*;
+use crate::packages::documents::{TEXT, TEXT_LINKS, TYPES, letter, workbook};
 
 #[test]
 fn content_types() {
@@ -21,21 +22,26 @@ fn document(parts: impl IntoIterator<Item = Entry>) -> Vec<u8> {
     archive([file("[Content_Types].xml")].into_iter().chain(parts))
 }
 
-fn leading_to(target: &str) -> Entry {
-    let link = format!(r#"<Relationship Type="urn:relationships/officeDocument" Target="{target}"/>"#);
-    file("_rels/.rels").data(format!("<Relationships>{link}</Relationships>"))
-}
-
 #[test]
 fn relationships() {
     let report = rule("office/relationships")
         .named("in.docx")
-        .fires_on(document([file("word/document.xml")]), NoFix)
-        .spares(document([leading_to("word/document.xml"), file("word/document.xml")]))
+        .fires_on(letter().without("_rels/.rels").zipped(), NoFix)
+        .fires_on(
+            letter()
+                .replacing("_rels/.rels", "/officeDocument\"", "/other\"")
+                .replacing("_rels/.rels", "document.xml", "styles.xml")
+                .zipped(),
+            NoFix,
+        )
+        .spares(letter().zipped())
         .report();
     assert_snapshot!(report, @r#"
     error office/relationships
       the archive has no entry `_rels/.rels` that leads to "word/document.xml"
+      help: pack the document again, with the hidden file `_rels/.rels`
+    error office/relationships
+      "_rels/.rels", byte 900: no relationship of the package leads to "word/document.xml"
       help: pack the document again, with the hidden file `_rels/.rels`
     "#);
 }
@@ -44,12 +50,12 @@ fn relationships() {
 fn main_part() {
     let report = rule("office/main-part")
         .named("in.docx")
-        .fires_on(document([leading_to("word/document.xml"), file("word/styles.xml")]), NoFix)
-        .spares(document([leading_to("/Word/document2.xml"), file("word/document2.xml")]))
+        .fires_on(letter().without(TEXT).zipped(), NoFix)
+        .spares(letter().replacing("_rels/.rels", "word/", "/Word/").zipped())
         .report();
     assert_snapshot!(report, @r#"
     error office/main-part
-      byte 93: `_rels/.rels` leads to "word/document.xml", which the archive lacks
+      "_rels/.rels", byte 900: it leads to "word/document.xml", which the archive lacks
       help: save the document again from its source
     "#);
 }
@@ -103,5 +109,43 @@ fn ratio() {
     note office/ratio
       "dir/subject", byte 124: 115 bytes unpack to 102401, more than Apache POI allows by default
       optional fix: store it
+    "#);
+}
+
+#[test]
+fn part_type() {
+    let report = rule("office/part-type")
+        .named("a.docx")
+        .fires_on(letter().replacing(TYPES, "\"png\"", "\"gif\"").zipped(), NoFix)
+        .fires_on(letter().replacing(TYPES, "/word/document.xml", "/word/other.xml").zipped(), NoFix)
+        .spares(letter().replacing(TYPES, "\"png\"", "\"PNG\"").zipped())
+        .report();
+    assert_snapshot!(report, @r#"
+    error office/part-type
+      "[Content_Types].xml", byte 0: it gives "word/media/a.png" no type
+      help: save the document again from its source
+    error office/part-type
+      "[Content_Types].xml", byte 0: it gives "word/document.xml" no type but "application/xml"
+      help: save the document again from its source
+    "#);
+}
+
+#[test]
+fn unknown_id() {
+    let report = rule("office/unknown-id")
+        .named("a.xlsx")
+        .fires_on(workbook().replacing("xl/workbook.xml", "rId2", "rId9").zipped(), NoFix)
+        // Excel lists the macro modules of an old workbook so.
+        .spares(workbook().replacing("xl/workbook.xml", "rId2", "").zipped())
+        .named("a.docx")
+        .fires_on(letter().without(TEXT_LINKS).zipped(), NoFix)
+        .report();
+    assert_snapshot!(report, @r#"
+    error office/unknown-id
+      "xl/workbook.xml", byte 1354: it uses the relationship "rId9", which "xl/_rels/workbook.xml.rels" does not have
+      help: save the document again from its source, or get another copy
+    error office/unknown-id
+      "word/document.xml", byte 1222: it uses the relationship "rId2", which "word/_rels/document.xml.rels" does not have
+      help: save the document again from its source, or get another copy
     "#);
 }

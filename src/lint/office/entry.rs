@@ -1,80 +1,18 @@
-//! `office/*`: what readers of Office documents (OOXML) ask of the container.
+//! What readers of Office documents ask of each entry.
 
-use super::name::wrapping;
 use crate::error::Result;
 use crate::format::blocks::zip64;
 use crate::format::header::Field;
-use crate::format::position::EntryId;
 use crate::format::text;
-use crate::package::member::content_of;
-use crate::package::relationships;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::safe;
 use crate::plan::location::Location;
 use crate::plan::{recode, rename};
-use crate::read::archive::Archive;
-use crate::read::paths::Trail;
 use crate::rules::Rule;
 
 const CONTENT_TYPES: &[u8] = b"[Content_Types].xml";
 const RELATIONSHIPS: &[u8] = b"_rels/.rels";
-
-/// Part names are compared without regard to case, and a part may be stored in several entries, whose names go on as
-/// `/[0].piece`.
-fn holds(name: &[u8], part: &[u8]) -> bool {
-    name.split_at_checked(part.len())
-        .is_some_and(|(start, rest)| start.eq_ignore_ascii_case(part) && matches!(rest, [] | [b'/', b'[', ..]))
-}
-
-pub(crate) fn check_archive(archive: &Archive, cx: &mut Context) -> Result {
-    let find = |part: &[u8]| archive.directory.find(|name| holds(name, part));
-    if cx.wants(Rule::OfficeContentTypes) && find(CONTENT_TYPES).is_none() {
-        wrapping::cure_by_stripping(|name| holds(name, CONTENT_TYPES), cx);
-        found!(cx, Rule::OfficeContentTypes, Location::NOWHERE, None, "the archive has no entry `[Content_Types].xml`");
-    }
-    if !cx.wants(Rule::OfficeRelationships) && !cx.wants(Rule::OfficeMainPart) {
-        return Ok(());
-    }
-    // A backslash is for `name/backslash` to report, and its fix brings the part to light.
-    if let Some(id) = find(RELATIONSHIPS).or_else(|| find(b"_rels\\.rels")) {
-        return check_main_part(archive, id, cx);
-    }
-    if let Some(main) = cx.kind.main.and_then(|main| archive.directory.find(|name| main.matches(name))) {
-        let main = cx.quoted(main);
-        found!(
-            cx,
-            Rule::OfficeRelationships,
-            Location::NOWHERE,
-            None,
-            "the archive has no entry `_rels/.rels` that leads to {main}"
-        );
-    }
-    Ok(())
-}
-
-fn check_main_part(archive: &Archive, relationships: EntryId, cx: &mut Context) -> Result {
-    const LONGEST: u64 = 16 << 20;
-    let xml = content_of(archive, relationships, LONGEST, cx.request.decoding.budget)?;
-    let target = relationships::main_part(&xml.unwrap_or_default());
-    // Writers differ on whether an entry's name has the escapes of the part's, so only a plain name is looked for.
-    let Some(target) = target.filter(|target| target.is_ascii() && !target.contains(['%', ':', '#', '?'])) else {
-        return Ok(());
-    };
-    let wanted = Trail::of(&target).key().folded;
-    let is_main = |name: &[u8]| Trail::of(&text::unstated(name)).0.iter().any(|key| key.folded == wanted);
-    if archive.directory.find(is_main).is_none() {
-        let location = Location::at(archive.local_offset(relationships));
-        found!(
-            cx,
-            Rule::OfficeMainPart,
-            location,
-            None,
-            "`_rels/.rels` leads to \"{target}\", which the archive lacks"
-        );
-    }
-    Ok(())
-}
 
 #[inline]
 pub(crate) fn check_entry(draft: &mut Draft, cx: &mut Context) -> Result {

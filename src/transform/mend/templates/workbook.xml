@@ -1,0 +1,1 @@
+<workbook xmlns="{x}"><bookViews><workbookView/></bookViews><sheets/></workbook>
