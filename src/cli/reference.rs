@@ -43,7 +43,7 @@ fn rules_page_is_current() {
 #[test]
 fn profiles_page_is_current() {
     let mut page = format!("{GENERATED}\n# Profiles\n\nA profile turns rules on and raises severities. ");
-    page += "It judges the ZIP container, not what its members mean.\n";
+    page += "It judges the ZIP container and what a package says of itself, not what its members mean.\n";
     page += "To go from a reader's message to the rule, see [errors.md](errors.md).\n";
     page += "A reader that is *confirmed* takes part in the [trial](../tools/conform/README.md).\n";
     for profile in PROFILES {

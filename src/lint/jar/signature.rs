@@ -42,7 +42,7 @@ pub(super) fn check(jar: &Jar, member: &Member, members: &mut Members, cx: &mut 
         present.insert(name);
     }
     check_digests(jar, &signed, members, cx);
-    let lost = manifest.sections.iter().filter(|section| section.digests("-Digest").next().is_some());
+    let lost = manifest.sections.iter().filter(|section| section.has_digest());
     for name in lost.map(|section| section.entry_name()).filter(|name| signed.contains(name) && !present.contains(name))
     {
         let name = excerpt(&name);
@@ -55,9 +55,7 @@ pub(super) fn check(jar: &Jar, member: &Member, members: &mut Members, cx: &mut 
 /// Returns whether the signature was made for this jar, even if the manifest has changed since.
 fn check_file(file: &SignatureFile, manifest: &mut SignedManifest, members: &mut Members, cx: &mut Context) -> bool {
     let Some(mismatch) = manifest.mismatch(file) else { return true };
-    let has_digest =
-        |name: &str| manifest.sections(name).iter().any(|section| section.digests("-Digest").next().is_some());
-    if !file.parsed.sections.iter().any(|section| has_digest(&section.name())) {
+    if !manifest.shares_entries_with(file) {
         rename::mind_signature(Rule::JarForeignSignature, cx);
         let fix = risky("remove the signature's files");
         let why =

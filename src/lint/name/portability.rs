@@ -15,7 +15,9 @@ type Ban = (Rule, fn(char) -> bool, &'static str);
 const BANS: [Ban; 5] = [
     (
         Rule::NameUnprintable,
-        |character| character.general_category_group() == GeneralCategoryGroup::Other,
+        |character| {
+            !matches!(character, ' '..='~') && character.general_category_group() == GeneralCategoryGroup::Other
+        },
         "is not printable",
     ),
     (Rule::NameWindowsCharacter, is_banned_on_windows, "Windows does not allow"),

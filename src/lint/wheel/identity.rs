@@ -58,6 +58,10 @@ pub(super) fn check(file_name: Option<FileName>, layout: &Layout, cx: &mut Conte
 
     let stem = layout.dist_info.trim_end_matches(".dist-info");
     let (project, version) = stem.split_once('-').unwrap_or((stem, ""));
+    // A wheel that was given a local version after its build, such as `+cpu`, installs although METADATA lacks that.
+    let local = version.find('+').map_or("", |at| &version[at..]);
+    let stated =
+        stated.map(|(project, version)| (project, if version.contains('+') { version } else { version + local }));
     let identities = [
         file_name.map(|FileName { project, version }| Identity { place: "the file name", project, version }),
         Some(Identity { place: "the `.dist-info` folder", project, version }),

@@ -116,6 +116,11 @@ impl Section {
         self.headers.first().map(Header::value).unwrap_or_default()
     }
 
+    /// Whether it states a digest of its entry that zipfix computes.
+    pub(crate) fn has_digest(&self) -> bool {
+        self.digests("-Digest").next().is_some()
+    }
+
     /// The headers that state a digest, and whose key ends in `suffix`.
     pub(crate) fn digests(&self, suffix: &str) -> impl Iterator<Item = (Algorithm, &Header)> {
         self.headers.iter().filter_map(move |header| Some((header.algorithm(suffix)?, header)))

@@ -59,11 +59,16 @@ impl Jar {
 }
 
 fn sections_of_entries(manifest: &Manifest, directory: &Directory) -> Vec<(EntryId, usize)> {
-    let with_digests =
-        manifest.sections.iter().enumerate().filter(|(_, section)| section.digests("-Digest").next().is_some());
-    let by_name: HashMap<_, _> = with_digests.map(|(index, section)| (section.entry_name(), index)).collect();
-    let ids = directory.ids().take_while(|_| !by_name.is_empty());
-    ids.filter_map(|id| Some((id, *by_name.get(&naming::name_of(directory, id))?))).collect()
+    let with_digests = manifest.sections.iter().enumerate().filter(|(_, section)| section.has_digest());
+    let mut by_name: HashMap<_, _> = with_digests.map(|(index, section)| (section.entry_name(), index)).collect();
+    if by_name.is_empty() {
+        return Vec::new();
+    }
+    // Of entries with one name only the last gets the section. Java finds no other, and the work stays linear.
+    let with_section = |id| Some((id, by_name.remove(&naming::name_of(directory, id))?));
+    let mut sections: Vec<_> = directory.ids().rev().filter_map(with_section).collect();
+    sections.reverse();
+    sections
 }
 
 /// The entries that hold a certificate and a signature over the signature file of the same stem.

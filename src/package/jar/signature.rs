@@ -1,7 +1,9 @@
 //! A jar's signature file, `META-INF/NAME.SF`. It states digests of the manifest, which states digests of the entries.
 //! The certificate and the signature over the file itself are in `NAME.RSA`, `.DSA` or `.EC`, which is never read.
 
-use foldhash::HashMap;
+use std::borrow::Cow;
+
+use foldhash::{HashMap, HashSet};
 
 use super::manifest::{Manifest, Section};
 use crate::format::blocks::digests::Algorithm;
@@ -31,6 +33,8 @@ pub(crate) struct SignedManifest<'a> {
     manifest: &'a Manifest,
     content: &'a [u8],
     sections: HashMap<String, Vec<&'a Section>>,
+    /// The names of the sections that state a digest.
+    with_digest: HashSet<Cow<'a, str>>,
     digests: HashMap<(Part, Algorithm), Vec<u8>>,
 }
 
@@ -50,11 +54,13 @@ impl<'a> SignedManifest<'a> {
         for section in &manifest.sections {
             sections.entry(section.name().into_owned()).or_default().push(section);
         }
-        Self { manifest, content, sections, digests: HashMap::default() }
+        let with_digest = manifest.sections.iter().filter(|section| section.has_digest()).map(Section::name).collect();
+        Self { manifest, content, sections, with_digest, digests: HashMap::default() }
     }
 
-    pub(crate) fn sections(&self, name: &str) -> &[&'a Section] {
-        self.sections.get(name).map_or(&[], Vec::as_slice)
+    /// Whether the manifest states a digest of any entry that the signature file names.
+    pub(crate) fn shares_entries_with(&self, file: &SignatureFile) -> bool {
+        file.parsed.sections.iter().any(|section| self.with_digest.contains(&*section.name()))
     }
 
     /// The first part that is not as it was signed. Signing a jar again may add sections to the manifest, so where
@@ -72,7 +78,7 @@ impl<'a> SignedManifest<'a> {
         }
         file.parsed.sections.iter().find_map(|stated| {
             let name = stated.name().into_owned();
-            if self.sections(&name).is_empty() {
+            if !self.sections.contains_key(&name) {
                 return Some(Mismatch::MissingSection(name));
             }
             let parts = [Part::Sections(name.clone()), Part::BareSections(name.clone())];
@@ -86,7 +92,7 @@ impl<'a> SignedManifest<'a> {
     }
 
     fn digest(&mut self, part: Part, algorithm: Algorithm) -> &[u8] {
-        let Self { manifest, content, sections, digests } = self;
+        let Self { manifest, content, sections, digests, .. } = self;
         digests.entry((part, algorithm)).or_insert_with_key(|(part, _)| {
             let mut scan = Scan::default().with_digests([algorithm]);
             let named = |name: &String| sections.get(name).into_iter().flatten();

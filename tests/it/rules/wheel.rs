@@ -119,6 +119,8 @@ fn identity() {
         .named(WHEEL_NAME)
         .fires_on(rebuilt(METADATA, "Name: p", "Name: q"), NoFix)
         .spares(rebuilt(METADATA, "Name: p\nVersion: 1", "Name: P\nVersion: v1.0"))
+        .named("p-1+cpu-py3-none-any.whl")
+        .spares(wheel_of("p", "1+cpu").replacing("p-1+cpu.dist-info/METADATA", "1+cpu", "1").recorded().zipped())
         .report();
     assert_snapshot!(report, @r#"
     error wheel/identity
