@@ -12,11 +12,15 @@ use crate::io::scratch::Storage;
 use crate::io::source::Source;
 use crate::io::view::View;
 use crate::ops::check::Checker;
+use crate::ops::diff::difference::Side;
+use crate::ops::diff::lines;
 use crate::ops::fix::{FixOutput, Fixer, When};
 use crate::ops::inspect::Inspection;
 use crate::package::android_manifest::AndroidManifest;
 use crate::package::jar::manifest::Manifest;
 use crate::package::jar::signature::{SignatureFile, SignedManifest};
+use crate::package::stamps::StampFormat;
+use crate::package::stamps::bytecode::{self, Validity};
 use crate::package::wheel::file_name::{FileName, parse_version};
 use crate::package::wheel::headers::Headers;
 use crate::package::wheel::record::{LineEdit, Record, Row};
@@ -142,5 +146,30 @@ pub fn jar_manifest(input: &[u8]) {
 pub fn android_manifest(input: &[u8]) {
     if let Ok(manifest) = AndroidManifest::parse(input) {
         assert_eq!(AndroidManifest::parse(&[input, b"more"].concat()), Ok(manifest));
+    }
+}
+
+/// Reads the bytes as each member that may have build stamps. Panics unless a second run would change nothing.
+pub fn stamps(input: &[u8]) {
+    let time = jiff::Timestamp::constant(1_700_000_001, 0);
+    for name in ["META-INF/MANIFEST.MF", "git.properties", "a.html", "docProps/core.xml", "meta.xml", "a.opf"] {
+        let format = StampFormat::of(name.as_bytes(), |_| true).unwrap();
+        let Some(first) = format.evened(name.as_bytes(), input, time) else { continue };
+        assert!(format.evened(name.as_bytes(), &first.bytes, time).is_none_or(|second| second.bytes == first.bytes));
+    }
+    if let Some(header) = bytecode::Header::parse(input) {
+        assert_eq!(header.evened(input, Validity::Never).bytes.len(), input.len());
+    }
+}
+
+/// Compares the two halves of the bytes as texts. Panics unless each line that is shown stands where it is said to.
+pub fn diff_lines(input: &[u8]) {
+    let (a, b) = input.split_at(input.len() / 2);
+    let (Some((a, _)), Some((b, _))) = (lines::as_text(a), lines::as_text(b)) else { return };
+    let shown = lines::compare([&a, &b], 20).shown;
+    assert_eq!(shown.is_empty(), a == b);
+    for line in shown {
+        let whole = if line.side == Side::A { &a } else { &b }.split('\n').nth(line.number as usize - 1).unwrap();
+        assert!(String::from_iter(whole.chars().skip(line.column as usize - 1)).starts_with(&line.text));
     }
 }

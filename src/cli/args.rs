@@ -276,12 +276,16 @@ pub(super) struct ChangeArgs {
     /// Where an archive holds nothing but another archive, write that one in its place
     #[arg(long)]
     pub(super) take_inner: bool,
-    /// Also apply the fixes, --reproducible, --strip, --encoding and --convert-unix1 to the archives inside
+    /// Also apply the fixes, --reproducible, --members, --strip, --encoding and --convert-unix1 to the archives inside
     #[arg(long)]
     pub(super) nested: bool,
     /// Make the same files give the same bytes, whatever zone, user, umask or order they were zipped in
     #[arg(long)]
     pub(super) reproducible: bool,
+    /// With --reproducible, also even out when, where and by whom members were built: in jar manifests, properties
+    /// files, javadoc, .pyc files, and the metadata of documents
+    #[arg(long, requires = "reproducible")]
+    pub(super) members: bool,
     /// The time for --reproducible: RFC 3339, a date, or seconds since 1970 [default: SOURCE_DATE_EPOCH, else 1980-02-01]
     #[arg(long, value_name = "TIME", requires = "reproducible", value_parser = time, allow_negative_numbers = true)]
     pub(super) mtime: Option<SystemTime>,
@@ -355,6 +359,8 @@ pub(super) struct DiffArgs {
     pub(super) folding: Folding,
     #[command(flatten)]
     pub(super) limits: LimitArgs,
+    #[command(flatten)]
+    pub(super) nesting: NestingArgs,
 }
 
 #[derive(Clone, Copy, Debug, Args)]

@@ -10,8 +10,11 @@ use crate::report;
 pub(super) fn run(args: &DiffArgs, out: &mut Stdout) -> Result<Exit> {
     const EXAMPLES: u64 = 20;
     let paths = [&*args.a, &*args.b];
-    let diff =
-        ops::diff::diff(paths, args.limits.into(), args.folding.keep(args.format == PlainFormat::Text, EXAMPLES))?;
+    let diff = ops::diff::diff(
+        paths,
+        args.nesting.with(args.limits),
+        args.folding.keep(args.format == PlainFormat::Text, EXAMPLES),
+    )?;
     out.emit(|out| match args.format {
         PlainFormat::Text => report::diff::write_text(out, &diff),
         PlainFormat::Json => report::diff::write_json(out, paths, &diff),

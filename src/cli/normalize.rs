@@ -127,6 +127,7 @@ pub(super) fn options(args: ChangeArgs) -> Result<NormalizeOptions> {
         take_inner: args.take_inner,
         nested: args.nested,
         reproducible: args.reproducible,
+        members: args.members,
         mtime: if args.reproducible && args.mtime.is_none() { source_date_epoch()? } else { args.mtime },
         ..NormalizeOptions::default()
     })

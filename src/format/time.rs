@@ -11,7 +11,7 @@ use jiff::{SignedDuration, Timestamp};
 pub(crate) struct DosTime(pub(crate) u32);
 
 impl DosTime {
-    const EARLIEST: Self = Self(0x0021_0000);
+    pub(crate) const EARLIEST: Self = Self(0x0021_0000);
     /// 1980-02-01: far enough from the epoch to stay valid in every zone.
     pub(crate) const REPRODUCIBLE: Self = Self(0x0041_0000);
 

@@ -1,22 +1,27 @@
 //! `reproducible/*`: whatever differs between two archives of the same files. `--reproducible` applies the fixes.
 
+use crate::error::Result;
 use crate::format::blocks::alignment::{self, Alignment};
 use crate::format::blocks::{asi, pkware};
 use crate::format::header::{Field, Fields};
 use crate::format::position::{EntryId, Side};
 use crate::format::time::DosTime;
 use crate::format::vocabulary::{FileType, Flags, Host, Method, Mode};
+use crate::package::stamps::StampFormat;
+use crate::package::stamps::bytecode::Header;
 use crate::plan::context::Context;
 use crate::plan::draft::Draft;
 use crate::plan::fix::{by_proof, safe};
 use crate::plan::frame::Frame;
 use crate::plan::location::Location;
-use crate::plan::order;
+use crate::plan::log::Need;
 use crate::plan::removal::{self, Removal};
+use crate::plan::stamped::{self, Head};
 use crate::plan::zip64_form;
+use crate::plan::{order, rename};
 use crate::read::archive::Archive;
 use crate::read::body::Proof;
-use crate::rules::{Rule, Severity};
+use crate::rules::{Flag, Rule, Severity};
 
 /// The new order, if the entries or the directory are in another.
 pub(crate) fn check_order(archive: &Archive, cx: &mut Context) -> Option<Vec<EntryId>> {
@@ -84,12 +89,64 @@ fn check_descriptor(draft: &mut Draft, cx: &mut Context) {
     }
 }
 
-fn check_time(draft: &mut Draft, cx: &mut Context) {
-    let (asked, common) = (cx.request.time, cx.request.special_entries.common_time);
+/// The members that record their build. Only `--members` changes them.
+#[inline]
+pub(crate) fn check_stamps(draft: &Draft, cx: &mut Context) -> Result {
+    if !cx.wants(Rule::ReproducibleMember) || !cx.request.reads_content {
+        return Ok(());
+    }
+    let Some(format) = Head::format_of(draft, cx) else { return Ok(()) };
+    let Some(head) = Head::read(format, draft, cx)? else { return Ok(()) };
+    let mut stamps = head.stamps(draft);
+    stamps.retain(|stamp| stamp.varies(cx.request.special_entries.common_time));
+    if !stamps.is_empty() {
+        let (location, stamps) = (Location::at(draft.body.data.start), stamped::listed(&stamps));
+        found!(cx, Rule::ReproducibleMember, location, None, "it records its build in {stamps}");
+        rename::mind_signature(Rule::ReproducibleMember, cx);
+        if draft.body.is_encrypted() {
+            cx.log.set_need(Flag::Members, Need::Barred);
+        }
+    }
+    Ok(())
+}
+
+/// Python uses a `.pyc` file only while its source has the time that it states. This tells of one that loses that.
+#[inline]
+pub(crate) fn report_stale_bytecode(draft: &Draft, cx: &mut Context) -> Result {
+    let request = cx.request;
+    if !request.policy.fixes(Rule::ReproducibleTime) || !request.rewrites || !request.reads_content {
+        return Ok(());
+    }
+    let format = Head::format_of(draft, cx).filter(|&format| format == StampFormat::Bytecode);
+    let Some((format, source)) = format.and_then(|format| Some((format, stamped::source_of(draft.id, cx)?))) else {
+        return Ok(());
+    };
+    let (fields, wanted) = (cx.archive.directory.raw(source).fields, wanted_time(source, cx));
+    if fields.modified != wanted
+        && !fields.password_depends_on_time()
+        && let Some(header) = Head::read(format, draft, cx)?.and_then(|head| Header::parse(&head.bytes))
+        && stamped::fresh_source(&header, draft.id, cx).is_some()
+        && !header.fits(wanted, 0)
+    {
+        let (location, source) = (Location::at(draft.body.data.start), cx.quoted(source));
+        let message = format_args!(
+            "the bytecode goes stale, since {source} gets another time, and Python will compile that again; \
+             to keep it fresh, use --reproducible --members on the original"
+        );
+        cx.change(Flag::StaleBytecode, location, "leave its content as it is", message);
+    }
+    Ok(())
+}
+
+fn wanted_time(id: EntryId, cx: &Context) -> DosTime {
+    let special = cx.request.special_entries;
     // Where the entries have no one time, a gate names those that differ from the first.
-    let first = cx.request.special_entries.first_time.filter(|_| !cx.request.rewrites);
-    let wanted =
-        cx.request.special_entries.time_of(draft.id, asked.or(common).or(first).unwrap_or(DosTime::REPRODUCIBLE));
+    let first = special.first_time.filter(|_| !cx.request.rewrites);
+    special.time_of(id, cx.request.time.or(special.common_time).or(first).unwrap_or(DosTime::REPRODUCIBLE))
+}
+
+fn check_time(draft: &mut Draft, cx: &mut Context) {
+    let (asked, wanted) = (cx.request.time, wanted_time(draft.id, cx));
     let Some(header) = draft.entry.headers().into_iter().find(|header| header.fields.modified != wanted) else {
         return;
     };

@@ -186,6 +186,7 @@ impl Checker {
             records_dropped: false,
             is_later_round: false,
             is_copy_of_verified: false,
+            is_inner: false,
             nesting: None,
         }
     }
@@ -218,7 +219,7 @@ impl Checker {
         progress: Progress,
         reports: &mut Vec<Nested>,
     ) -> Result {
-        let job = self.job(&[location], location, progress);
+        let job = Job { is_inner: !trail.is_empty(), ..self.job(&[location], location, progress) };
         let input = Input::read(source, budget)?;
         let mut analysis = analysis::analyze(&input, &job, budget, Purpose::CheckNested)?;
         let source = &input.into_source();

@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::time::SystemTime;
 
+use jiff::Timestamp;
+
 use super::check::{CheckOptions, CheckReport, Checker};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::time::DosTime;
@@ -17,7 +19,7 @@ use crate::pipeline::job::{Job, Progress};
 use crate::pipeline::rewrite::{self, Rewritten};
 use crate::plan::dropped::Dropped;
 use crate::plan::findings::{self, Finding, Findings};
-use crate::plan::log::{Keep, Log};
+use crate::plan::log::{Cause, Class, Keep, Log};
 
 use crate::rules::{Flag, Rule, Severity};
 use crate::transform::chmod::Chmod;
@@ -67,10 +69,13 @@ pub struct NormalizeOptions {
     pub store: Vec<String>,
     /// Where the archive holds nothing but another archive, write that one. All other options then apply to it.
     pub take_inner: bool,
-    /// Also apply the fixes, `reproducible`, `strip`, `encoding` and `convert_unix1` to the archives inside.
+    /// Also apply the fixes, `reproducible`, `members`, `strip`, `encoding` and `convert_unix1` to the archives inside.
     pub nested: bool,
     /// Make the output depend on nothing but the entries' names, content, comments and execute bits.
     pub reproducible: bool,
+    /// With `reproducible`, also even out the values in members that record when, where and by whom they were built.
+    /// Without it, this is an error.
+    pub members: bool,
     /// The time for every entry under `reproducible`; else 1980-02-01. The environment is not read.
     pub mtime: Option<SystemTime>,
     /// Replace the output if it exists. The output may then be the input.
@@ -158,14 +163,16 @@ impl Normalizer {
         let globs = |patterns: &[String], flag| -> Result<Vec<_>> {
             patterns.iter().map(|pattern| EntryGlob::parse(pattern, flag)).collect()
         };
+        if options.members && !options.reproducible {
+            return Err(Error::option("--members goes with --reproducible"));
+        }
+        let time = options.reproducible.then(|| one_time(options.mtime)).transpose()?;
         checker.transforms = Transforms {
             encoding: options.encoding.as_deref().map(Encoding::parse).transpose()?,
             strip: Strip::parse(&options.strip)?,
             chmod: options.chmod.iter().map(|text| Chmod::parse(text)).collect::<Result<_>>()?,
-            time: options
-                .reproducible
-                .then(|| options.mtime.map_or(Ok(DosTime::REPRODUCIBLE), dos_time))
-                .transpose()?,
+            time: time.map(|(_, in_header)| in_header),
+            stamp_time: time.map(|(instant, _)| instant).filter(|_| options.members),
             remove: globs(&options.remove, Flag::Remove)?,
             rename: options.rename.iter().map(|text| Rename::parse(text)).collect::<Result<_>>()?,
             store: globs(&options.store, Flag::Store)?,
@@ -254,6 +261,7 @@ impl Rewriter for Normalizer {
             keep: Keep(1),
             unsafe_fixes: self.unsafe_fixes,
             nesting: Some(nesting),
+            is_inner: true,
             ..self.checker.job(&[nesting.location], nesting.location, &|_| ())
         };
         let input = Input::read(source, &job.budget())?;
@@ -271,8 +279,10 @@ impl Rewriter for Normalizer {
                 format_args!("it is damaged [{}]", causes([&faults]).join(", ")),
             ));
         }
+        let is_stale = |class: Class| class.cause == Cause::Flag(Flag::StaleBytecode);
+        let stales_bytecode = changes.iter().any(|round| round.log.count(is_stale) > 0);
         let changes = causes(changes.iter().map(|round| &round.log));
-        Ok(Inner { output: staged.map(|staged| staged.source), changes, faults: causes([&faults]) })
+        Ok(Inner { output: staged.map(|staged| staged.source), changes, faults: causes([&faults]), stales_bytecode })
     }
 }
 
@@ -297,8 +307,13 @@ fn temporary_target() -> Result<Target> {
     Ok(Target::DryRun(TargetFile::new(&std::env::temp_dir().join("zipfix"), true)?))
 }
 
-fn dos_time(time: SystemTime) -> Result<DosTime> {
-    let time = jiff::Timestamp::try_from(time).ok().and_then(DosTime::from_instant);
+/// The time for `--reproducible`, to the second and as a header holds it.
+fn one_time(given: Option<SystemTime>) -> Result<(Timestamp, DosTime)> {
+    let instant = match given {
+        Some(time) => Timestamp::try_from(time).ok(),
+        None => DosTime::REPRODUCIBLE.as_seconds().and_then(|seconds| Timestamp::from_second(seconds).ok()),
+    };
+    let time = instant.and_then(|instant| Some((instant.max(Timestamp::UNIX_EPOCH), DosTime::from_instant(instant)?)));
     time.ok_or_else(|| {
         Error::option("the time for --reproducible is after 2107, the last year that a ZIP header can hold")
     })

@@ -14,6 +14,7 @@ pub(crate) mod member;
 pub(crate) mod odf_manifest;
 pub(crate) mod office;
 pub(crate) mod scan;
+pub(crate) mod stamps;
 pub(crate) mod wheel;
 pub(crate) mod xml;
 

@@ -39,7 +39,7 @@ use crate::rules::kinds::Kind;
 use crate::rules::kinds::detect::Detection;
 use crate::rules::policy::Policy;
 use crate::transform::encoding::Encoding;
-use crate::transform::{add_folders, repair, update_lists};
+use crate::transform::{self, add_folders, repair, update_lists};
 
 #[derive(Debug, Default)]
 pub(crate) struct Analysis {
@@ -216,6 +216,9 @@ fn run_passes(
     passes::over_members(job, &mut members, &mut cx)?;
     if !all.changes.is_empty() {
         plan.updated_lists = update_lists::apply(&all.changes, &mut members, &mut cx)?;
+    }
+    if let Some(time) = job.transforms.stamp_time.filter(|_| job.minds_stamps(cx.request)) {
+        transform::members::apply_to_manifest(time, &all.changes, &mut members, &mut cx)?;
     }
     plan.updated_lists.extend(members.edited.keys());
     let adds_members = !members.added.is_empty();

@@ -4,6 +4,7 @@ use crate::codec::cipher::Password;
 use crate::io::limits::{Budget, Limits};
 use crate::io::scratch::Storage;
 use crate::package::document::LostParts;
+use crate::plan::context::Request;
 use crate::plan::log::Keep;
 use crate::rules::kinds::Kind;
 use crate::rules::policy::Choice;
@@ -45,6 +46,8 @@ pub(crate) struct Job<'a> {
     pub(crate) is_later_round: bool,
     /// The archive's data was copied from entries that salvage has verified. It is compared with that, and not decoded.
     pub(crate) is_copy_of_verified: bool,
+    /// The archive is an entry of another.
+    pub(crate) is_inner: bool,
     /// For `--nested`.
     pub(crate) nesting: Option<Nesting<'a>>,
 }
@@ -63,6 +66,11 @@ impl Job<'_> {
     /// Whether the archive comes from standard input, and so has no name.
     pub(crate) fn is_piped(&self) -> bool {
         self.location == "-"
+    }
+
+    /// A signed archive inside another is somebody else's work, and so the same in every build of the outer one.
+    pub(super) fn minds_stamps(&self, request: &Request) -> bool {
+        !(self.is_inner && request.has_signed_members)
     }
 
     /// Each reading of the archive is held to the limits by itself.

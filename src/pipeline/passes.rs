@@ -179,6 +179,15 @@ impl EntryPasses<'_> {
 
         // The transforms work on an entry whose faults are fixed.
         transform::break_signature::remove_from_entry(self.signature_removal, draft, cx)?;
+        // Before any pass that gives the entry new data: whether bytecode is fresh shows only in this round.
+        match transforms.stamp_time {
+            _ if !self.job.minds_stamps(cx.request) => {}
+            Some(time) => transform::members::apply(time, draft, cx)?,
+            None => {
+                lint::reproducible::check_stamps(draft, cx)?;
+                lint::reproducible::report_stale_bytecode(draft, cx)?;
+            }
+        }
         let is_stored = !draft.dropped && transform::store::apply(&transforms.store, draft, cx)?;
         if let Some(method) = transforms.recompress.filter(|_| !draft.dropped && !is_stored) {
             transform::recompress::apply(method, draft, cx)?;

@@ -30,6 +30,7 @@ pub(crate) mod removal;
 pub(crate) mod rename;
 pub(crate) mod setting;
 pub(crate) mod special_entries;
+pub(crate) mod stamped;
 pub(crate) mod texts;
 pub(crate) mod zip64_form;
 

@@ -87,6 +87,20 @@ pub(crate) fn replace(draft: &mut Draft, content: &Source, cx: &Context) -> Resu
     Ok(())
 }
 
+/// Whether [`convert`] to deflate would give the entry the data that it has. For an entry that has no [`obstacle`].
+pub(crate) fn is_deflated_by_us(body: &Body, cx: &Context) -> Result<bool> {
+    let (mut rest, mut is_same) = (body.data, body.method == Method::DEFLATE);
+    let mut compare = |bytes: &[u8]| {
+        is_same = is_same && *cx.view.read(rest.head(bytes.len() as u64))? == *bytes;
+        rest = rest.skip(bytes.len() as u64);
+        Ok(())
+    };
+    let mut encoder = Encoder::new(&mut compare);
+    body.decode(cx.view, cx.request.decoding, &mut |chunk| encoder.write(chunk))?;
+    encoder.finish()?;
+    Ok(is_same && rest.is_empty())
+}
+
 fn encode(method: Method, spool: &Spool, produce: impl FnOnce(Consumer) -> Result) -> Result<Vec<Span>> {
     let mut spans = Vec::new();
     let mut append = |bytes: &[u8]| spool.append(bytes, &mut spans);

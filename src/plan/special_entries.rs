@@ -38,6 +38,8 @@ pub(crate) struct SpecialEntries {
     has_lists: OnceLock<bool>,
     /// The new last segment of each path that Windows refuses, by the path's key. Chosen only if one is renamed.
     pub(crate) substitutes: OnceLock<HashMap<u64, String>>,
+    /// The source of each `.pyc` file that has one. Looked up only if there is such a file.
+    pub(super) python_sources: OnceLock<foldhash::HashMap<EntryId, EntryId>>,
 }
 
 impl SpecialEntries {

@@ -105,6 +105,9 @@ pub(crate) enum Flag {
     Rename,
     Repair,
     Reproducible,
+    Members,
+    /// Follows from a new time for the source of a `.pyc` file.
+    StaleBytecode,
     Store,
     Strip,
     StripComponents,
@@ -132,6 +135,8 @@ impl Flag {
             Self::Rename => "--rename",
             Self::Repair => "repair",
             Self::Reproducible => "--reproducible",
+            Self::Members => "--members",
+            Self::StaleBytecode => "stale-bytecode",
             Self::Store => "--store",
             Self::Strip => "--strip",
             Self::StripComponents => "--strip-components",
@@ -158,7 +163,16 @@ impl Flag {
 
     /// Whether `--nested` applies it to inner archives too.
     pub(crate) fn applies_inside(self) -> bool {
-        matches!(self, Self::ConvertUnix1 | Self::Encoding | Self::ExtendSelect | Self::Nested | Self::UnsafeFixes)
+        matches!(
+            self,
+            Self::ConvertUnix1
+                | Self::Encoding
+                | Self::ExtendSelect
+                | Self::Members
+                | Self::Nested
+                | Self::Reproducible
+                | Self::UnsafeFixes
+        )
     }
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod break_signature;
 pub(crate) mod chmod;
 pub(crate) mod encoding;
 pub(crate) mod glob;
+pub(crate) mod members;
 pub(crate) mod mend;
 pub(crate) mod nested;
 pub(crate) mod nfc;
@@ -17,6 +18,8 @@ pub(crate) mod store;
 pub(crate) mod strip;
 pub(crate) mod strip_components;
 pub(crate) mod update_lists;
+
+use jiff::Timestamp;
 
 use self::chmod::Chmod;
 use self::encoding::Encoding;
@@ -35,6 +38,8 @@ pub(crate) struct Transforms {
     pub(crate) chmod: Vec<Chmod>,
     /// The time that `--reproducible` gives every entry.
     pub(crate) time: Option<DosTime>,
+    /// The time that `--members` gives the dates in members. Unlike that of an entry, it may have odd seconds.
+    pub(crate) stamp_time: Option<Timestamp>,
     pub(crate) remove: Vec<EntryGlob>,
     pub(crate) remove_junk: bool,
     pub(crate) rename: Vec<Rename>,
@@ -51,7 +56,8 @@ pub(crate) struct Transforms {
 impl Transforms {
     /// Those that `--nested` applies inside. The others name entries or methods, and mean those of the archive itself.
     pub(crate) fn for_inner_archives(&self) -> Self {
-        Self { encoding: self.encoding, strip: self.strip.clone(), time: self.time, ..Self::default() }
+        let Self { encoding, time, stamp_time, .. } = *self;
+        Self { encoding, strip: self.strip.clone(), time, stamp_time, ..Self::default() }
     }
 
     /// Whether one of them goes by an entry's name or data.
@@ -59,6 +65,7 @@ impl Transforms {
         let Self {
             encoding: _,
             strip: _,
+            stamp_time: _,
             mend: _,
             nfc: _,
             add_folders: _,

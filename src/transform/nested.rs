@@ -53,6 +53,8 @@ pub(crate) struct Inner {
     pub(crate) changes: Vec<&'static str>,
     /// Those behind the faults that remain.
     pub(crate) faults: Vec<&'static str>,
+    /// The changes make a `.pyc` file in it stale, or in an archive further in.
+    pub(crate) stales_bytecode: bool,
 }
 
 pub(crate) fn apply(nesting: Nesting, draft: &mut Draft, cx: &mut Context) -> Result {
@@ -76,19 +78,26 @@ pub(crate) fn apply(nesting: Nesting, draft: &mut Draft, cx: &mut Context) -> Re
     }
     let path = format!("{}!/{name}", nesting.location);
     let inner = Nesting { location: &path, depth, budget: Some(budget), ..nesting };
-    let Inner { output, changes, faults } = match descend(depth, || nesting.rewriter.rewrite_inner(&source, inner)) {
-        Err(error) if error.kind() == ErrorKind::Signed => return leave("a change would break its signature", cx),
-        Err(error) if matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Refused) => {
-            return leave(error.message(), cx);
-        }
-        inner => inner?,
-    };
+    let Inner { output, changes, faults, stales_bytecode } =
+        match descend(depth, || nesting.rewriter.rewrite_inner(&source, inner)) {
+            Err(error) if error.kind() == ErrorKind::Signed => return leave("a change would break its signature", cx),
+            Err(error) if matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Refused) => {
+                return leave(error.message(), cx);
+            }
+            inner => inner?,
+        };
     if let Some(output) = output {
         if let Some(why) = obstacle {
             return leave(why, cx);
         }
         let message = format_args!("the inner archive needs changes for {}", changes.join(", "));
         cx.change(Flag::Nested, location, "rewrite the inner archive", message);
+        if stales_bytecode {
+            let message = format_args!(
+                "bytecode in the inner archive goes stale; to keep it fresh, use --reproducible --members on the original"
+            );
+            cx.change(Flag::StaleBytecode, location, "leave the bytecode as it is", message);
+        }
         recode::replace(draft, &output, cx)?;
     } else if !faults.is_empty() {
         let message = format_args!("the inner archive still has {}", faults.join(", "));

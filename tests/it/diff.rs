@@ -1,8 +1,9 @@
 //! `zipfix diff`.
 
 use crate::builder::{among, archive, bytes, file};
+use crate::packages::build::{Files, jar};
 use crate::pieces::*;
-use crate::sandbox::{Run, Sandbox, strings};
+use crate::sandbox::{Run, Sandbox, items, strings};
 
 fn diff(a: Vec<u8>, b: Vec<u8>, flags: &str) -> Run {
     Sandbox::with("a.zip", a).write("b.zip", b).run(&format!("diff {flags} a.zip b.zip"))
@@ -65,4 +66,70 @@ fn archives_are_compared_under_their_wrappings() {
     let report = sandbox.run("diff --format json a.zip b.zip").exits(1).json();
     assert_eq!(strings(&report["differences"], "kind"), ["layout"]);
     sandbox.run("diff a.zip b.zip").prints("gzip");
+}
+
+fn holding(name: &str, content: impl Into<Vec<u8>>) -> Vec<u8> {
+    Files::default().with(name, content.into()).zipped()
+}
+
+#[test]
+fn lines_are_shown_with_their_numbers_and_escaped() {
+    let (a, b) = (holding("a.txt", "same\nold\nend\n"), holding("a.txt", "same\n\x1b[1mnew\nend\r\n"));
+    let run = diff(a.clone(), b.clone(), "").exits(1);
+    insta::assert_snapshot!(run.out, @r#"
+    the archives differ in content
+
+    content (1)
+      "a.txt"
+        -2: old
+        +2: \u{1b}[1mnew
+        -3: end  (line end: LF)
+        +3: end  (line end: CRLF)
+    "#);
+    let report = diff(a, b, "--format json").json();
+    assert_eq!(strings(&report["differences"][0]["lines"], "text"), ["old", "\x1b[1mnew", "end", "end"]);
+    diff(holding("a.txt", "a"), holding("a.txt", "\u{feff}a"), "")
+        .prints("encoding: UTF-8 -> UTF-8 with a byte order mark");
+}
+
+#[test]
+fn the_text_report_is_bounded_whatever_the_members_hold() {
+    let noisy =
+        |mark: &str| {
+            archive((0..30).map(|n| {
+                file(format!("{n}").into_bytes()).data(format!("{}\n", mark.repeat(500)).repeat(50).into_bytes())
+            }))
+        };
+    let run = diff(noisy("\x1b"), noisy("\u{202e}"), "").prints("and more lines");
+    assert!(run.out.len() < 25_000, "{}", run.out.len());
+}
+
+#[test]
+fn inner_archives_are_compared_as_deep_as_the_limit_allows() {
+    let war = |text| holding("lib/a.jar", holding("b.zip", holding("c.txt", text)));
+    diff(war("old"), war("new"), "").prints("\"lib/a.jar!/b.zip!/c.txt\"").prints("+1: new");
+    let shallow = diff(war("old"), war("new"), "--max-depth 1").exits(1).prints("\"lib/a.jar!/b.zip\"");
+    assert!(!shallow.out.contains("c.txt"), "{}", shallow.out);
+}
+
+#[test]
+fn the_fewest_flags_are_advised() {
+    let advised = |a: Vec<u8>, b| {
+        let report = diff(a, b, "--format json").json();
+        report["advice"]
+            .get("flags")
+            .map(|flags| Vec::from_iter(items(flags).iter().filter_map(|flag| flag.as_str())).join(" "))
+    };
+    let by = |user: &str| jar(&format!("Built-By: {user}\r\n"));
+    let at = |time| archive(by("anna").entries().map(|entry| entry.time(time)));
+    let war = |inner| holding("a.jar", inner);
+    assert_eq!(advised(at(0x5821_0000), at(0x5822_0000)).unwrap(), "--reproducible");
+    assert_eq!(advised(by("anna").zipped(), by("ben").zipped()).unwrap(), "--reproducible --members");
+    assert_eq!(advised(war(at(0x5821_0000)), war(at(0x5822_0000))).unwrap(), "--reproducible --nested");
+    assert_eq!(
+        advised(war(by("anna").zipped()), war(by("ben").zipped())).unwrap(),
+        "--reproducible --members --nested"
+    );
+    assert_eq!(advised(by("anna").signed("").zipped(), by("ben").signed("").zipped()), None);
+    assert_eq!(advised(jar("A: 1\r\n").zipped(), jar("A: 2\r\n").zipped()), None);
 }

@@ -39,6 +39,7 @@ impl Cure {
 
     pub(super) fn add(&mut self, flag: Flag) {
         self.flags.entry(flag).or_default();
+        self.add_if(flag == Flag::Members, Flag::Reproducible);
     }
 
     pub(super) fn add_if(&mut self, is_needed: bool, flag: Flag) {

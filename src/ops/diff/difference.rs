@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::plan::log::Keep;
+use crate::rules::Flag;
 
 /// What a difference is one of, the weightiest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,37 +57,95 @@ impl Aspect {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Difference {
     pub(crate) aspect: Aspect,
+    /// In an inner archive, with the entries that lead to it: `lib/core.jar!/build.txt`.
     pub(crate) entry: Option<String>,
     /// Such as `local.timestamp.modified`.
     pub(crate) field: String,
     /// In each archive; `None` where it has no such thing.
     pub(crate) values: [Option<String>; 2],
+    /// Where the content is text in both archives.
+    pub(crate) lines: Lines,
+}
+
+/// The first lines in which two texts differ.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Lines {
+    pub(crate) shown: Vec<Line>,
+    pub(crate) has_more: bool,
+}
+
+/// A line that only one of the texts has. Of a long one, it is the part around one place that differs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Line {
+    pub(crate) side: Side,
+    /// From 1.
+    pub(crate) number: u64,
+    /// The character of the line that `text` starts with, from 1.
+    pub(crate) column: u64,
+    /// As the member has it, so it must be escaped before it is printed.
+    pub(crate) text: String,
+    /// The line goes on after `text`.
+    pub(crate) is_cut_short: bool,
+    /// Only where the line in its place has another.
+    pub(crate) end: Option<LineEnd>,
+}
+
+/// The first archive or the second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    A,
+    B,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LineEnd {
+    Lf,
+    CrLf,
+    /// The text ends first.
+    Missing,
+}
+
+impl LineEnd {
+    pub(super) fn split_off(line: &str) -> (&str, Self) {
+        let ends = [("\r\n", Self::CrLf), ("\n", Self::Lf)];
+        ends.into_iter().find_map(|(text, end)| Some((line.strip_suffix(text)?, end))).unwrap_or((line, Self::Missing))
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Lf => "LF",
+            Self::CrLf => "CRLF",
+            Self::Missing => "none",
+        }
+    }
+}
+
+/// `normalize --reproducible`, with the further flags that it needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Remedy {
+    pub(crate) members: bool,
+    pub(crate) nested: bool,
+}
+
+impl Remedy {
+    pub(crate) fn flags(self) -> impl Iterator<Item = Flag> {
+        let flags = [(Flag::Reproducible, true), (Flag::Members, self.members), (Flag::Nested, self.nested)];
+        flags.into_iter().filter_map(|(flag, is_needed)| is_needed.then_some(flag))
+    }
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Diff {
+    /// Of all differences, also those that are not kept.
     pub(crate) counts: BTreeMap<Aspect, u64>,
+    /// Sorted by aspect.
     pub(crate) differences: Vec<Difference>,
-    /// `--reproducible` has been tried on both archives, and gave the same bytes.
-    pub(crate) is_cured_by_reproducible: bool,
-    pub(super) keep: Keep,
+    /// It has been tried on both archives, and gave the same bytes.
+    pub(crate) remedy: Option<Remedy>,
 }
 
 impl Diff {
     pub(crate) fn is_identical(&self) -> bool {
         self.counts.is_empty()
-    }
-
-    pub(super) fn push(&mut self, aspect: Aspect, entry: Option<&str>, field: &str, values: [Option<String>; 2]) {
-        let count = self.counts.entry(aspect).or_default();
-        *count += 1;
-        if *count <= self.keep.0 {
-            self.differences.push(Difference {
-                aspect,
-                entry: entry.map(str::to_owned),
-                field: field.to_owned(),
-                values,
-            });
-        }
     }
 }

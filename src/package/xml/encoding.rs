@@ -15,7 +15,7 @@ pub(crate) struct XmlEncoding {
 impl XmlEncoding {
     pub(crate) const UTF_8: Self = Self { encoding: UTF_8, mark_len: 0 };
 
-    pub(super) fn of(xml: &[u8]) -> Self {
+    pub(crate) fn of(xml: &[u8]) -> Self {
         let (encoding, mark_len) = Encoding::for_bom(xml).unwrap_or_else(|| match xml {
             [b'<', 0, ..] => (UTF_16LE, 0),
             [0, b'<', ..] => (UTF_16BE, 0),
@@ -30,7 +30,7 @@ impl XmlEncoding {
     }
 
     /// `xml` in UTF-8, without a byte order mark.
-    pub(super) fn decode(self, xml: &[u8]) -> Vec<u8> {
+    pub(crate) fn decode(self, xml: &[u8]) -> Vec<u8> {
         let (xml, mut text) = (&xml[self.mark_len..], Vec::new());
         match self.decoder() {
             Some(mut decoder) => convert(&mut decoder, xml, true, &mut text),

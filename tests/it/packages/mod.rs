@@ -6,4 +6,5 @@ mod damaged_documents;
 pub(crate) mod documents;
 mod jars;
 mod mending;
+mod stamps;
 mod wheels;

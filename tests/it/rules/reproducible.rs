@@ -44,6 +44,21 @@ fn header() {
 }
 
 #[test]
+fn member() {
+    let dated = |date: &str| among(file("a.properties").data(format!("#{date}\na=1\n").into_bytes()));
+    let report = rule("reproducible/member")
+        .fires_on(dated("Tue Mar 05 21:00:00 JST 2024"), NoFix)
+        // That is the time of all entries, but for the odd second that a header cannot hold.
+        .spares(dated("Thu Mar 04 05:06:09 UTC 2021"))
+        .report();
+    assert_snapshot!(report, @r#"
+    warning reproducible/member
+      "a.properties", byte 125: it records its build in the comment ("Tue Mar 05 21:00:00 JST 2024")
+      help: even it out with --reproducible --members, or give the build tool a fixed value
+    "#);
+}
+
+#[test]
 fn mode() {
     let report = rule("reproducible/mode")
         .fires_on(among(subject().mode(0o100_600)), Safe(plain()))
