@@ -10,7 +10,7 @@ use super::identify::{self, Identity};
 use super::left_behind::{self, LeftBehind};
 use super::split::set::{Missing, SplitSet};
 use super::unwrap::layer::{Layer, Wrapping};
-use super::unwrap::likeness::DirectoryFit;
+use super::unwrap::score::DirectoryFit;
 use super::{split, unwrap};
 use crate::error::Result;
 use crate::io::limits::Budget;

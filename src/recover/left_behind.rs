@@ -2,7 +2,7 @@
 //! in a wrapping of its own. No rewrite can keep these, so each is named, and the file is never replaced.
 
 use super::unwrap::{self, layer::Layer};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::format::position::Span;
 use crate::io::limits::Budget;
 use crate::io::source::Source;
@@ -46,7 +46,11 @@ pub(super) fn find(layers: &[Layer], archive: Option<&Archive>, budget: &Budget)
     let trailing = archive.map(|archive| (&archive.source, archive.trailing));
     let ranges = cut.chain(trailing).filter(|(_, span): &(&Source, Span)| span.len() >= LEAST_LEN);
     for (source, span) in ranges.take(MOST_RANGES) {
-        let (_, layers) = unwrap::unwrap(&source.slice(span), budget)?;
+        // Bytes that go on unwrapping up to a limit are no archive. A run of letters is base64 any number of times.
+        let layers = match unwrap::unwrap(&source.slice(span), &Budget::new(budget.limits, budget.storage)) {
+            Err(error) if error.kind() == ErrorKind::Limit => continue,
+            unwrapped => unwrapped?.1,
+        };
         found.extend(layers.iter().any(|layer| layer.wrapping.hides_records()).then_some(LeftBehind::WrappedArchive));
     }
     Ok(found)

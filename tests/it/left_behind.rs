@@ -58,3 +58,9 @@ fn a_second_archive_whose_records_do_not_show_is_named() {
         assert_eq!(assert_never_dropped(input).0, ["(a second archive)"]);
     }
 }
+
+#[test]
+fn trailing_text_is_no_second_archive() {
+    let report = Sandbox::with("a.zip", bytes![first(), vec![b'a'; 70_000]]).run("check --format json a.zip");
+    assert_eq!(report.exits(1).rules(), ["archive/trailing-data"]);
+}

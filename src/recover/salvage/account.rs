@@ -97,8 +97,8 @@ impl Account {
 
     /// A lost header with the name and the CRC of a saved entry is no loss.
     ///
-    /// Nor is a streamed entry that breaks off, and so has no CRC, if the saved one of its name comes later: it is a first
-    /// attempt at that one, or an older version that readers would not take. The other way round, it may be the newer version.
+    /// Nor is a streamed entry that breaks off, and so has no CRC, if the saved one of its name and time comes later: it is
+    /// a first attempt at that one. The other way round, it may be a newer version.
     fn find_copies(&mut self, chosen: &[Candidate], evidence: Evidence, proofs: &Proofs) {
         let witnesses = evidence.witnesses;
         let ids = witnesses.header_ids();
@@ -111,7 +111,9 @@ impl Account {
                 let header = &witnesses[id];
                 let is_copy = match header.length {
                     Length::Unknown => {
-                        header.at < proof.data().start && matches!(self[id].fate, Fate::Lost(loss) if loss.is_of_data())
+                        header.at < proof.data().start
+                            && header.modified == witnesses[candidate.named_by()].modified
+                            && matches!(self[id].fate, Fate::Lost(loss) if loss.is_of_data())
                     }
                     _ => (header.sums.crc, header.sums.uncompressed) == (proof.sums().crc, proof.sums().uncompressed),
                 };
@@ -124,14 +126,16 @@ impl Account {
 }
 
 /// The local header of an entry whose data was found without it, because the values in it are wrong: the last one before the
-/// data, if it has the entry's name or stands in its place.
+/// data, if it stands in the entry's place and has its name or its CRC.
 fn spoilt_local_header(candidate: &Candidate, evidence: Evidence, proofs: &Proofs) -> Option<HeaderId> {
     let (witnesses, central) = (evidence.witnesses, candidate.central().filter(|_| candidate.local().is_none())?);
     let start = proofs[candidate.proof].data().start;
     let local =
         witnesses.locals_in(Offset::START.to(start + 1)).next_back().filter(|&local| proofs.behind(local).is_none())?;
-    let has_name = witnesses[local].name == witnesses[central].header.name && witnesses[local].span().end == start;
-    (has_name || evidence.directories.place(central)?.local == Some(local)).then_some(HeaderId::Local(local))
+    let (own, stated) = (&witnesses[local], &witnesses[central].header);
+    let is_alike = own.name == stated.name || stated.sums.crc != 0 && own.stated_crc() == Some(stated.sums.crc);
+    let is_in_place = own.span().end == start || evidence.directories.place(central)?.local == Some(local);
+    (is_alike && is_in_place).then_some(HeaderId::Local(local))
 }
 
 impl Index<HeaderId> for Account {

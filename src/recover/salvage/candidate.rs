@@ -31,6 +31,8 @@ pub(super) enum Naming {
     Local,
     /// The two differ, and nothing shows which is right. The central one is taken.
     Disputed,
+    /// Its only header breaks off, so the end of the name may be overwritten with other text.
+    BrokenOff,
     /// It may be damaged, and is still of use.
     Odd,
     /// It is of no use.

@@ -4,12 +4,14 @@
 //! are and what is claimed of each, and reads the rest from the file and from the output. A claim that it cannot follow
 //! counts as a loss.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::account::{Account, Fate, Line};
 use super::loss::Loss;
 use super::report::LostEntry;
 use crate::error::Result;
+use crate::format::end::{EndRecord, Totals};
 use crate::format::header::{Fields, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::vocabulary::Flags;
@@ -23,10 +25,14 @@ use crate::read::naming;
 use crate::recover::identify::prefix::Prefix;
 
 pub(super) struct Checker<'a> {
-    pub(super) input: &'a Source,
-    pub(super) account: &'a Account,
-    pub(super) output: &'a Archive,
+    input: &'a Source,
+    account: &'a Account,
+    output: &'a Archive,
+    chains: Vec<Chain>,
 }
+
+/// Each costs a search for its end record. A file with more is not confirmed.
+const MOST_CHAINS: usize = 4096;
 
 /// Central headers that follow each other in the input.
 struct Chain {
@@ -36,13 +42,24 @@ struct Chain {
     start: Offset,
     /// Two headers in a row state the same offset, so one of them has taken the place of another.
     has_repeat: bool,
+    /// Where the records end that close it. That is its own end if there are none.
+    end: Offset,
+    /// What its end record states, and the distance to that from its first header.
+    stated: Option<(Totals, u64)>,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    pub(super) fn new(input: &'a Source, account: &'a Account, output: &'a Archive) -> Result<Self> {
+        let mut checker = Self { input, account, output, chains: Vec::new() };
+        checker.chains = checker.find_chains()?;
+        checker.chains.iter_mut().take(MOST_CHAINS).try_for_each(|chain| close(chain, input))?;
+        Ok(checker)
+    }
+
     /// Each name once, with the place of its first local header.
     pub(super) fn lost(&self) -> Result<Vec<LostEntry>> {
         const BATCH_LEN: usize = 8192;
-        let (chains, mut lost, mut names) = (self.chains()?, Vec::new(), HashSet::new());
+        let (mut lost, mut names) = (Vec::new(), HashSet::new());
         for (side, lines) in [(Side::Local, &self.account.locals), (Side::Central, &self.account.centrals)] {
             let check_batch = |batch: &&[Line]| {
                 let (mut window, mut lost) = (Window::default(), Vec::new());
@@ -50,7 +67,7 @@ impl Checker<'_> {
                     let view = window.slide(self.input, line.at.span(1024))?;
                     let loss = match line.fate {
                         Fate::Lost(loss) => loss,
-                        _ if self.follows(view, *line, side, &chains)? => continue,
+                        _ if self.follows(view, *line, side)? => continue,
                         _ => Loss::Unaccounted,
                     };
                     let offset = (side == Side::Local).then_some(line.at.0);
@@ -68,14 +85,14 @@ impl Checker<'_> {
     }
 
     /// Whether the input and the output bear out what the account claims of this header.
-    fn follows(&self, view: View, line: Line, side: Side, chains: &[Chain]) -> Result<bool> {
+    fn follows(&self, view: View, line: Line, side: Side) -> Result<bool> {
         let (id, is_copy) = match line.fate {
             Fate::Saved(id) => (id, false),
             Fate::CopyOf(id) => (id, true),
             Fate::InsideOf(outer) => return Ok(self.is_inside(line.at, self.account[outer])),
             Fate::InDirectory => {
-                let before = chains[..chains.partition_point(|chain| chain.span.start <= line.at)].last();
-                return before.map_or(Ok(false), |chain| Ok(line.at < self.end_of(chain)?.0));
+                let before = self.chains[..self.chains.partition_point(|chain| chain.span.start <= line.at)].last();
+                return Ok(before.is_some_and(|chain| line.at < chain.end));
             }
             Fate::Lost(_) => return Ok(false),
         };
@@ -90,7 +107,8 @@ impl Checker<'_> {
         Ok(match is_copy {
             true => has_name && (is_streamed || has_crc()),
             // Of the two headers of an entry, one may have lost its name, and one its CRC.
-            false => has_name || has_crc() || is_streamed && self.stands_before_data(view, line.at, id)?,
+            false if side == Side::Central => has_name || has_crc(),
+            false => has_name || has_crc() && fields.crc != 0 || self.stands_before_data(view, line.at, id)?,
         })
     }
 
@@ -129,7 +147,7 @@ impl Checker<'_> {
     }
 
     /// The directories of the input, but for those that are claimed to lie inside an entry.
-    fn chains(&self) -> Result<Vec<Chain>> {
+    fn find_chains(&self) -> Result<Vec<Chain>> {
         let (mut chains, mut window, mut last_offset) = (Vec::<Chain>::new(), Window::default(), None);
         for line in
             self.account.centrals.iter().filter(|line| !matches!(line.fate, Fate::InsideOf(_) | Fate::InDirectory))
@@ -151,24 +169,10 @@ impl Checker<'_> {
                     (last.span.end, last.count, last.start) = (span.end, last.count + 1, last.start.min(start));
                     last.has_repeat |= is_repeat;
                 }
-                None => chains.push(Chain { span, count: 1, start, has_repeat: false }),
+                None => chains.push(Chain { span, count: 1, start, has_repeat: false, end: span.end, stated: None }),
             }
         }
         Ok(chains)
-    }
-
-    /// Where the records end that close the chain, and the end record if it can be read.
-    fn end_of(&self, chain: &Chain) -> Result<(Offset, Option<EndRecords>)> {
-        /// Enough for a directory's signature and the Zip64 records.
-        const REACH: u64 = 128 << 10;
-        let (view, closers) =
-            (View::of(self.input), [signature::END, signature::ZIP64_END, signature::DIRECTORY_SIGNATURE]);
-        if !closers.iter().any(|closer| view.has_at(chain.span.end, *closer).unwrap_or(false)) {
-            return Ok((chain.span.end, None));
-        }
-        let at = view.find(chain.span.end.span(REACH), signature::END, |_, _| true)?;
-        let ends = at.map(|at| EndRecords::read(self.input, at)).transpose()?.flatten();
-        Ok((ends.as_ref().map_or(self.input.whole().end.min(at.unwrap_or(chain.span.end) + 22), EndRecords::end), ends))
     }
 
     /// Whether whole directories list every entry of the output and account for the whole input, so that no entry can be
@@ -177,23 +181,21 @@ impl Checker<'_> {
     /// A whole directory alone is not enough. Where the records of the outer archive are damaged, it may be that of an
     /// archive which was stored in an entry. So no record may lie outside the archives that the directories describe.
     pub(super) fn is_confirmed(&self) -> Result<bool> {
-        /// Each costs a search for its end record.
-        const MOST_DIRECTORIES: usize = 4096;
-        let (view, chains) = (View::of(self.input), self.chains()?);
+        let (view, chains) = (View::of(self.input), &self.chains);
         let mut is_listed = vec![false; self.output.directory.len()];
         for line in &self.account.centrals {
             if let Fate::Saved(id) | Fate::CopyOf(id) = line.fate {
                 is_listed.get_mut(id.index()).into_iter().for_each(|is_listed| *is_listed = true);
             }
         }
-        if chains.is_empty() || chains.len() > MOST_DIRECTORIES || is_listed.contains(&false) {
+        if chains.is_empty() || chains.len() > MOST_CHAINS || is_listed.contains(&false) {
             return Ok(false);
         }
         let records = [signature::LOCAL, signature::DESCRIPTOR, signature::CENTRAL, signature::END];
         let mut covered_from = self.input.whole().end;
         for (index, chain) in chains.iter().enumerate().rev() {
-            let (end, ends) = self.end_of(chain)?;
-            if end == chain.span.end || view.holds_any(end.to(covered_from), &records)? || !self.has_all(chain, ends)? {
+            let end = chain.end;
+            if end <= chain.span.end || view.holds_any(end.to(covered_from), &records)? || !self.has_all(chain)? {
                 return Ok(false);
             }
             // Bytes between two archives may be what is left of the header of an entry that holds the later one.
@@ -228,9 +230,8 @@ impl Checker<'_> {
 
     /// Whether no header is missing from the chain. Its end record says so by both count and size. Failing that, its
     /// entries leave no space for another.
-    fn has_all(&self, chain: &Chain, ends: Option<EndRecords>) -> Result<bool> {
-        let stated = ends.map(|ends| (ends.totals(), chain.span.start.to(ends.start()).len()));
-        if let Some((totals, size)) = stated {
+    fn has_all(&self, chain: &Chain) -> Result<bool> {
+        if let Some((totals, size)) = chain.stated {
             let has_count = totals.entries % (1 << 16) == chain.count % (1 << 16);
             if chain.has_repeat {
                 return Ok(false);
@@ -263,13 +264,27 @@ impl Checker<'_> {
     }
 }
 
+/// Reads the records that close the chain, if it has any. The file may end in them.
+fn close(chain: &mut Chain, input: &Source) -> Result {
+    /// Enough for a directory's signature and the Zip64 records.
+    const REACH: u64 = 128 << 10;
+    let (view, next) = (View::of(input), input.read(chain.span.end.span(4))?);
+    if [signature::END, signature::ZIP64_END, signature::DIRECTORY_SIGNATURE].iter().any(|closer| next == **closer) {
+        let at = view.find(chain.span.end.span(REACH), signature::END, |_, _| true)?.unwrap_or(chain.span.end);
+        let ends = if view.has_at(at, signature::END)? { EndRecords::read(input, at)? } else { None };
+        chain.end = ends.as_ref().map_or(input.whole().end.min(at + EndRecord::FIXED_LEN), EndRecords::end);
+        chain.stated = ends.map(|ends| (ends.totals(), chain.span.start.to(ends.start()).len()));
+    }
+    Ok(())
+}
+
 fn is_blank(bytes: &[u8]) -> bool {
     bytes.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace())
 }
 
 /// The fixed part of a header, and as much of its name as the file has.
 #[inline]
-fn read_header<'v>(view: View<'v>, at: Offset, side: Side) -> Result<Option<(Fields, std::borrow::Cow<'v, [u8]>)>> {
+fn read_header<'v>(view: View<'v>, at: Offset, side: Side) -> Result<Option<(Fields, Cow<'v, [u8]>)>> {
     let fixed = at.span(side.fixed_len() as u64);
     let Some((fields, name_len)) = RawHeader::parse_fixed(&view.read(fixed)?, side) else { return Ok(None) };
     Ok(Some((fields, view.read(fixed.end.span(name_len as u64))?)))
@@ -293,7 +308,6 @@ pub(crate) fn shown_name(view: View, at: Offset, side: Side) -> Result<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::format::end::{EndRecord, Totals};
     use crate::read::archive::Salvaged;
     use crate::read::directory::Directory;
     use crate::recover::salvage::witness::{HeaderId, LocalId};
@@ -326,8 +340,8 @@ mod tests {
             Totals { entries: 2, entries_on_disk: 2, directory_size: 94, directory_offset: 62, ..Totals::default() };
         EndRecord { totals, ..EndRecord::default() }.write(&mut bytes);
         let input = &Source::of_bytes([&bytes, after].concat());
-        let checker =
-            Checker { input, account: &account, output: &Archive::of_salvaged(input, directory, offsets, salvaged) };
+        let output = Archive::of_salvaged(input, directory, offsets, salvaged);
+        let checker = Checker::new(input, &account, &output).unwrap();
         (checker.lost().unwrap().into_iter().map(|entry| entry.name).collect(), checker.is_confirmed().unwrap())
     }
 

@@ -27,6 +27,8 @@ pub(super) struct Directory {
     pub(super) shifts: [Option<Shift>; 3],
     /// The first local header that one of its headers is paired with.
     pub(super) first_entry: Option<Offset>,
+    /// From the lowest offset that it states to the highest.
+    pub(super) stated_offsets: Span,
 }
 
 impl Directory {
@@ -282,13 +284,20 @@ impl<'a> Pairing<'a> {
             }
         }
 
-        let named = |&(id, place): &(CentralId, Place)| {
-            place.local.filter(|&local| witnesses[local].name == witnesses[id].header.name).map(|local| (id, local))
+        let of_most =
+            counts.into_iter().max_by_key(|&(shift, count)| (count, -i128::from(shift))).map(|(shift, _)| Shift(shift));
+        // A name alone says little: a jar and the jars in it open with the same ones.
+        let believed = |&(id, place): &(CentralId, Place)| {
+            let local = place.local.filter(|&local| witnesses[local].name == witnesses[id].header.name)?;
+            let is_in_place = [of_most, end_shift].contains(&Some(shift_of(id, local)));
+            (is_in_place || self.has_crc(local, &witnesses[id])).then_some((id, local))
         };
-        let of_first = places.first().and_then(named).map(|(id, local)| shift_of(id, local));
-        let of_most = counts.into_iter().max_by_key(|&(shift, count)| (count, -i128::from(shift)));
-        directory.shifts = [of_first, of_most.map(|(shift, _)| Shift(shift)), end_shift];
-        directory.first_entry = places.iter().filter_map(named).map(|(_, local)| witnesses[local].at).min();
+        let of_first = places.first().and_then(believed).map(|(id, local)| shift_of(id, local));
+        directory.shifts = [of_first, of_most, end_shift];
+        directory.first_entry = places.iter().filter_map(believed).map(|(_, local)| witnesses[local].at).min();
+        let [lowest, highest] =
+            [places.first(), places.last()].map(|place| place.map_or(0, |&(id, _)| witnesses[id].stated_offset));
+        directory.stated_offsets = Offset(lowest).to(Offset(highest) + 1);
         places
     }
 }

@@ -281,7 +281,7 @@ fn add_headers_without_signature(
 fn read_end_records(source: &Source, places: &[Offset], witnesses: &Witnesses) -> Result<Vec<EndWitness>> {
     /// Reading an end record may take 64 KiB, so only the last so many are read.
     const MOST_READ: usize = 4096;
-    let (view, mut ends) = (View::of(source), Vec::new());
+    let (view, mut ends, mut blank) = (View::of(source), Vec::new(), Span::default());
     for &at in &places[places.len().saturating_sub(MOST_READ)..] {
         let Some(records) = EndRecords::read(source, at)? else { continue };
         let mut comment = (at + EndRecord::FIXED_LEN).to(records.end());
@@ -289,14 +289,17 @@ fn read_end_records(source: &Source, places: &[Offset], witnesses: &Witnesses) -
         if witnesses.next_header(comment.start) < comment.end && records.stated_end() != witnesses.file_end {
             comment = comment.head(0);
         }
-        let mut next = comment.end;
-        view.all_chunks(next.to(witnesses.file_end), |bytes| {
-            let blanks = bytes.iter().take_while(|&&byte| byte == 0 || byte.is_ascii_whitespace()).count();
-            next = next + blanks as u64;
-            blanks == bytes.len()
+        // Many comments may end in the same padding, which is then gone through once.
+        if !(blank.start..=blank.end).contains(&comment.end) {
+            blank = comment.end.span(0);
+        }
+        view.all_chunks(blank.end.to(witnesses.file_end), |bytes| {
+            let len = bytes.iter().take_while(|&&byte| byte == 0 || byte.is_ascii_whitespace()).count();
+            blank.end = blank.end + len as u64;
+            len == bytes.len()
         })?;
         let (span, totals) = (records.start().to(comment.end), records.totals());
-        ends.push(EndWitness { span, comment, totals, next: (next, record_at(view, next)?) });
+        ends.push(EndWitness { span, comment, totals, next: (blank.end, record_at(view, blank.end)?) });
     }
     Ok(ends)
 }

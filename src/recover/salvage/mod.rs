@@ -14,6 +14,7 @@
 
 pub(crate) mod account;
 mod candidate;
+mod caveats;
 pub(crate) mod checker;
 mod directories;
 #[cfg(test)]
@@ -36,25 +37,18 @@ pub(crate) mod witness;
 use std::collections::HashSet;
 
 use self::account::Account;
-use self::candidate::{Candidate, Naming};
 use self::checker::Checker;
 use self::directories::Directories;
 use self::frame::Survey;
-use self::loss::Loss;
-use self::partial::Partial;
-use self::proof::Check;
 use self::propose::Evidence;
-use self::prove::{Proofs, Prover};
-use self::report::{Caveat, CaveatKind, Losses};
+use self::prove::Prover;
+use self::report::Losses;
 use self::restoration::Restoration;
 use self::restore::Pieces;
 use self::saved::Saved;
-use self::witness::{HeaderId, Length, Witnesses};
 use crate::codec::Decoding;
 use crate::error::Result;
-use crate::format::plural::counted;
-use crate::format::position::Side;
-use crate::format::text;
+use crate::format::position::Offset;
 use crate::io::source::Source;
 use crate::io::view::View;
 use crate::read::archive::Archive;
@@ -95,29 +89,23 @@ pub(crate) fn salvage(source: &Source, terms: Terms) -> Result<Salvage> {
     let directories = Directories::of(&witnesses, &proofs);
     let evidence = Evidence { witnesses: &witnesses, directories: &directories };
     let candidates = propose::propose(evidence, &mut proofs, &mut prover, terms.doubts_names)?;
-    let has_launcher = terms.has_own_head
-        || Prefix::identify(source, source.whole().head(witnesses.next_header(source.whole().start).0))?.is_launcher();
-    let mut resolution = resolve::resolve(evidence, &proofs, candidates, has_launcher);
-    // The entries keep the order of the directory, if one lists them all.
-    let own_directories: Vec<_> = resolution.own_directories.iter().map(|&index| &directories[index]).collect();
-    if own_directories.iter().all(|directory| directory.is_whole)
-        && resolution.chosen.iter().all(|entry| entry.central().is_some())
-    {
-        resolution.chosen.sort_by_key(Candidate::central);
-    }
+    let prefix = Offset::START.to(witnesses.next_header(Offset::START));
+    let has_launcher = terms.has_own_head || Prefix::identify(source, prefix)?.is_launcher();
+    let resolution = resolve::resolve(evidence, &proofs, candidates, has_launcher);
     let account = Account::of(&resolution, evidence, &proofs);
 
+    // All that needs the witnesses and the proofs comes first, so that they are gone before the new directory is built.
     let damaged = partial::damaged_entries(&account, evidence);
     let partials = partial::save(if terms.saves_partial { &damaged } else { &[] }, source, &witnesses, terms.decoding)?;
     let contents = partial::contents(&damaged, terms.keeps_content_of, source, &witnesses, terms.decoding)?;
-    let caveats = caveats(&resolution.chosen, &partials, source, &witnesses, &proofs)?;
+    let caveats = caveats::of_all(&resolution.chosen, &partials, View::of(source), &witnesses, &proofs)?;
     let corrected = resolution.chosen.iter().filter_map(|entry| proofs.corrected_data(entry.proof)).collect();
     let entries: Vec<_> = resolution.chosen.into_iter().map(|entry| Saved::of(&entry, &witnesses, &proofs)).collect();
     let survey = Survey {
         source,
         witnesses: &witnesses,
         account: &account,
-        directories: own_directories,
+        directories: resolution.own_directories.iter().map(|&index| &directories[index]).collect(),
         saved: &entries,
         has_own_head: terms.has_own_head,
     };
@@ -126,7 +114,7 @@ pub(crate) fn salvage(source: &Source, terms: Terms) -> Result<Salvage> {
     drop((proofs, directories));
     let (archive, restorations) = restore::archive(Pieces { source, entries, centrals, corrected, partials, frame })?;
 
-    let checker = Checker { input: source, account: &account, output: &archive };
+    let checker = Checker::new(source, &account, &archive)?;
     let (mut lost, mut with_start) = (checker.lost()?, HashSet::new());
     for entry in damaged.iter().filter(|_| !terms.saves_partial) {
         with_start.extend(entry.has_start(source, terms.decoding)?.then_some(entry.local.at.0));
@@ -135,53 +123,4 @@ pub(crate) fn salvage(source: &Source, terms: Terms) -> Result<Salvage> {
     let losses =
         Losses { contents, entries: lost, caveats, are_all_known: !terms.doubts_names && checker.is_confirmed()? };
     Ok(Salvage { archive, restorations, account, losses })
-}
-
-/// The entries that are saved, but not for certain as they were.
-fn caveats(
-    chosen: &[Candidate],
-    partials: &[Partial],
-    source: &Source,
-    witnesses: &Witnesses,
-    proofs: &Proofs,
-) -> Result<Vec<Caveat>> {
-    let (view, mut caveats) = (View::of(source), Vec::new());
-    for entry in chosen {
-        let of_data = match proofs[entry.proof].check() {
-            Check::Corrected(correction) if correction.is_guess() => {
-                Some((CaveatKind::Corrected, correction.description().to_owned()))
-            }
-            Check::Impossible(Some(doubt)) => Some((CaveatKind::Unconfirmed, doubt.description().to_owned())),
-            _ => None,
-        };
-        let of_name = match (entry.naming, entry.local()) {
-            (Naming::Disputed, Some(local)) => {
-                let other = text::unstated(&witnesses.name_bytes(HeaderId::Local(local), view)?).into_owned();
-                Some((
-                    CaveatKind::DisputedName,
-                    format!("its other header calls it \"{other}\", and nothing shows which name is right"),
-                ))
-            }
-            (Naming::Odd, _) => Some((CaveatKind::Unconfirmed, "the damage may have changed its name".to_owned())),
-            _ => None,
-        };
-        for (kind, message) in of_data.into_iter().chain(of_name) {
-            let name = checker::shown_name(view, witnesses[entry.named_by()].at, entry.named_by().side())?;
-            caveats.push(Caveat { name, message, kind });
-        }
-    }
-    for Partial { of, suffix, sums, .. } in partials {
-        let whole = if of.local.length == Length::Unknown {
-            String::new()
-        } else {
-            format!(" of {}", of.local.sums.uncompressed)
-        };
-        let doubt = if of.loss == Loss::Cut { "" } else { "; they may be wrong from the damage on" };
-        caveats.push(Caveat {
-            name: checker::shown_name(view, of.local.at, Side::Local)? + suffix,
-            message: format!("the first {}{whole}{doubt}", counted(sums.uncompressed, "byte")),
-            kind: CaveatKind::Partial,
-        });
-    }
-    Ok(caveats)
 }

@@ -102,12 +102,12 @@ pub(super) struct Wrapped<'a> {
     /// Another wrapping has come off already.
     pub(super) is_inner: bool,
     pub(super) budget: &'a Budget,
-    pub(super) room: Room,
+    pub(super) limit: OutputLimit,
 }
 
 /// How many bytes one unwrapper may write.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Room {
+pub(super) enum OutputLimit {
     /// Only the start of the result is wanted.
     StopAt(u64),
     FailAt(u64),
@@ -139,7 +139,7 @@ impl<'a> Wrapped<'a> {
     }
 
     pub(super) fn output(&self) -> Output<'a> {
-        Output { scratch: Scratch::new(self.budget.storage), budget: self.budget, room: self.room, len: 0 }
+        Output { scratch: Scratch::new(self.budget.storage), budget: self.budget, limit: self.limit, len: 0 }
     }
 
     /// Streams `span` through `step`, which appends to its buffer what it makes of a chunk, and returns how many bytes
@@ -167,14 +167,14 @@ impl<'a> Wrapped<'a> {
 pub(super) struct Output<'a> {
     scratch: Scratch,
     budget: &'a Budget,
-    room: Room,
+    limit: OutputLimit,
     len: u64,
 }
 
 impl Output<'_> {
     pub(super) fn write(&mut self, bytes: &[u8]) -> Result {
         self.len += bytes.len() as u64;
-        if matches!(self.room, Room::FailAt(most) if self.len > most) {
+        if matches!(self.limit, OutputLimit::FailAt(most) if self.len > most) {
             let limit = self.budget.limits.max_nested_size;
             return Err(limits::exceeded("the file unwraps to too many bytes", limit, "--max-nested-size"));
         }
@@ -184,7 +184,7 @@ impl Output<'_> {
 
     /// For an unwrapper that can write more than it reads.
     pub(super) fn has_enough(&self) -> bool {
-        matches!(self.room, Room::StopAt(most) if self.len >= most)
+        matches!(self.limit, OutputLimit::StopAt(most) if self.len >= most)
     }
 
     pub(super) fn finish(self) -> Result<Source> {

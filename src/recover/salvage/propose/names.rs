@@ -50,6 +50,9 @@ pub(super) fn choose(
         candidate.naming = match header.name_damage {
             _ if is_seconded => candidate.naming,
             NameDamage::Overwritten => Naming::Garbled,
+            _ if candidate.local().is_none() && candidate.central().is_some_and(|id| witnesses[id].is_broken_off()) => {
+                Naming::BrokenOff
+            }
             _ if !doubts_names => candidate.naming,
             // An empty entry is nothing but its name.
             _ if proofs[candidate.proof].sums().uncompressed == 0 => Naming::Garbled,

@@ -7,7 +7,7 @@
 //! No entry says which build it is from, and most are the same in both. So this module does not sort the entries. It forms
 //! sets that are each sure to be of one build, and keeps the best of them.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use super::runs::RunId;
 use super::{Case, Resolution};
@@ -174,12 +174,10 @@ impl<'a> Archive<'a> {
         /// A file may have any number of headers with one name.
         const MOST_NAMESAKES: usize = 16;
         let (case, directories) = (self.case, self.case.evidence.directories);
-        // For each central header whose data is in the file, the run that it is in.
-        let mut found = HashMap::<CentralId, Option<RunId>>::new();
-        for entry in &self.entries {
-            let listed = entry.candidates.iter().filter(|candidate| self.is_listed(candidate));
-            found.extend(listed.filter_map(Candidate::central).map(|id| (id, entry.run)));
-        }
+        let listed =
+            self.entries.iter().flat_map(|entry| entry.candidates).filter(|candidate| self.is_listed(candidate));
+        let mut found: Vec<_> = listed.filter_map(Candidate::central).collect();
+        found.sort_unstable();
         let headers = self.directories.iter().flat_map(|&index| &directories[index].headers);
         let mut by_name: Vec<(NameKey, CentralId)> = headers.map(|&id| (case.witnesses[id].header.name, id)).collect();
         crate::parallel::sort(&mut by_name);
@@ -189,7 +187,8 @@ impl<'a> Archive<'a> {
             let (name, at) = (case.witnesses[entry.candidates[0].named_by()].name, case.start(&entry.candidates[0]));
             let namesakes = by_name[by_name.partition_point(|&(other, _)| other < name)..].iter().take(MOST_NAMESAKES);
             let namesakes = namesakes.take_while(|&&(other, _)| other == name).map(|&(_, id)| id);
-            let contradictions = namesakes.filter_map(|id| self.contradiction(id, entry, found.get(&id).copied()));
+            let contradictions =
+                namesakes.filter_map(|id| self.contradiction(id, entry, found.binary_search(&id).is_ok()));
             let is_left_over = left_over_from.is_some_and(|end| at >= end);
             let omits = |index: usize| at < directories[index].span.start && !self.lists(index, entry);
             contradictions
@@ -211,9 +210,9 @@ impl<'a> Archive<'a> {
         self.entries.iter_mut().zip(objections).for_each(|(entry, objection)| entry.objection = objection);
     }
 
-    /// What a central header with the entry's name has against it. `found` is the run of the header's own data, if that is
-    /// in the file.
-    fn contradiction(&self, id: CentralId, entry: &Entry, found: Option<Option<RunId>>) -> Option<Objection> {
+    /// What a central header with the entry's name has against it. `is_found` says that the header's own data is in
+    /// the file.
+    fn contradiction(&self, id: CentralId, entry: &Entry, is_found: bool) -> Option<Objection> {
         let (case, best) = (self.case, &entry.candidates[0]);
         let (header, place) = (&case.witnesses[id].header, case.evidence.directories.place(id)?);
         let proof = &case.proofs[best.proof];
@@ -221,12 +220,17 @@ impl<'a> Archive<'a> {
             return None;
         }
         // One archive may have a name twice. The header then has an entry of its own, whole or not, and says nothing of
-        // this one, unless another directory lists this one in a run that is apart from that.
-        let own_local = place.local.filter(|&local| case.witnesses[local].stated_crc() == Some(header.sums.crc));
-        let own_run =
-            found.or(own_local.filter(|&local| Some(local) != best.local()).map(|local| case.runs.of_local(local)));
-        if own_run
-            .is_some_and(|run| run == entry.run || !entry.candidates.iter().any(|candidate| self.is_listed(candidate)))
+        // this one. But if two directories tell of the same offsets, they are not pieces of one.
+        let has_own_local = place.local.is_some_and(|local| {
+            Some(local) != best.local() && case.witnesses[local].stated_crc() == Some(header.sums.crc)
+        });
+        let offsets = case.evidence.directories[place.directory].stated_offsets;
+        let overlaps = |other: usize| {
+            let others = case.evidence.directories[other].stated_offsets;
+            others.start < offsets.end && offsets.start < others.end
+        };
+        if (is_found || has_own_local)
+            && !entry.candidates.iter().filter_map(|candidate| directory_of(candidate, case)).any(overlaps)
         {
             return None;
         }

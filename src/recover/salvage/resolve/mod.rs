@@ -7,11 +7,11 @@ mod generation;
 mod nesting;
 mod runs;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 pub(super) use self::nesting::Level;
 use self::runs::Runs;
-use super::candidate::{Candidate, Headers, Naming};
+use super::candidate::{Candidate, Naming};
 use super::loss::Loss;
 use super::proof::Check;
 use super::propose::Evidence;
@@ -22,7 +22,7 @@ use crate::parallel;
 
 #[derive(Debug, Default)]
 pub(super) struct Resolution {
-    /// In file order.
+    /// In file order, or in the end in that of the directory, if a whole one lists them all.
     pub(super) chosen: Vec<Candidate>,
     /// The others, but for those that only had less evidence than a chosen one for the same entry.
     pub(super) rejected: Vec<(Candidate, Loss)>,
@@ -48,10 +48,18 @@ pub(super) fn resolve(
     generation::keep_one(&mut resolution, case);
     keep_best_evidence(&mut resolution, case);
     keep_one_of_each_name(&mut resolution, case);
+    let are_whole = resolution.own_directories.iter().all(|&index| evidence.directories[index].is_whole);
+    if are_whole && resolution.chosen.iter().all(|candidate| candidate.central().is_some()) {
+        resolution.chosen.sort_by_key(Candidate::central);
+    }
     resolution
 }
 
 impl Resolution {
+    fn own_directory_starts(&self, case: Case) -> HashSet<Offset> {
+        self.own_directories.iter().map(|&index| case.evidence.directories[index].span.start).collect()
+    }
+
     /// Takes out the candidates for which there is a `reason`. It is asked once for each, in their order.
     fn reject(&mut self, mut reason: impl FnMut(&Candidate) -> Option<Loss>) {
         self.chosen.retain(|candidate| {
@@ -153,9 +161,20 @@ fn keep_best_evidence(resolution: &mut Resolution, case: Case) {
     });
 }
 
-/// A download that was resumed, or archives that were appended to each other, have several entries of one name. One that a
-/// directory lists comes first, and then the last in the file, as readers would take it.
+/// A download that was resumed, or archives that were appended to each other, have several entries of one name. Readers
+/// would take the last. But one that nothing ties to the archive's directory does not displace one that is tied to it: it
+/// may be the member of an inner archive of which no other trace is left.
 fn keep_one_of_each_name(resolution: &mut Resolution, case: Case) {
+    let directory_starts = resolution.own_directory_starts(case);
+    let run_of = |candidate: &Candidate| case.runs.of_local(candidate.local()?);
+    let listed_runs: HashSet<_> =
+        resolution.chosen.iter().filter(|candidate| candidate.central().is_some()).filter_map(run_of).collect();
+    let is_tied = |candidate: &Candidate| {
+        let leads_to_directory =
+            |run| listed_runs.contains(&run) || directory_starts.contains(&case.runs.span(run).end);
+        let is_corrected = matches!(case.proofs[candidate.proof].check(), Check::Corrected(_));
+        candidate.central().is_some() || !is_corrected && run_of(candidate).is_some_and(leads_to_directory)
+    };
     let chosen = &resolution.chosen;
     let mut by_name: Vec<_> =
         chosen.iter().map(|candidate| case.witnesses[candidate.named_by()].name).zip(0u32..).collect();
@@ -163,8 +182,7 @@ fn keep_one_of_each_name(resolution: &mut Resolution, case: Case) {
     let mut is_taken = vec![false; chosen.len()];
     for namesakes in by_name.chunk_by(|a, b| a.0 == b.0).filter(|namesakes| namesakes.len() > 1) {
         let indices = namesakes.iter().map(|&(_, index)| index as usize);
-        let is_listed = |index: usize| !matches!(chosen[index].headers, Headers::LocalAlone(_));
-        let kept = indices.clone().max_by_key(|&index| (is_listed(index), index));
+        let kept = indices.clone().max_by_key(|&index| (is_tied(&chosen[index]), index));
         indices.for_each(|index| is_taken[index] = Some(index) != kept);
     }
     let mut is_taken = is_taken.into_iter();
@@ -177,10 +195,12 @@ mod tests {
     use crate::recover::salvage::example::{Example, file};
 
     #[test]
-    fn of_one_name_the_listed_entry_is_kept_and_else_the_last() {
+    fn of_one_name_the_last_entry_is_kept_that_is_tied_to_the_directory() {
         let (old, new) = (file("a"), file("a").edited(50));
         assert_eq!(Example::default().entries(&[old, new]).fates(), "-a a");
-        assert_eq!(Example::default().entries(&[old, new]).directory(&[old, new], 1).fates(), "a -a");
+        assert_eq!(Example::default().entries(&[old, new]).directory(&[old, new], 1).fates(), "-a a");
+        let apart = Example::default().entries(&[old]).gap(7).entries(&[new]).gap(7);
+        assert_eq!(apart.directory(&[old, new], 1).fates(), "a -a");
         assert_eq!(Example::default().entries(&[old, old]).fates(), "=a a");
     }
 }

@@ -44,8 +44,12 @@ pub(super) fn keep_own(resolution: &mut Resolution, case: Case, has_launcher: bo
             None => resolution.own_directories.push(index),
         }
     }
+    let own_starts = resolution.own_directory_starts(case);
     for id in case.witnesses.local_ids().filter(|_| !outers.all.is_empty() || !inner_runs.is_empty()) {
-        let Some(run) = case.runs.of_local(id) else { continue };
+        // A run that goes on into one of the archive's own directories is its own too.
+        let Some(run) = case.runs.of_local(id).filter(|&run| !own_starts.contains(&case.runs.span(run).end)) else {
+            continue;
+        };
         let listed = inner_runs.get(&run).filter(|(from, _)| case.witnesses[id].at >= *from).map(|&(_, level)| level);
         if let Some(level) = outers.level_of_run(run, listed, case) {
             resolution.levels.entry(HeaderId::Local(id)).or_insert(level);
@@ -185,7 +189,12 @@ impl OuterEntries {
             outer.is_likely && !is_at_file_start && directory.first_entry.is_none_or(|first| first >= outer.data.start)
         };
         let inside = outers().find(is_content).map(|outer| Level::Inside(outer.id));
-        inside.or_else(|| outers().any(may_be_content).then_some(Level::InDoubt))
+        // Swapped clusters can carry an inner directory out of its outer entry. Its offsets still count from there.
+        let has_moved =
+            directory.shifts.into_iter().flatten().any(|shift| {
+                self.around(shift.actual(0).span(1)).any(|outer| outer.is_likely && outer.starts_at(shift))
+            });
+        inside.or_else(|| (has_moved || outers().any(may_be_content)).then_some(Level::InDoubt))
     }
 
     /// `listed` is the level of a directory that lists an earlier entry of the run.
@@ -217,7 +226,11 @@ fn level_by_surroundings(index: usize, has_launcher: bool, case: Case) -> Option
     let (directory, start) = (&directories[index], directories[index].start());
     let (next_at, next) = directory.end.map_or((directory.end(), Next::NoRecord), |end| end.next);
     let next = if next_at == directory.end() { next } else { Next::NoRecord };
-    let next_entry = witnesses.locals_in(directory.end().to(witnesses.file_end)).next().map(|id| witnesses[id].at);
+    let until = directories.get(index + 1).map_or(witnesses.file_end, |later| later.span.start);
+    let mut later_entries = witnesses.locals_in(directory.end().to(until));
+    let next_entry = later_entries
+        .find(|&id| directory.end.is_some() || case.proofs.behind(id).is_some())
+        .map(|id| witnesses[id].at);
     let is_next_archive = directories.get(index + 1).is_some_and(|later| {
         later.shifts[0].is_some_and(|shift| Some(shift.actual(0)) == next_entry && later.first_entry == next_entry)
     });
@@ -227,13 +240,14 @@ fn level_by_surroundings(index: usize, has_launcher: bool, case: Case) -> Option
     let after_entry = entry_before.and_then(|id| case.runs.of_local(id)).map(|run| case.runs.span(run).end);
     let after_directory = directory_before.map(|before| before.end.map_or(before.end(), |end| end.next.0));
     let leaves_no_space = |end: Offset| end <= start && start < end + Side::Local.fixed_len() as u64;
-    let empty_before = entry_before.filter(|&id| !witnesses[id].is_folder && witnesses[id].span().end == start);
+    let empty_before = entry_before.filter(|&id| !witnesses[id].is_folder && witnesses[id].data() == start.span(0));
     let is_in_the_open = empty_before.is_none()
         && [after_entry, after_directory, Some(Offset::START)].into_iter().flatten().any(leaves_no_space)
         || has_launcher && entry_before.is_none();
 
     let is_inner = match directory.base().0 {
         _ if next == Next::Descriptor => true,
+        _ if directory.shifts[1] == Some(Shift::NONE) => false,
         0 => false,
         _ if next == Next::CentralHeader => true,
         _ if is_next_archive => false,
@@ -266,7 +280,8 @@ fn mark_with_members(
         let Some(local) = local.filter(|&local| witnesses[local].name == witnesses[id].header.name) else { continue };
         // Swapped clusters can put members behind their directory, where they are known only by their CRC.
         let (at, has_crc) = (witnesses[local].at, witnesses[local].stated_crc() == Some(witnesses[id].header.sums.crc));
-        let is_in_place = (start..directory.span.start).contains(&at);
+        let is_in_place =
+            (start..directory.span.start).contains(&at) && (has_crc || witnesses[local].length == Length::Unknown);
         if is_in_place || has_crc && at > directory.span.start {
             let level = if is_in_place { level } else { Level::InDoubt };
             levels.entry(HeaderId::Local(local)).or_insert(level);

@@ -15,7 +15,7 @@ use crate::read::archive::{self, Archive, Shift};
 
 /// Compared member by member, and greater is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Likeness {
+pub(super) struct Score {
     directory: DirectoryFit,
     starts_with_entry: bool,
     /// The entries that are as long as their header or their descriptor says. This is all that is left to go by in an
@@ -55,7 +55,7 @@ impl DirectoryFit {
     }
 }
 
-impl Likeness {
+impl Score {
     pub(super) fn of(source: &Source, budget: &Budget) -> Result<Self> {
         let archive = match Archive::open(source, budget) {
             Ok(archive) => archive.ok(),
