@@ -22,20 +22,31 @@ pub(super) struct Directory {
     pub(super) end: Option<EndWitness>,
     /// It has all its headers, so an entry that it does not list is none of its archive's.
     pub(super) is_whole: bool,
-    /// What its offsets lack, going by its first entry, by most entries, and by its end record. These differ where bytes
-    /// are missing or added.
-    pub(super) shifts: [Option<Shift>; 3],
+    pub(super) shifts: Shifts,
     /// The first local header that one of its headers is paired with.
     pub(super) first_entry: Option<Offset>,
     /// From the lowest offset that it states to the highest.
     pub(super) stated_offsets: Span,
 }
 
+/// What a directory's offsets lack, by three witnesses. They differ where bytes are missing or added.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Shifts {
+    pub(super) of_first_entry: Option<Shift>,
+    pub(super) of_most_entries: Option<Shift>,
+    pub(super) of_end_record: Option<Shift>,
+}
+
+impl Shifts {
+    pub(super) fn all(self) -> impl Iterator<Item = Shift> {
+        [self.of_first_entry, self.of_most_entries, self.of_end_record].into_iter().flatten()
+    }
+}
+
 impl Directory {
     /// Where its offsets count from.
     pub(super) fn base(&self) -> Shift {
-        let [of_first, others @ ..] = self.shifts;
-        of_first.or(others.into_iter().flatten().min_by_key(|shift| shift.0)).unwrap_or_default()
+        self.shifts.of_first_entry.or(self.shifts.all().min_by_key(|shift| shift.0)).unwrap_or_default()
     }
 
     /// Where its archive starts, or 0 if that part is gone.
@@ -293,7 +304,7 @@ impl<'a> Pairing<'a> {
             (is_in_place || self.has_crc(local, &witnesses[id])).then_some((id, local))
         };
         let of_first = places.first().and_then(believed).map(|(id, local)| shift_of(id, local));
-        directory.shifts = [of_first, of_most, end_shift];
+        directory.shifts = Shifts { of_first_entry: of_first, of_most_entries: of_most, of_end_record: end_shift };
         directory.first_entry = places.iter().filter_map(believed).map(|(_, local)| witnesses[local].at).min();
         let [lowest, highest] =
             [places.first(), places.last()].map(|place| place.map_or(0, |&(id, _)| witnesses[id].stated_offset));

@@ -95,7 +95,9 @@ impl Survey<'_> {
         // A whole directory that puts its first entry there shows that the bytes before it have always been a prefix.
         let is_borne_out = base.is_some()
             && directory.is_some_and(|directory| {
-                directory.is_whole && directory.shifts[0].is_some() && directory.first_entry == Some(span.end)
+                directory.is_whole
+                    && directory.shifts.of_first_entry.is_some()
+                    && directory.first_entry == Some(span.end)
             });
         let is_kept = match Prefix::identify(self.source, span)? {
             _ if base.is_some_and(|base| base.0 < 0) => false,

@@ -8,21 +8,23 @@
 //! sets that are each sure to be of one build, and keeps the best of them.
 
 use std::collections::{BTreeMap, HashSet};
+use std::ops::Range;
 
 use super::runs::RunId;
 use super::{Case, Resolution};
-use crate::format::position::Offset;
+use crate::format::position::{Offset, Span};
 use crate::format::vocabulary::{Flags, Method};
+use crate::parallel;
 use crate::recover::salvage::candidate::{Candidate, Headers};
 use crate::recover::salvage::loss::Loss;
 use crate::recover::salvage::witness::{CentralId, NameKey, Next};
 
 pub(super) fn keep_one(resolution: &mut Resolution, case: Case) {
     let mut losses = vec![None; resolution.chosen.len()];
-    for (directories, start, end) in archives(&resolution.own_directories, case) {
+    for Scope { directories, span } in scopes(&resolution.own_directories, case) {
         let index_from = |at| resolution.chosen.partition_point(|candidate| case.data(candidate).start < at);
-        let range = index_from(start)..index_from(end).max(index_from(start));
-        let archive = Archive::new(&resolution.chosen[range.clone()], directories, case);
+        let range = index_from(span.start)..index_from(span.end);
+        let archive = Archive::new(&resolution.chosen[range.clone()], &resolution.own_directories[directories], case);
         let (choice, mut losses) = (archive.choose(), losses[range].iter_mut());
         for (entry, is_kept) in archive.entries.iter().zip(choice.is_kept) {
             for (candidate, loss) in entry.candidates.iter().zip(&mut losses) {
@@ -50,35 +52,37 @@ fn run_torn_in(id: CentralId, case: Case) -> Option<RunId> {
     case.runs.of_local(local_id).filter(|_| local.name == central.name && differs)
 }
 
-/// Parts the directories among the archives that follow each other in the file, and gives each its bytes. Several
-/// directories of one archive are the pieces of a broken one, or those of its generations.
-fn archives<'a>(own: &'a [usize], case: Case) -> Vec<(&'a [usize], Offset, Offset)> {
-    let (directories, mut archives) = (case.evidence.directories, Vec::<(usize, Offset, Offset)>::new());
+/// One of the archives that follow each other in the file. If it has several directories, they are the pieces of a broken
+/// one, or those of its generations.
+struct Scope {
+    /// Positions among the file's own directories.
+    directories: Range<usize>,
+    span: Span,
+}
+
+fn scopes(own: &[usize], case: Case) -> Vec<Scope> {
+    let mut scopes = Vec::<Scope>::new();
     for (position, &index) in own.iter().enumerate() {
-        let directory = &directories[index];
+        let directory = &case.evidence.directories[index];
         // What is left of a directory may tell only of later entries. Those before them in their run are of its archive too.
         let first_run = directory.first_entry.and_then(|at| case.runs.of_local(case.witnesses.local_at(at)?));
         let run_start = first_run.filter(|_| !directory.is_whole).map(|run| case.runs.span(run).start);
         // Where the first entries are of another build, they may have moved while the directory has not.
-        let bases = directory.shifts.into_iter().flatten().map(|shift| Offset(shift.0.max(0) as u64));
+        let bases = directory.shifts.all().map(|shift| Offset(shift.0.max(0) as u64));
         let (mut first, mut start) = (position, bases.chain(run_start).fold(directory.start(), Offset::min));
         // An archive that was appended, and has lost its first bytes, only seems to start inside the one before it.
-        while let Some(&(earlier, earlier_start, earlier_end)) = archives.last() {
-            let lists_earlier_entry = directory.first_entry.is_none_or(|at| at < earlier_end);
-            if start >= earlier_end || start > earlier_start && !lists_earlier_entry {
-                start = start.max(earlier_end);
-                break;
-            }
-            (first, start) = (earlier, start.min(earlier_start));
-            archives.pop();
+        let lists_entry_in = |earlier: Span| directory.first_entry.is_none_or(|at| at < earlier.end);
+        while let Some(earlier) =
+            scopes.pop_if(|it| start < it.span.end && (start <= it.span.start || lists_entry_in(it.span)))
+        {
+            (first, start) = (earlier.directories.start, start.min(earlier.span.start));
         }
-        archives.push((first, start, directory.end()));
+        let start = scopes.last().map_or(start, |earlier| start.max(earlier.span.end));
+        scopes.push(Scope { directories: first..position + 1, span: start.to(directory.end()) });
     }
-    let lasts = archives.iter().skip(1).map(|&(first, ..)| Some(first)).chain([None]);
-    let with_directories = |(&(first, start, end), next): (&(usize, Offset, Offset), Option<usize>)| {
-        (&own[first..next.unwrap_or(own.len())], start, if next.is_some() { end } else { Offset(u64::MAX) })
-    };
-    archives.iter().zip(lasts).map(with_directories).collect()
+    // Whatever follows the last directory is held to it.
+    scopes.last_mut().into_iter().for_each(|last| last.span.end = Offset(u64::MAX));
+    scopes
 }
 
 /// One proven byte range, with all the candidates for it.
@@ -180,7 +184,7 @@ impl<'a> Archive<'a> {
         found.sort_unstable();
         let headers = self.directories.iter().flat_map(|&index| &directories[index].headers);
         let mut by_name: Vec<(NameKey, CentralId)> = headers.map(|&id| (case.witnesses[id].header.name, id)).collect();
-        crate::parallel::sort(&mut by_name);
+        parallel::sort(&mut by_name);
 
         let (left_over_from, last_whole) = (self.left_over_from(), self.whole_directories().next_back());
         let objection = |entry: &Entry| {

@@ -5,11 +5,11 @@
 
 mod generation;
 mod nesting;
+mod outer_entries;
 mod runs;
 
 use std::collections::{HashMap, HashSet};
 
-pub(super) use self::nesting::Level;
 use self::runs::Runs;
 use super::candidate::{Candidate, Naming};
 use super::loss::Loss;
@@ -30,6 +30,17 @@ pub(super) struct Resolution {
     pub(super) levels: HashMap<HeaderId, Level>,
     /// The indices of that archive's directories.
     pub(super) own_directories: Vec<usize>,
+}
+
+/// The place of a header that is not known to be the outermost archive's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Level {
+    /// It is a part of that entry's data.
+    Inside(HeaderId),
+    /// It may be a part of some entry's data. It is not saved, and is named in case it was the archive's own.
+    InDoubt,
+    /// It only looks like a header, and lies in a comment or an extra field of a whole directory.
+    InDirectory,
 }
 
 /// `has_launcher` says that the file opens with a script or a program, or with the head of a kind of archive.
