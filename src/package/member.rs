@@ -18,6 +18,7 @@ pub(crate) enum MemberFormat {
     EpubPackage,
     JarManifest,
     JarSignature,
+    LineIndex,
     OdfManifest,
     Relationships,
     WheelRecord,
@@ -30,7 +31,9 @@ impl MemberFormat {
     pub(crate) fn size_limit(self) -> u64 {
         match self {
             Self::WheelRecord | Self::OdfManifest | Self::Relationships => 64 << 20,
-            Self::AndroidManifest | Self::JarManifest | Self::JarSignature | Self::WheelMetadata => 16 << 20,
+            Self::AndroidManifest | Self::JarManifest | Self::JarSignature | Self::LineIndex | Self::WheelMetadata => {
+                16 << 20
+            }
             Self::ContentTypes | Self::EpubEncryption | Self::EpubPackage => 16 << 20,
             Self::WheelFile | Self::EpubContainer => 1 << 20,
         }
@@ -38,7 +41,7 @@ impl MemberFormat {
 
     /// Whether it is a list that a rewrite brings up to date. See [`Package::updated_lists`](super::Package).
     pub(crate) fn is_updated(self) -> bool {
-        matches!(self, Self::ContentTypes | Self::JarManifest | Self::OdfManifest | Self::WheelRecord)
+        matches!(self, Self::ContentTypes | Self::JarManifest | Self::LineIndex | Self::OdfManifest | Self::WheelRecord)
     }
 
     /// The format of the documents that have such a member.

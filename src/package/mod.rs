@@ -10,6 +10,7 @@ pub(crate) mod document;
 pub(crate) mod edit;
 pub(crate) mod epub;
 pub(crate) mod jar;
+mod line_index;
 pub(crate) mod member;
 pub(crate) mod odf_manifest;
 pub(crate) mod office;
@@ -43,6 +44,8 @@ pub(crate) struct Package {
     members: Vec<Member>,
     /// Why the first member that is past a limit was not read.
     past_limit: Option<String>,
+    /// One of the members is a list that a rewrite brings up to date.
+    pub(crate) has_updated_list: bool,
     /// The digests that the lists state of entries, sorted by id.
     stated_digests: Vec<(EntryId, Algorithm)>,
     /// The package's consumers hold the entries to those digests. They do not where a jar's manifest has digests and
@@ -66,9 +69,12 @@ impl Package {
             } else if total + size > TOTAL_SIZE_LIMIT {
                 let what = format_args!("brings the package's description to {} bytes", total + size);
                 package.pass_limit(directory, id, what, TOTAL_SIZE_LIMIT);
-            } else if let Some(member) = Member::read(archive, id, format, decoding)? {
-                total += size.max(member.content.len() as u64);
-                package.members.push(member);
+            } else {
+                // A member that turns out to be damaged has cost its time too.
+                let member = Member::read(archive, id, format, decoding)?;
+                total += size.max(member.as_ref().map_or(0, |member| member.content.len() as u64));
+                package.has_updated_list |= member.is_some() && format.is_updated();
+                package.members.extend(member);
             }
         }
         package.parse_record(directory);
@@ -164,6 +170,7 @@ impl Package {
     pub(crate) fn updated_lists(&self, changes: &Changes) -> Vec<(&Member, Vec<u8>)> {
         let updated = |member: &Member| match member.format {
             MemberFormat::WheelRecord => Some(self.record.as_ref()?.1.updated(&member.content, changes)),
+            MemberFormat::LineIndex => Some(line_index::updated(&member.content, changes)),
             MemberFormat::JarManifest => {
                 let jar = self.jar.as_ref().filter(|jar| jar.manifest_id == member.id)?;
                 Some(jar.manifest.updated(&member.content, changes))

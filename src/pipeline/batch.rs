@@ -354,7 +354,7 @@ impl<'a> Worker<'a> {
         let is_edited = self.cx.applied > applied_before;
         if is_edited && (draft.is_altered || *draft.entry.central.name != *old_central.name) {
             gathered.altered.get_or_insert(id);
-            if request.rewrites && request.package.members().iter().any(|member| member.format.is_updated()) {
+            if request.rewrites && request.package.has_updated_list {
                 gathered.changes.insert(self.cx.name_of(id), change_of(&draft));
             }
         }

@@ -10,6 +10,7 @@ use crate::format::blocks::unix;
 use crate::format::position::EntryId;
 use crate::format::time::DosTime;
 use crate::io::view::View;
+use crate::package::member::MemberFormat;
 use crate::read::archive::Archive;
 use crate::read::directory::Directory;
 use crate::read::entry::Local;
@@ -60,9 +61,11 @@ impl SpecialEntries {
         Ok(Self { marker, newer, common_time, first_time, ..Self::default() })
     }
 
-    /// Whether some member names the others.
+    /// Whether some member names the others, and would not be brought up to date if one were renamed.
     pub(crate) fn has_lists(&self, directory: &Directory, kind: &Kind) -> bool {
-        *self.has_lists.get_or_init(|| directory.find(|name| kind.keep.lists.matches(name)).is_some())
+        let is_fixed =
+            |name: &[u8]| kind.keep.lists.matches(name) && !kind.format_of(name).is_some_and(MemberFormat::is_updated);
+        *self.has_lists.get_or_init(|| directory.find(is_fixed).is_some())
     }
 
     #[inline]

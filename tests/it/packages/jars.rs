@@ -72,3 +72,10 @@ fn a_tgz_that_holds_a_jar_is_a_tar_and_nothing_else() {
     assert_eq!(sandbox.run("check --format json a.tgz").exits(1).rules(), ["file/other-format"]);
     sandbox.run("fix a.tgz").refuses("tar archive");
 }
+
+#[test]
+fn spring_boot_s_class_path_lets_go_of_a_library() {
+    let with_index = |index: &str| jar("").with("BOOT-INF/lib/a", "").with("BOOT-INF/classpath.idx", index);
+    let input = with_index("- \"BOOT-INF/lib/b\"\n- \"BOOT-INF/lib/a\"\n").with("BOOT-INF/lib/b", "");
+    assert_becomes("a.jar", input.zipped(), "--remove BOOT-INF/lib/b", with_index("- \"BOOT-INF/lib/a\"\n").zipped());
+}

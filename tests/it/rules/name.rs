@@ -22,7 +22,11 @@ fn absolute() {
         .fires_on(among_all([subject(), file("/dir/subject").data("other")]), NoFix)
         .fires_on(among(file("/../x")), NoFix)
         .fires_on(
-            archive([file("META-INF/MANIFEST.MF"), file("META-INF/INDEX.LIST").data("c:/x\n"), file("c:/x")]),
+            archive([
+                file("[Content_Types].xml").data("<Override PartName=\"c:/x\"/>"),
+                file("_rels/.rels"),
+                file("c:/x"),
+            ]),
             NoFix,
         )
         .spares(among(file("etc/passwd")))
@@ -48,7 +52,7 @@ fn absolute() {
       "/../x", byte 314: central header: "/../x" starts at a root or a drive, expected a relative path
       help: make the archive again with relative names
     error name/absolute
-      "c:/x", byte 405: central header: "c:/x" starts at a root or a drive, expected a relative path
+      "c:/x", byte 409: central header: "c:/x" starts at a root or a drive, expected a relative path
       help: make the archive again with relative names
     "#);
 }
