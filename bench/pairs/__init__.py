@@ -1,0 +1,1 @@
+"""Pairs of builds from real tools, and whether normalizing makes them equal."""
