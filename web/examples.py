@@ -19,8 +19,15 @@ def readings(month: str) -> Entry:
     return Entry(f"weather/{month}.csv".encode(), table, extra=UT_CENTRAL, local=Header(extra=UT_LOCAL))
 
 
-def document() -> bytes:
-    """The least that Word takes for a document."""
+def diary() -> list[str]:
+    """Paragraphs that differ enough not to compress to nothing."""
+    chance = random.Random(1)
+    return [f"On day {day} we counted {chance.randrange(10_000)} birds on the lake." for day in range(1, 401)]
+
+
+def document(paragraphs: list[str], prefix: bytes = b"") -> bytes:
+    """The least that Word takes for a document. The paragraphs are not escaped."""
+    body = "".join(f"<w:p><w:r><w:t>{text}</w:t></w:r></w:p>" for text in paragraphs)
     parts = {
         "[Content_Types].xml": f'<Types xmlns="{OPEN_XML}/package/2006/content-types">'
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
@@ -30,9 +37,9 @@ def document() -> bytes:
         f'Type="{OPEN_XML}/officeDocument/2006/relationships/officeDocument" Target="word/document.xml"/>'
         "</Relationships>",
         "word/document.xml": f'<w:document xmlns:w="{OPEN_XML}/wordprocessingml/2006/main"><w:body>'
-        "<w:p><w:r><w:t>If you can read this, the repair worked.</w:t></w:r></w:p></w:body></w:document>",
+        f"{body}</w:body></w:document>",
     }
-    return build(Entry(name.encode(), text.encode()) for name, text in parts.items())
+    return build((Entry(name.encode(), text.encode()) for name, text in parts.items()), prefix=prefix)
 
 
 def examples() -> list[tuple[str, str, bytes]]:
@@ -41,13 +48,14 @@ def examples() -> list[tuple[str, str, bytes]]:
     warning = (
         b"<br />\n<b>Warning</b>:  Undefined variable $user in <b>/var/www/download.php</b> on line <b>12</b><br />\n"
     )
+    letter, thesis = document(["If you can read this, the repair worked."]), document(diary())
     return [
-        ("letter.docx", "A server put an error in front of it", warning + document()),
+        ("thesis.docx", "It breaks off in the middle of its text", thesis[: len(thesis) * 3 // 4]),
+        ("letter.docx", "A server put an error in front of it", warning + letter),
         ("weather.zip", "The download stopped before the end", whole[: len(whole) * 4 // 7]),
         ("onedrive.zip", "OneDrive wrote one wrong number", build(months, zip64_disks=0)),
         ("old-names.zip", "Names that come out garbled", (CORPUS / "faulty/legacy-names.zip").read_bytes()),
         ("locked.zip", "Encrypted, with the password “secret”", (CORPUS / "sound/7z-password.zip").read_bytes()),
-        ("sound.jar", "Nothing wrong, to see how a ZIP is built", (CORPUS / "sound/jar.jar").read_bytes()),
     ]
 
 

@@ -5,15 +5,14 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::listing::Listing;
+use super::fix::Fix;
+use super::listing::{Listing, Search};
 use super::{Tone, shown};
 use crate::error::Result;
 use crate::format::position::EntryId;
-use crate::format::vocabulary::Flags;
 use crate::io::limits::{Budget, Limits};
 use crate::io::scratch::Storage;
-use crate::io::source::Source;
-use crate::ops::repair::{Attempt, RepairReport};
+use crate::ops::inspect::Inspection;
 use crate::read::archive::Archive;
 use crate::read::directory::Directory;
 use crate::read::naming;
@@ -41,28 +40,34 @@ pub(super) struct Files {
 }
 
 impl Files {
-    pub(super) fn new(input: &Source, output: Option<&Source>, fixed: Option<&Attempt<RepairReport>>) -> Result<Self> {
-        let (lost, caveats) = match fixed {
+    pub(super) fn new(inspection: &Inspection, fix: Option<&Fix>) -> Result<Self> {
+        let (lost, caveats) = match fix.map(|fix| &fix.attempt) {
             Some(Err(failure)) => return Ok(Self { lost: failure.lost.clone(), ..Self::default() }),
             Some(Ok(report)) => (report.lost.clone(), report.caveats.clone()),
             None => (Vec::new(), Vec::new()),
         };
-        let archive = Archive::open(output.unwrap_or(input), &Budget::new(Limits::default(), Storage::Memory))?;
+        let output = fix.and_then(|fix| fix.output.as_ref());
+        let budget = Budget::new(Limits::default(), Storage::Memory);
+        let archive = Archive::open(output.unwrap_or(&inspection.source), &budget)?;
         let kept = archive.map(|archive| archive.directory).unwrap_or_default();
-        let doubted: HashSet<_> = caveats.iter().map(|caveat| &caveat.name).collect();
-        let is_plain = |&id: &EntryId| doubted.is_empty() || !doubted.contains(&naming::display_name(&kept.header(id)));
+        let doubted: HashSet<_> = caveats.iter().map(|caveat| caveat.name.as_str()).collect();
+        let is_plain = |&id: &EntryId| doubted.is_empty() || !doubted.contains(&*naming::name_of(&kept, id));
         let plain = kept.ids().filter(is_plain).collect();
         Ok(Self { lost, caveats, kept, plain, is_rewritten: output.is_some() })
     }
 
-    pub(super) fn has_encrypted(&self) -> bool {
-        self.kept.ids().any(|id| self.kept.raw(id).fields.flags.has(Flags::ENCRYPTED))
+    /// How many of the kept entries are no folders.
+    pub(super) fn kept_count(&self) -> u64 {
+        self.kept.ids().filter(|&id| !self.kept.name(id).ends_with(b"/")).count() as u64
     }
 
-    /// The lost ones come first, and then those with a caveat.
-    pub(super) fn page(&self, around: usize) -> Listing<FileFate> {
+    /// Of the files whose name has the text `search`, the page that holds the one at this position. The lost ones come
+    /// first, and then those with a caveat.
+    pub(super) fn page(&self, search: &str, around: usize) -> Listing<FileFate> {
         const PAGE: usize = 12;
-        Listing::around(around, PAGE, self.lost.len() + self.caveats.len() + self.plain.len(), |index| self.fate(index))
+        let (search, total) = (Search::new(search), self.lost.len() + self.caveats.len() + self.plain.len());
+        let found = search.among(total, |index| search.finds(&self.fate(index).name));
+        Listing::around(around, PAGE, found.len(), |position| self.fate(found[position]))
     }
 
     fn fate(&self, index: usize) -> FileFate {
@@ -79,7 +84,7 @@ impl Files {
         if let Some(Caveat { name, message, kind }) = self.caveats.get(index) {
             return told(name, kind.name(), Tone::Warning, message);
         }
-        let name = naming::display_name(&self.kept.header(self.plain[index - self.caveats.len()]));
+        let name = naming::name_of(&self.kept, self.plain[index - self.caveats.len()]);
         FileFate { name: shown(&name), fate: self.is_rewritten.then_some("saved"), tone: Tone::Good, reason: None }
     }
 }

@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
+use super::listing::Listing;
 use super::{Tone, shown};
 use crate::plan::findings::{Finding, Findings};
-use crate::plan::log::Cause;
+use crate::plan::log::{Cause, Class};
 use crate::report::outcome::capitalized;
-use crate::rules::FixSafety;
+use crate::rules::{FixSafety, Rule, Severity};
 
 #[derive(Debug, Serialize)]
 pub(super) struct FindingGroup {
@@ -16,13 +17,12 @@ pub(super) struct FindingGroup {
     count: u64,
     /// `safe` or `unsafe`, if there is one.
     fix: Option<&'static str>,
-    examples: Vec<Remark>,
     explanation: Vec<Topic>,
 }
 
 /// One finding.
 #[derive(Debug, Serialize)]
-pub(super) struct Remark {
+pub struct Remark {
     tone: Tone,
     entry: Option<String>,
     offset: Option<u64>,
@@ -37,8 +37,8 @@ struct Topic {
 }
 
 impl Remark {
-    pub(super) fn new(tone: Tone, message: String) -> Self {
-        Self { tone, entry: None, offset: None, message }
+    pub(super) fn new(tone: Tone, entry: Option<&str>, message: String) -> Self {
+        Self { tone, entry: entry.map(shown), offset: None, message }
     }
 }
 
@@ -53,21 +53,37 @@ impl From<Finding> for Remark {
     }
 }
 
+/// The classes of finding that have a rule, the gravest first, with their counts.
+fn classes(findings: &Findings) -> impl Iterator<Item = (Rule, Class, u64)> {
+    findings.grouped().filter_map(|(class, count, _)| match class.cause {
+        Cause::Rule(rule) => Some((rule, class, count)),
+        Cause::Flag(_) => None,
+    })
+}
+
+/// The rules of the warnings and errors, the gravest first.
+pub(super) fn failing(findings: &Findings) -> impl Iterator<Item = Rule> {
+    classes(findings).filter(|(_, class, _)| class.severity >= Severity::Warning).map(|(rule, ..)| rule)
+}
+
 pub(super) fn groups(findings: &Findings) -> Vec<FindingGroup> {
-    const EXAMPLES: usize = 5;
-    let groups = findings.grouped().filter_map(|(class, count, examples)| {
-        let Cause::Rule(rule) = class.cause else { return None };
-        Some(FindingGroup {
-            rule: rule.id(),
-            tone: class.severity.into(),
-            summary: rule.info().summary,
-            count,
-            fix: class.safety.map(FixSafety::name),
-            examples: examples.take(EXAMPLES).map(Remark::from).collect(),
-            explanation: topics(rule.info().explanation),
-        })
+    let groups = classes(findings).map(|(rule, class, count)| FindingGroup {
+        rule: rule.id(),
+        tone: class.severity.into(),
+        summary: rule.info().summary,
+        count,
+        fix: class.safety.map(FixSafety::name),
+        explanation: topics(rule.info().explanation),
     });
     groups.collect()
+}
+
+/// Of the findings of the group with this index, the page that holds the one at the position `around`.
+pub(super) fn remarks(findings: &Findings, group: usize, around: usize) -> Listing<Remark> {
+    const PAGE: usize = 5;
+    let (log, class) = (&findings.log, classes(findings).nth(group).map(|(_, class, _)| class));
+    let found: Vec<_> = (0..log.len()).filter(|&index| Some(log.get(index).detail.class) == class).collect();
+    Listing::around(around, PAGE, found.len(), |position| findings.spell_out(log.get(found[position])).into())
 }
 
 fn topics(markdown: &'static str) -> Vec<Topic> {

@@ -1,4 +1,4 @@
-//! One page of a list that may be too long to show.
+//! One page of a list that may be too long to show, and the search that narrows such a list.
 
 use serde::Serialize;
 
@@ -19,5 +19,23 @@ impl<T> Listing<T> {
         let end = total.min(first + len);
         let (previous, next) = (first.checked_sub(len), (end < total).then_some(end));
         Self { first, total, previous, next, items: (first..end).map(item).collect() }
+    }
+}
+
+/// Finds a part of a name, in any case.
+pub(super) struct Search(String);
+
+impl Search {
+    pub(super) fn new(text: &str) -> Self {
+        Self(text.trim().to_lowercase())
+    }
+
+    pub(super) fn finds(&self, name: &str) -> bool {
+        name.to_lowercase().contains(&self.0)
+    }
+
+    /// The indexes below `total` that pass the test. An empty search takes them all, untested.
+    pub(super) fn among(&self, total: usize, test: impl Fn(usize) -> bool) -> Vec<usize> {
+        (0..total).filter(|&index| self.0.is_empty() || test(index)).collect()
     }
 }

@@ -2,38 +2,37 @@
 //!
 //! The page's script only lays out what it gets here. The serialized types are mirrored in web/script/protocol.ts.
 
-mod detail;
 mod files;
 mod findings;
+mod fix;
+mod languages;
 mod listing;
+mod lock;
 mod map;
 mod options;
 mod verdict;
 
-use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde::Serialize;
 
-use self::detail::Detail;
 use self::files::{FileFate, Files};
-use self::findings::FindingGroup;
+use self::findings::{FindingGroup, Remark};
+use self::fix::Fix;
 use self::listing::Listing;
-pub use self::map::Map;
+use self::lock::Lock;
+
+pub use self::map::{Detail, Focus, Map};
 use self::options::MAX_SIZE;
 pub use self::options::{Options, catalogue};
-use self::verdict::Verdict;
+use self::verdict::{Case, Verdict};
 use crate::error::Result;
-use crate::io::limits::{Budget, Limits};
-use crate::io::scratch::Storage;
 use crate::io::source::Source;
-use crate::io::target::Target;
-use crate::ops::advice::command;
+use crate::ops::check::CheckReport;
 use crate::ops::inspect::Inspection;
-use crate::ops::repair::{Attempt, RepairReport};
+use crate::ops::repair::RepairReport;
 use crate::parallel;
-use crate::read::archive::{Archive, Unreadable};
-use crate::recover::identify::{self, Identity};
+use crate::plan::log::Keep;
 use crate::report::escape::printable;
 use crate::report::outcome;
 use crate::rules::Severity;
@@ -73,7 +72,10 @@ pub struct Report {
     /// Such as "Word document".
     kind: Option<&'static str>,
     verdict: Verdict,
-    output_name: String,
+    /// The entries mean nothing to the owner, so their list belongs with the details.
+    is_document: bool,
+    /// The command that writes the same copy.
+    command: Option<String>,
     /// The map is not of the file itself, but of the archive inside a wrapping such as gzip.
     is_unwrapped: bool,
     sections: Vec<Section>,
@@ -89,23 +91,15 @@ struct Section {
 }
 
 impl Report {
-    fn new(name: &str, verdict: Verdict) -> Self {
-        let output_name = output_name(name);
-        Self { kind: None, verdict, output_name, is_unwrapped: false, sections: Vec::new(), findings: Vec::new() }
-    }
-}
-
-/// What the download is called.
-fn output_name(name: &str) -> String {
-    match command::path_in_folder(Path::new(name)) {
-        Some(_) => name.to_owned(),
-        None => command::path_beside(Path::new(name)).to_string_lossy().into_owned(),
+    fn new(verdict: Verdict) -> Self {
+        let (sections, findings) = Default::default();
+        Self { kind: None, verdict, is_document: false, command: None, is_unwrapped: false, sections, findings }
     }
 }
 
 /// The report on a file that is too large even to read, if it is.
-pub fn oversize(name: &str, size: u64) -> Option<Report> {
-    (size > MAX_SIZE).then(|| Report::new(name, Verdict::past_limits(name)))
+pub fn oversize(name: &str, size: u64, options: &Options) -> Option<Report> {
+    (size > MAX_SIZE).then(|| Report::new(Verdict::past_limits(name, options)))
 }
 
 /// One file, checked and, where it needs that, fixed.
@@ -123,41 +117,42 @@ impl Examination {
     pub fn new(name: &str, bytes: Vec<u8>, options: &Options, progress: Progress) -> Self {
         parallel::on_this_thread(|| Self::run(name, &Source::of_bytes(bytes), options, progress)).unwrap_or_else(
             |error| {
-                let report = Report::new(name, Verdict::of_error(name, &error));
+                let report = Report::new(Verdict::of_error(name, options, &error));
                 Self { report, output: None, files: Files::default(), map: Map::default(), inspection: None }
             },
         )
     }
 
     fn run(name: &str, source: &Source, options: &Options, progress: Progress) -> Result<Self> {
-        let (checker, fixer, size) = (options.checker()?, options.fixer()?, source.whole().len());
-        let inspection = Inspection::new(source, name, &checker, &stage("checking", size, progress))?;
+        // Every finding is kept, since each has its place on the map.
+        let checker = options::checker(&options.check_options(), Keep::ALL)?;
+        let inspection = Inspection::new(source, name, &checker, &stage("checking", source.whole().len(), progress))?;
         let check = &inspection.report;
-        let rewrite = || fixer.rewrite(source, &[name], name, &Target::Memory, &stage("fixing", size, progress));
-        let (output, fixed): (_, Option<Attempt<RepairReport>>) =
-            match (!check.passes() || options.asks_for_change()).then(rewrite) {
-                Some(Ok((staged, report))) => (staged.map(|staged| staged.source), Some(Ok(report))),
-                Some(Err(failure)) => (None, Some(Err(failure))),
-                None => (None, None),
-            };
-        let files = Files::new(source, output.as_ref(), fixed.as_ref())?;
-        let verdict = match &fixed {
-            None => Verdict::of_sound(check, &files),
-            Some(Ok(report)) => Verdict::of_fix(name, report, &files, options),
-            Some(Err(_)) if is_segment(source)? => Verdict::of_segment(name),
-            Some(Err(failure)) => Verdict::of_failure(name, failure, &check.advice),
-        };
+        let fix_with = |options: &Options| Fix::best(name, source, &check.advice, options, progress);
+        let mut fix = (!check.passes() || options.asks_for_change()).then(|| fix_with(options));
+        let lock = Lock::of(inspection.directory(), last_check(check, fix.as_ref()), options);
+        if lock == Lock::WrongPassword {
+            // A mistyped password is no fault of the file, and must not cast doubt on its entries.
+            let mut without = options.clone();
+            without.password.clear();
+            fix = Some(fix_with(&without));
+        }
+        let files = Files::new(&inspection, fix.as_ref())?;
+        let case = Case { name, options, inspection: &inspection, fix: fix.as_ref(), files: &files, lock };
         // Of a file that cannot be read, only the name would tell the kind.
-        let best = fixed.iter().flatten().next().map_or(check, |report| &report.remaining);
-        let changed = fixed.iter().flatten().filter(|report| report.changed());
+        let kind = Some(last_check(check, case.fix)).filter(|check| check.entries > 0 || check.passes());
+        let changed = case.fix.filter(|fix| fix.output.is_some());
         let report = Report {
-            kind: (best.entries > 0 || best.passes()).then(|| best.kind()),
+            kind: kind.map(CheckReport::kind),
+            verdict: Verdict::of(&case)?,
+            is_document: kind.is_some_and(|check| check.kind.document_format().is_some()),
+            command: changed.and_then(|fix| fix.flags.command(name, options)),
             is_unwrapped: inspection.is_unwrapped,
-            sections: changed.flat_map(sections).collect(),
+            sections: changed.into_iter().flat_map(|fix| &fix.attempt).flat_map(sections).collect(),
             findings: findings::groups(&check.findings),
-            ..Report::new(name, verdict)
         };
-        let (map, output) = (Map::new(&inspection, &files)?, output.map(Source::into_bytes).transpose()?);
+        let output = fix.and_then(|fix| fix.output).map(Source::into_bytes).transpose()?;
+        let map = Map::new(&inspection, &files.lost)?;
         Ok(Self { report, output, files, map, inspection: Some(inspection) })
     }
 
@@ -171,9 +166,14 @@ impl Examination {
         self.output.take()
     }
 
-    /// The page of files that holds the one with this index.
-    pub fn files(&self, around: usize) -> Listing<FileFate> {
-        self.files.page(around)
+    /// Of the files whose name has the text `search`, the page that holds the one at this position.
+    pub fn files(&self, search: &str, around: usize) -> Listing<FileFate> {
+        self.files.page(search, around)
+    }
+
+    /// Of the findings of the report's group with this index, the page that holds the one at this position.
+    pub fn remarks(&self, group: usize, around: usize) -> Option<Listing<Remark>> {
+        self.inspection.as_ref().map(|inspection| findings::remarks(&inspection.report.findings, group, around))
     }
 
     /// The map of the file as it was given.
@@ -181,19 +181,15 @@ impl Examination {
         &self.map
     }
 
-    /// A region of the map, decoded, if there is one with this index.
-    pub fn detail(&self, region: usize) -> Result<Option<Detail>> {
-        self.inspection.as_ref().map_or(Ok(None), |inspection| Detail::new(inspection, &self.map, region))
+    /// A region of the map, decoded, if there is such a one.
+    pub fn detail(&self, focus: Focus) -> Result<Option<Detail>> {
+        self.inspection.as_ref().map_or(Ok(None), |inspection| Detail::new(inspection, &self.map, focus))
     }
 }
 
-/// Whether the file is one part of a split archive. The command would look for the others beside it.
-fn is_segment(source: &Source) -> Result<bool> {
-    Ok(match Archive::open(source, &Budget::new(Limits::default(), Storage::Memory))? {
-        Err(Unreadable::Split { .. }) => true,
-        Err(Unreadable::NoEndRecord) => matches!(identify::without_end_record(source)?, Identity::FirstSegment),
-        _ => false,
-    })
+/// The check of the fix's result if it has one, and else that of the file.
+fn last_check<'a>(of_file: &'a CheckReport, fix: Option<&'a Fix>) -> &'a CheckReport {
+    fix.and_then(|fix| fix.attempt.as_ref().ok()).map_or(of_file, |report| &report.remaining)
 }
 
 /// Starts a stage, and returns what the engine tells of each run of bytes that it is done with.

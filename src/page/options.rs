@@ -6,10 +6,7 @@ use crate::codec::cipher::Password;
 use crate::error::Result;
 use crate::io::limits::Limits;
 use crate::io::scratch::Storage;
-use crate::ops::advice::command::Invocation;
 use crate::ops::check::{CheckOptions, Checker};
-use crate::ops::fix::{FixOptions, Fixer};
-use crate::ops::normalize::NormalizeOptions;
 use crate::plan::log::Keep;
 use crate::rules::PROFILES;
 
@@ -18,61 +15,53 @@ pub(super) const MAX_SIZE: u64 = 500_000_000;
 const MAX_ENTRIES: u64 = 500_000;
 const MAX_DECODED: u64 = 20_000_000_000;
 
-/// The page's form. Each member is the flag of the same name, and an empty text is no flag.
-#[derive(Deserialize)]
+/// The page's form. An empty text is no choice.
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Options {
     profile: String,
-    password: String,
-    encoding: String,
-    unsafe_fixes: bool,
-    break_signature: bool,
-    partial: bool,
+    pub(super) password: String,
+    /// The code page of names, in place of the one that the advice gives.
+    pub(super) encoding: String,
+    /// Follow no advice that needs consent, as a plain `zipfix fix` does.
+    pub(super) safe_only: bool,
+    /// Also follow the tips, which cure notes.
+    pub(super) tips: bool,
+    pub(super) partial: bool,
 }
 
 impl Options {
-    pub(super) fn has_password(&self) -> bool {
-        !self.password.is_empty()
+    /// `None` for the one that the kind of file chooses.
+    pub(super) fn profile(&self) -> Option<&str> {
+        Some(self.profile.as_str()).filter(|&name| name != "auto")
     }
 
     /// Whether even an archive that passes may be changed.
     pub(super) fn asks_for_change(&self) -> bool {
-        !self.encoding.is_empty()
+        self.tips || !self.encoding.is_empty()
     }
 
-    /// The command line that would judge the file as the page does.
-    pub(super) fn invocation(&self) -> Invocation {
-        let profile = (self.profile != "auto").then(|| ["--profile".into(), self.profile.as_str().into()]);
-        Invocation { rule_flags: profile.into_iter().flatten().collect() }
-    }
-
-    /// Keeps every finding, since each has its place on the map.
-    pub(super) fn checker(&self) -> Result<Checker> {
-        let options = CheckOptions {
+    pub(super) fn check_options(&self) -> CheckOptions {
+        CheckOptions {
             profiles: vec![self.profile.clone()],
-            password: self.has_password().then(|| Password::new(self.password.as_str())),
+            password: (!self.password.is_empty()).then(|| Password::new(self.password.as_str())),
             limits: Limits { max_entries: MAX_ENTRIES, max_decoded: MAX_DECODED, ..Limits::default() },
             ..CheckOptions::default()
-        };
-        Ok(Checker { storage: Storage::Memory, keep: Keep::ALL, ..Checker::new(&options)? })
+        }
     }
+}
 
-    pub(super) fn fixer(&self) -> Result<Fixer> {
-        const EXAMPLES: Keep = Keep(10);
-        let normalize = NormalizeOptions {
-            unsafe_fixes: self.unsafe_fixes,
-            break_signature: self.break_signature,
-            encoding: Some(self.encoding.clone()).filter(|name| !name.is_empty()),
-            ..NormalizeOptions::default()
-        };
-        Fixer::new(&FixOptions { normalize, partial: self.partial }, Checker { keep: EXAMPLES, ..self.checker()? })
-    }
+/// One that needs no disk.
+pub(super) fn checker(options: &CheckOptions, keep: Keep) -> Result<Checker> {
+    Ok(Checker { storage: Storage::Memory, keep, ..Checker::new(options)? })
 }
 
 /// The limits, as a sentence.
 pub(super) fn limits() -> String {
     let (megabytes, thousands, gigabytes) = (MAX_SIZE / 1_000_000, MAX_ENTRIES / 1000, MAX_DECODED / 1_000_000_000);
-    format!("The page takes up to {megabytes} MB and {thousands},000 entries, which may unpack to {gigabytes} GB.")
+    format!(
+        "The page takes up to {megabytes} MB, with up to {thousands},000 files inside that unpack to {gigabytes} GB."
+    )
 }
 
 /// The profiles and the limits.

@@ -127,10 +127,7 @@ pub(crate) fn likeliest_page(names: &[&[u8]]) -> CodePage {
     // The detector knows the web's encodings. Windows writes names in DOS code pages, which it mostly lacks.
     let others = [437, 850, 866, 852, 1252, 932, 936, 949, 950, 1251].into_iter().filter_map(CodePage::numbered);
     let score = |page: CodePage| {
-        let total = names
-            .iter()
-            .map(|name| Some(oddness(&page.decode(name)?) + rare_characters(page, name)))
-            .sum::<Option<usize>>();
+        let total = oddness_in(page, names);
         // Accents among Latin letters say little, and there the DOS pages are the better bet.
         let web_latin = page == detected && !page.is_multi_byte() && names.iter().all(|name| is_latin(page, name));
         (total.unwrap_or(usize::MAX), web_latin)
@@ -140,6 +137,11 @@ pub(crate) fn likeliest_page(names: &[&[u8]]) -> CodePage {
         .chain(others)
         .min_by_key(|&page| score(page))
         .unwrap_or(CodePage::CP437)
+}
+
+/// How unlike real names these are when they are read in the code page. `None` if one of them is not valid in it.
+pub(crate) fn oddness_in(page: CodePage, names: &[&[u8]]) -> Option<usize> {
+    names.iter().map(|name| Some(oddness(&page.decode(name)?) + rare_characters(page, name))).sum()
 }
 
 /// Counts the characters outside the everyday part of a double-byte code page.

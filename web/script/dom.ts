@@ -33,9 +33,45 @@ export function byId<Type extends HTMLElement>(id: string, type: new () => Type)
   return found;
 }
 
-/** A name, kept from changing the direction of the text around it. */
+/** Text of more than `most` characters loses its middle. */
+export function shortened(text: string, most: number): string {
+  const characters = Array.from(text);
+  if (characters.length <= most) return text;
+  return `${characters.slice(0, most / 2).join("")}…${characters.slice(-most / 2).join("")}`;
+}
+
+/** Text that may be of any length. A long one is shortened, and has a button that shows the whole. */
+export function foldable(text: string, most = 400): HTMLElement {
+  const short = shortened(text, most);
+  // This element keeps the text from changing the direction of what is around it.
+  const content = element("bdi", "", short);
+  if (short === text) return content;
+  const toggle = button(
+    "link",
+    () => {
+      const isWhole = content.classList.toggle("whole");
+      content.textContent = isWhole ? text : short;
+      toggle.textContent = isWhole ? "Shorten" : "Show all";
+    },
+    "Show all",
+  );
+  return element("span", "", content, " ", toggle);
+}
+
+export const LONGEST_NAME = 80;
+
 export function name(text: string): HTMLElement {
-  return element("bdi", "", text);
+  return foldable(text, LONGEST_NAME);
+}
+
+/** The library's own text, which has `code` in backticks. */
+export function prose(text: string): (Node | string)[] {
+  return text.split("`").map((piece, index) => (index % 2 === 1 ? element("code", "", piece) : piece));
+}
+
+export function searchField(label: string, onInput: () => unknown): HTMLInputElement {
+  const settings = { type: "search", placeholder: label, ariaLabel: label, spellcheck: false, oninput: onInput };
+  return Object.assign(element("input", ""), settings);
 }
 
 export function number(value: number): string {
@@ -53,10 +89,14 @@ export class Pager {
   readonly #previous = button("link", () => this.#turn(this.#listing?.previous), "Previous");
   readonly #next = button("link", () => this.#turn(this.#listing?.next), "Next");
   readonly #position = element("small", "");
-  readonly element = element("div", "row pager", this.#previous, this.#position, this.#next);
+  readonly element = element("div", "pager", this.#previous, this.#position, this.#next);
   #listing: Listing<unknown> | undefined;
 
-  constructor(private readonly onTurn: (first: number) => Promise<void>) {}
+  /** `unit` says what is counted, where that is not plain to see. */
+  constructor(
+    private readonly onTurn: (first: number) => Promise<unknown>,
+    private readonly unit = "",
+  ) {}
 
   async #turn(first: number | null | undefined): Promise<void> {
     if (typeof first !== "number") return;
@@ -70,6 +110,6 @@ export class Pager {
     this.element.hidden = items.length === total;
     this.#previous.disabled = previous === null;
     this.#next.disabled = next === null;
-    this.#position.textContent = `${number(first + 1)}–${number(first + items.length)} of ${number(total)}`;
+    this.#position.textContent = `${this.unit} ${number(first + 1)}–${number(first + items.length)} of ${number(total)}`;
   }
 }

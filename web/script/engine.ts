@@ -3,17 +3,26 @@
 
 import type { Catalogue, Message, Progress, Request, Service } from "./protocol.js";
 
-// A worker that is loaded from an address ignores the policy in index.html. One that starts from a blob inherits it.
-const WORKER = URL.createObjectURL(
-  new Blob([`import ${JSON.stringify(new URL("worker.js", import.meta.url))};`], { type: "text/javascript" }),
-);
-
-let compiled: WebAssembly.Module | undefined;
-
 export async function download(path: string): Promise<Response> {
   const response = await fetch(path);
   if (!response.ok) throw new Error(`${path} could not be loaded: ${response.status}`);
   return response;
+}
+
+/** All that a worker needs. It is fetched once, as the page loads, so that no file needs the network. */
+export interface Program {
+  script: string;
+  module: WebAssembly.Module;
+}
+
+export async function loadProgram(): Promise<Program> {
+  const [script, module] = await Promise.all([
+    download("worker.js").then((response) => response.text()),
+    // Not compileStreaming, which needs the server to know the media type of .wasm.
+    download("zipfix_bg.wasm").then(async (response) => WebAssembly.compile(await response.arrayBuffer())),
+  ]);
+  // A worker that is loaded from an address would also ignore the policy in index.html. One from a blob inherits it.
+  return { script: URL.createObjectURL(new Blob([script], { type: "text/javascript" })), module };
 }
 
 interface Pending {
@@ -22,12 +31,16 @@ interface Pending {
 }
 
 export class Engine {
-  readonly #worker = new Worker(WORKER, { type: "module" });
+  readonly #worker: Worker;
   readonly #pending = new Map<number, Pending>();
   #lastId = 0;
   #failure: Error | undefined;
 
-  constructor(onProgress?: (progress: Progress) => void) {
+  constructor(
+    private readonly program: Program,
+    onProgress?: (progress: Progress) => void,
+  ) {
+    this.#worker = new Worker(program.script, { type: "module" });
     this.#worker.onmessage = ({ data }: MessageEvent<Message>) => {
       if ("progress" in data) {
         onProgress?.(data.progress);
@@ -44,10 +57,8 @@ export class Engine {
     };
   }
 
-  async start(): Promise<Catalogue> {
-    // Not compileStreaming, which needs the server to know the media type of .wasm.
-    compiled ??= await WebAssembly.compile(await (await download("zipfix_bg.wasm")).arrayBuffer());
-    return this.ask("start", compiled);
+  start(): Promise<Catalogue> {
+    return this.ask("start", this.program.module);
   }
 
   ask<Method extends keyof Service>(

@@ -1,10 +1,11 @@
 // Takes a file from the visitor, has a worker examine it, and shows the result.
 
 import { button, byId, element, fill, name, size } from "./dom.js";
-import { Engine, download } from "./engine.js";
+import { Engine, download, loadProgram } from "./engine.js";
 import { ByteMap } from "./map.js";
-import type { Options, Progress, Result, Stage, Verdict } from "./protocol.js";
-import { type Download, accountCard, filesCard, findingsCard, showVerdict } from "./report.js";
+import type { Fact, Options, Progress, Result, Stage, Verdict } from "./protocol.js";
+import { accountCard, filesCard, findingsCard } from "./report.js";
+import { showVerdict } from "./verdict.js";
 
 const STAGES: Record<Stage, string> = {
   reading: "Reading the file…",
@@ -17,6 +18,8 @@ const choose = byId("choose", HTMLButtonElement);
 const cancel = byId("cancel", HTMLButtonElement);
 const working = byId("working", HTMLElement);
 const verdict = byId("verdict", HTMLElement);
+const contents = byId("contents", HTMLElement);
+const technical = byId("technical", HTMLDetailsElement);
 const details = byId("details", HTMLElement);
 const form = byId("options", HTMLFormElement);
 const apply = byId("apply", HTMLButtonElement);
@@ -24,22 +27,26 @@ const fields = {
   profile: byId("profile", HTMLSelectElement),
   password: byId("password", HTMLInputElement),
   encoding: byId("encoding", HTMLInputElement),
-  unsafeFixes: byId("unsafeFixes", HTMLInputElement),
-  breakSignature: byId("breakSignature", HTMLInputElement),
+  safeOnly: byId("safeOnly", HTMLInputElement),
+  tips: byId("tips", HTMLInputElement),
   partial: byId("partial", HTMLInputElement),
 } satisfies Record<keyof Options, HTMLElement>;
 
+const program = loadProgram();
 let file: File | undefined;
 let engine: Engine | undefined;
-let fixed: Download | null = null;
+/** The address of the fixed copy. */
+let copy: string | null = null;
+/** Counts the times that the page was cleared, so that work which began before can tell that it is not wanted. */
+let generation = 0;
 
 function readOptions(): Options {
   return {
     profile: fields.profile.value,
     password: fields.password.value,
     encoding: fields.encoding.value.trim(),
-    unsafeFixes: fields.unsafeFixes.checked,
-    breakSignature: fields.breakSignature.checked,
+    safeOnly: fields.safeOnly.checked,
+    tips: fields.tips.checked,
     partial: fields.partial.checked,
   };
 }
@@ -56,8 +63,8 @@ function retry(changes: Partial<Options>): void {
 }
 
 function open(chosen: File): void {
-  // Consent was given for the last file, and a password or a code page belongs to it.
-  if (file) setOptions({ password: "", encoding: "", unsafeFixes: false, breakSignature: false, partial: false });
+  // The options were chosen for the last file, and would apply unseen to this one.
+  if (file) form.reset();
   file = chosen;
   document.body.classList.add("has-file");
   Object.assign(choose, { className: "", textContent: "Choose another" });
@@ -72,9 +79,11 @@ function describe(file: File, kind: string | null): void {
 
 function clear(): void {
   engine?.stop();
-  if (fixed) URL.revokeObjectURL(fixed.url);
-  fixed = null;
-  working.hidden = verdict.hidden = true;
+  generation += 1;
+  if (copy) URL.revokeObjectURL(copy);
+  copy = null;
+  working.hidden = verdict.hidden = technical.hidden = true;
+  fill(contents);
   fill(details);
 }
 
@@ -94,47 +103,59 @@ async function examine(): Promise<void> {
   working.hidden = false;
   apply.className = "";
   scrollTo(0, 0);
-  const [subject, own] = [file, (engine = new Engine(showProgress))];
+  const [subject, own] = [file, generation];
   try {
-    await own.start();
-    const result = await own.ask("examine", subject, readOptions());
+    const loaded = await program;
+    if (own !== generation) return;
+    engine = new Engine(loaded, showProgress);
+    await engine.start();
+    const result = await engine.ask("examine", subject, readOptions());
     describe(subject, result.report.kind);
-    if (result.isRead) await showDetails(own, result);
+    if (result.isRead) await showDetails(engine, result);
     announce(result.report.verdict);
   } catch (error) {
-    if (own === engine) fail("The file could not be examined", error);
+    if (own === generation) fail(error);
   }
 }
 
 async function showDetails(engine: Engine, { report, output }: Result): Promise<void> {
   const files = await filesCard(engine, output ? "What is saved and lost" : "What is in it");
   const map = await ByteMap.of(engine, report.isUnwrapped);
+  fill(contents, !report.isDocument && files);
   fill(
     details,
-    report.sections.length > 0 && accountCard(report.sections),
-    report.findings.length > 0 && findingsCard(report.findings, (offset) => map?.showByte(offset)),
-    files,
     map?.element ?? null,
+    report.findings.length > 0 && findingsCard(engine, report.findings, (offset) => map?.showByte(offset)),
+    report.sections.length > 0 && accountCard(report),
+    report.isDocument && files,
   );
+  technical.hidden = !details.hasChildNodes();
+  technical.ontoggle = () => map?.scrollToSelected();
   map?.scrollToSelected();
-  fixed = output && { name: report.outputName, url: URL.createObjectURL(output) };
+  copy = output && URL.createObjectURL(output);
 }
 
 function announce(said: Pick<Verdict, "tone" | "headline"> & Partial<Verdict>): void {
-  showVerdict(verdict, { lines: [], command: null, offers: [], ...said }, fixed, retry);
+  const nothing = { passwordPrompt: null, facts: [], command: null, readings: [], download: null, offers: [] };
+  showVerdict(verdict, { ...nothing, ...said }, copy, retry);
   working.hidden = true;
   verdict.hidden = false;
   verdict.focus({ preventScroll: true });
 }
 
-function fail(headline: string, error: unknown): void {
-  clear();
-  const cause = error instanceof Error ? error.message : String(error);
-  const lines = [
-    `The browser says: ${cause}`,
-    "A folder cannot be read here, and a large file may need more memory than this browser allows. The command takes both:",
+function facts(cause: unknown, toDo: string): Fact[] {
+  return [
+    { title: "Why", text: cause instanceof Error ? `The browser says: ${cause.message}` : String(cause), names: [] },
+    { title: "What to do", text: toDo, names: [] },
   ];
-  announce({ tone: "error", headline, lines, command: "zipfix fix FILE" });
+}
+
+function fail(error: unknown): void {
+  clear();
+  const toDo =
+    "A folder cannot be read here, and a large file may need more memory than this browser allows. The zipfix command takes both:";
+  const headline = "The file could not be examined";
+  announce({ tone: "error", headline, facts: facts(error, toDo), command: "zipfix fix FILE" });
 }
 
 function listen(): void {
@@ -170,46 +191,42 @@ function listen(): void {
     const [first, ...others] = event.dataTransfer?.files ?? [];
     if (others.length > 0) {
       clear();
-      const lines = ["The command takes any number, and joins the parts of a split archive:"];
-      announce({ tone: "note", headline: "One file at a time, please", lines, command: "zipfix fix FILE..." });
+      const toDo = "Drop one of them. The zipfix command takes any number, and joins the parts of a split archive:";
+      const said = facts("The page takes one file at a time.", toDo);
+      announce({ tone: "note", headline: "These are several files", facts: said, command: "zipfix fix FILE..." });
     } else if (first) {
       open(first);
     }
   };
 }
 
-async function showCatalogue(): Promise<void> {
-  const asked = new Engine();
+async function showCatalogue(): Promise<string> {
+  const asked = new Engine(await program);
   const { profiles, limits } = await asked.start();
   asked.stop();
   fields.profile.append(...profiles.map(({ name, summary }) => new Option(`${name}: ${summary}`, name)));
-  byId("limits", HTMLElement).textContent = limits;
+  return limits;
 }
 
+/** They are small, and are fetched at once so that they too work offline. */
 async function showExamples(): Promise<void> {
   const examples = (await (await download("examples/index.json")).json()) as { name: string; story: string }[];
-  const load = async (name: string) => {
-    try {
-      open(new File([await (await download(`examples/${name}`)).blob()], name));
-    } catch (error) {
-      failToLoad(error);
-    }
-  };
-  const items = examples.map(({ name, story }) =>
-    element(
-      "li",
-      "",
-      button("", () => load(name), element("strong", "", name), element("small", "", story)),
-    ),
-  );
-  fill(byId("example-list", HTMLElement), ...items);
-}
-
-function failToLoad(error: unknown): void {
-  clear();
-  const lines = [String(error), "Check your connection and reload. It needs a browser that runs WebAssembly."];
-  announce({ tone: "error", headline: "Part of this page did not load", lines });
+  const items = examples.map(async ({ name, story }) => {
+    const example = new File([await (await download(`examples/${name}`)).arrayBuffer()], name);
+    const take = () => {
+      open(example);
+    };
+    return element("li", "", button("", take, element("strong", "", name), element("small", "", story)));
+  });
+  fill(byId("example-list", HTMLElement), ...(await Promise.all(items)));
 }
 
 listen();
-Promise.all([showCatalogue(), showExamples()]).catch(failToLoad);
+try {
+  const [limits] = await Promise.all([showCatalogue(), showExamples()]);
+  byId("limits", HTMLElement).textContent = `It has loaded, and now works offline too. ${limits}`;
+} catch (error) {
+  clear();
+  const toDo = "Check your connection and reload. The page needs a browser that runs WebAssembly.";
+  announce({ tone: "error", headline: "Part of this page did not load", facts: facts(error, toDo) });
+}

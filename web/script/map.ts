@@ -1,8 +1,9 @@
 // The map of the file's bytes: a bar to scale, the list of regions, and the chosen region beside its hex.
 
-import { Pager, button, card, element, fill, name, number, size } from "./dom.js";
+import { DetailView } from "./detail.js";
+import { LONGEST_NAME, Pager, button, card, element, fill, number, searchField, shortened, size } from "./dom.js";
 import type { Engine } from "./engine.js";
-import type { Detail, Listing, Region, RegionKind, Row, Stripe } from "./protocol.js";
+import type { Listing, Region, RegionKind, Stripe } from "./protocol.js";
 
 const LEGEND: Record<RegionKind, string> = {
   header: "Headers",
@@ -11,23 +12,36 @@ const LEGEND: Record<RegionKind, string> = {
   end: "End records",
   foreign: "Foreign",
   damaged: "Damaged",
+  hole: "Hole",
 };
+
+/** The entries that a region belongs to, in few words. */
+function owners({ entry, otherEntries }: Region): string {
+  const first = shortened(entry ?? "", LONGEST_NAME);
+  return otherEntries > 0 ? `${first} and ${number(otherEntries)} more` : first;
+}
 
 export class ByteMap {
   readonly element: HTMLElement;
   readonly #bar = element("div", "bar");
   readonly #list = element("ul", "regions");
-  readonly #pager = new Pager((first) => this.select(first));
-  readonly #detail = element("div", "stack");
+  readonly #search = searchField("Find an entry", () => this.#select(0));
+  readonly #pager = new Pager((first) => this.#select(first));
+  readonly #detail: DetailView;
   #listing: Listing<Region> | undefined;
-  #selected = 0;
+  /** The search that the list shows the result of. */
+  #listed = "";
+  /** Counted in the list. Without a search, that is the region's index. */
+  #position = 0;
 
   /** `null` for a file that has no bytes to show. */
   static async of(engine: Engine, isUnwrapped: boolean): Promise<ByteMap | null> {
     const stripes = await engine.ask("stripes");
     if (stripes.length === 0) return null;
     const map = new ByteMap(engine, stripes, isUnwrapped);
-    await map.select(stripes.find(({ region }) => region.isFaulty || region.kind === "damaged")?.region.index ?? 0);
+    const isHit = ({ region }: Stripe) => region.isFaulty || region.kind === "damaged";
+    const first = stripes.find(({ region }) => region.kind === "hole") ?? stripes.find(isHit);
+    await map.#select(first?.region.index ?? 0);
     return map;
   }
 
@@ -41,7 +55,7 @@ export class ByteMap {
     fill(this.#bar, ...stripes.map((stripe) => this.#stripe(stripe)));
     this.#list.ariaLabel = "The file's regions. The arrow keys move among them.";
     this.#list.onkeydown = (event) => void this.#step(event);
-    Object.assign(this.#detail, { id: "region", tabIndex: -1 });
+    this.#detail = new DetailView(engine);
     const keys = Object.entries(LEGEND).map(([kind, label]) =>
       element("li", "", element("span", `swatch ${kind}`), label),
     );
@@ -51,7 +65,12 @@ export class ByteMap {
       isUnwrapped && element("small", "", "This is the archive once its wrapping is off. Bytes count from its start."),
       this.#bar,
       element("ul", "row legend", ...keys, element("li", "", element("span", "mark"), "Fault")),
-      element("div", "explorer", element("div", "stack", this.#list, this.#pager.element), this.#detail),
+      element(
+        "div",
+        "explorer",
+        element("div", "stack", this.#search, this.#list, this.#pager.element),
+        this.#detail.element,
+      ),
     );
   }
 
@@ -59,23 +78,32 @@ export class ByteMap {
     const stripe = element("span", region.isFaulty ? `${region.kind} faulty` : region.kind);
     stripe.classList.toggle("wide", cells > 2);
     stripe.style.flexGrow = String(cells);
-    stripe.title = [region.title, region.entry, size(region.size)].filter(Boolean).join(", ");
-    stripe.onclick = () => void this.select(region.index);
+    stripe.title = [region.title, owners(region), size(region.size)].filter(Boolean).join(", ");
+    stripe.onclick = () => void this.#showRegion(region.index);
     return stripe;
   }
 
   async showByte(offset: number): Promise<void> {
-    await this.select(await this.engine.ask("regionAt", offset));
-    this.#detail.focus({ preventScroll: true });
-    this.element.scrollIntoView();
+    await this.#showRegion(await this.engine.ask("regionAt", offset), offset);
+    this.#detail.reveal();
   }
 
-  async select(index: number): Promise<void> {
-    this.#selected = index;
-    const [listing, detail] = await Promise.all([this.engine.ask("regions", index), this.engine.ask("detail", index)]);
-    if (listing.first !== this.#listing?.first) this.#showList(listing);
+  #showRegion(index: number, byte: number | null = null): Promise<void> {
+    this.#search.value = "";
+    return this.#select(index, byte);
+  }
+
+  async #select(position: number, byte: number | null = null): Promise<void> {
+    const search = this.#search.value;
+    this.#position = position;
+    const listing = await this.engine.ask("regions", search, position);
+    if (listing.first !== this.#listing?.first || search !== this.#listed) this.#showList(listing);
+    this.#listed = search;
+    const index = listing.items[position - listing.first]?.index;
+    if (index === undefined) return;
+    await this.#detail.show({ region: index, byte, row: null, isRaw: false });
     this.#list.querySelectorAll("button").forEach((item, place) => {
-      const isSelected = listing.first + place === index;
+      const isSelected = listing.first + place === position;
       Object.assign(item, { ariaCurrent: String(isSelected), tabIndex: isSelected ? 0 : -1 });
     });
     // A region too small for a stripe of its own lies within the last stripe before it.
@@ -85,7 +113,6 @@ export class ByteMap {
     );
     this.#bar.querySelector(".selected")?.classList.remove("selected");
     this.#bar.children[stripe]?.classList.add("selected");
-    showDetail(this.#detail, detail);
     this.scrollToSelected();
   }
 
@@ -102,59 +129,27 @@ export class ByteMap {
   }
 
   #showList(listing: Listing<Region>): void {
-    const item = ({ index, kind, title, entry, isFaulty }: Region) =>
+    const item = (region: Region, place: number) =>
       button(
         "",
-        () => this.select(index),
-        element("span", `swatch ${kind}`),
-        `${title} `,
-        element("small", "", name(entry ?? "")),
-        isFaulty && Object.assign(element("span", "mark"), { role: "img", ariaLabel: "has a fault" }),
+        () => this.#select(listing.first + place),
+        element("span", `swatch ${region.kind}`),
+        `${region.title} `,
+        element("small", "", element("bdi", "", owners(region))),
+        region.isFaulty && Object.assign(element("span", "mark"), { role: "img", ariaLabel: "has a fault" }),
       );
     this.#listing = listing;
-    fill(this.#list, ...listing.items.map((region) => element("li", "", item(region))));
+    const items = listing.items.map((region, place) => element("li", "", item(region, place)));
+    fill(this.#list, ...items, items.length === 0 && element("li", "none", "No entry has that in its name."));
     this.#pager.show(listing);
   }
 
   async #step(event: KeyboardEvent): Promise<void> {
     const last = (this.#listing?.total ?? 1) - 1;
-    const target = { ArrowUp: this.#selected - 1, ArrowDown: this.#selected + 1, Home: 0, End: last }[event.key];
+    const target = { ArrowUp: this.#position - 1, ArrowDown: this.#position + 1, Home: 0, End: last }[event.key];
     if (target === undefined) return;
     event.preventDefault();
-    await this.select(Math.min(Math.max(target, 0), last));
+    await this.#select(Math.min(Math.max(target, 0), last));
     this.#selectedItem()?.focus();
   }
-}
-
-function showDetail(parent: HTMLElement, { region, remarks, isDecoded, rows, omitted }: Detail): void {
-  const headings = isDecoded ? ["Byte", "Hex", "Field", "Value"] : ["Byte", "Hex", "As text"];
-  const row = ({ offset, hex, depth, name, value, isBlock, isFaulty }: Row) => {
-    const field = element("td", "name", name);
-    field.style.setProperty("--depth", String(depth));
-    return element(
-      "tr",
-      isFaulty ? "faulty" : isBlock ? "block" : "",
-      element("td", "offset", offset === null ? "" : String(offset)),
-      element("td", "hex", hex),
-      isDecoded && field,
-      element("td", "value", value),
-    );
-  };
-  fill(
-    parent,
-    element(
-      "div",
-      "",
-      element("h3", "", region.title, region.entry !== null && element("span", "", " of ", name(region.entry))),
-      element("small", "", `${size(region.size)}, from byte ${number(region.offset)}`),
-    ),
-    ...remarks.map(({ tone, message }) => element("p", `remark ${tone}`, message)),
-    element(
-      "table",
-      isDecoded ? "bytes decoded" : "bytes",
-      element("thead", "", element("tr", "", ...headings.map((heading) => element("th", "", heading)))),
-      element("tbody", "", ...rows.map(row)),
-    ),
-    omitted > 0 && element("small", "", `and ${size(omitted)} more`),
-  );
 }

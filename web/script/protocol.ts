@@ -4,8 +4,8 @@ export interface Options {
   profile: string;
   password: string;
   encoding: string;
-  unsafeFixes: boolean;
-  breakSignature: boolean;
+  safeOnly: boolean;
+  tips: boolean;
   partial: boolean;
 }
 
@@ -19,15 +19,36 @@ export type Tone = "good" | "warning" | "error" | "note";
 export interface Offer {
   label: string;
   reason: string;
-  /** `null` asks the visitor for the password. */
-  sets: Partial<Options> | null;
+  sets: Partial<Options>;
+}
+
+export interface Fact {
+  title: string;
+  text: string;
+  names: string[];
+}
+
+export interface Reading {
+  language: string;
+  encoding: string;
+  names: string[];
+  isChosen: boolean;
+}
+
+export interface Download {
+  label: string;
+  name: string;
+  consents: string[];
 }
 
 export interface Verdict {
   tone: Tone;
   headline: string;
-  lines: string[];
+  passwordPrompt: string | null;
+  facts: Fact[];
   command: string | null;
+  readings: Reading[];
+  download: Download | null;
   offers: Offer[];
 }
 
@@ -44,7 +65,6 @@ export interface FindingGroup {
   summary: string;
   count: number;
   fix: "safe" | "unsafe" | null;
-  examples: Remark[];
   explanation: { heading: string; text: string }[];
 }
 
@@ -57,7 +77,8 @@ export interface Section {
 export interface Report {
   kind: string | null;
   verdict: Verdict;
-  outputName: string;
+  isDocument: boolean;
+  command: string | null;
   isUnwrapped: boolean;
   sections: Section[];
   findings: FindingGroup[];
@@ -78,13 +99,14 @@ export interface FileFate {
   reason: string | null;
 }
 
-export type RegionKind = "header" | "data" | "directory" | "end" | "foreign" | "damaged";
+export type RegionKind = "header" | "data" | "directory" | "end" | "foreign" | "damaged" | "hole";
 
 export interface Region {
   index: number;
   kind: RegionKind;
   title: string;
   entry: string | null;
+  otherEntries: number;
   offset: number;
   size: number;
   isFaulty: boolean;
@@ -97,7 +119,7 @@ export interface Stripe {
 
 export interface Row {
   offset: number | null;
-  hex: string;
+  hex: [string, string, string];
   depth: number;
   name: string;
   value: string;
@@ -105,12 +127,20 @@ export interface Row {
   isFaulty: boolean;
 }
 
+export interface Focus {
+  region: number;
+  byte: number | null;
+  row: number | null;
+  isRaw: boolean;
+}
+
 export interface Detail {
   region: Region;
   remarks: Remark[];
+  isRecord: boolean;
   isDecoded: boolean;
-  rows: Row[];
-  omitted: number;
+  rows: Listing<Row>;
+  marksEnd: boolean;
 }
 
 export interface Result {
@@ -124,11 +154,12 @@ export interface Result {
 export interface Service {
   start(module: WebAssembly.Module): Promise<Catalogue>;
   examine(file: File, options: Options): Promise<Result>;
-  files(around: number): Listing<FileFate>;
+  files(search: string, around: number): Listing<FileFate>;
+  remarks(group: number, around: number): Listing<Remark>;
   stripes(): Stripe[];
-  regions(around: number): Listing<Region>;
+  regions(search: string, around: number): Listing<Region>;
   regionAt(offset: number): number;
-  detail(region: number): Detail;
+  detail(focus: Focus): Detail;
 }
 
 export interface Request {

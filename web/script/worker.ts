@@ -8,6 +8,7 @@ import type {
   Listing,
   Message,
   Region,
+  Remark,
   Report,
   Request,
   Service,
@@ -29,7 +30,7 @@ const service: Service = {
   },
 
   async examine(file, options) {
-    const refusal = oversize(file.name, file.size);
+    const refusal = oversize(file.name, file.size, JSON.stringify(options));
     if (refusal) return { report: JSON.parse(refusal) as Report, output: null, isRead: false };
     reportProgress("reading", 0);
     const bytes = new Uint8Array(await file.arrayBuffer());
@@ -43,11 +44,12 @@ const service: Service = {
     };
   },
 
-  files: (around) => JSON.parse(examined().files(around)) as Listing<FileFate>,
+  files: (search, around) => JSON.parse(examined().files(search, around)) as Listing<FileFate>,
+  remarks: (group, around) => JSON.parse(examined().remarks(group, around)) as Listing<Remark>,
   stripes: () => JSON.parse(examined().stripes()) as Stripe[],
-  regions: (around) => JSON.parse(examined().regions(around)) as Listing<Region>,
+  regions: (search, around) => JSON.parse(examined().regions(search, around)) as Listing<Region>,
   regionAt: (offset) => examined().regionAt(offset),
-  detail: (region) => JSON.parse(examined().detail(region)) as Detail,
+  detail: (focus) => JSON.parse(examined().detail(JSON.stringify(focus))) as Detail,
 };
 
 async function answer({ id, method, parameters }: Request): Promise<Message> {

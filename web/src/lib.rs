@@ -22,8 +22,8 @@ pub fn catalogue() -> Result<String, JsError> {
 
 /// The report on a file that is too large even to read, if it is.
 #[wasm_bindgen]
-pub fn oversize(name: &str, size: f64) -> Result<Option<String>, JsError> {
-    page::oversize(name, size as u64).as_ref().map(json).transpose()
+pub fn oversize(name: &str, size: f64, options: &str) -> Result<Option<String>, JsError> {
+    page::oversize(name, size as u64, &serde_json::from_str(options)?).as_ref().map(json).transpose()
 }
 
 /// One file, checked and, where it needs that, fixed.
@@ -46,16 +46,20 @@ impl Examination {
         self.0.take_output()
     }
 
-    pub fn files(&self, around: usize) -> Result<String, JsError> {
-        json(&self.0.files(around))
+    pub fn files(&self, search: &str, around: usize) -> Result<String, JsError> {
+        json(&self.0.files(search, around))
+    }
+
+    pub fn remarks(&self, group: usize, around: usize) -> Result<String, JsError> {
+        json(&self.0.remarks(group, around))
     }
 
     pub fn stripes(&self) -> Result<String, JsError> {
         json(&self.0.map().stripes())
     }
 
-    pub fn regions(&self, around: usize) -> Result<String, JsError> {
-        json(&self.0.map().regions(around))
+    pub fn regions(&self, search: &str, around: usize) -> Result<String, JsError> {
+        json(&self.0.map().regions(search, around))
     }
 
     #[wasm_bindgen(js_name = regionAt)]
@@ -63,7 +67,7 @@ impl Examination {
         self.0.map().region_at(offset as u64)
     }
 
-    pub fn detail(&self, region: usize) -> Result<String, JsError> {
-        json(&self.0.detail(region)?)
+    pub fn detail(&self, focus: &str) -> Result<String, JsError> {
+        json(&self.0.detail(serde_json::from_str(focus)?)?)
     }
 }

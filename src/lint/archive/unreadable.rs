@@ -95,6 +95,8 @@ fn how_to_open(opener: Opener) -> &'static str {
             "unpack it with `tar -xf` if it holds a tar archive, as most do, and else with its own decompressor"
         }
         Opener::Archiver => "open it with an archiver such as 7-Zip, or give it its own extension",
-        Opener::OwnProgram => "give it that format's extension, and open it with a program for that",
+        Opener::OwnProgram => {
+            "open it with a program for that format; if its name lacks that format's extension, rename it first"
+        }
     }
 }

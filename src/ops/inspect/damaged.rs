@@ -22,7 +22,7 @@ use crate::recover::salvage::restoration::Restoration;
 pub(super) struct DamagedFile {
     source: Source,
     /// The entries that are saved.
-    archive: Archive,
+    pub(super) archive: Archive,
     /// In file order. Those of which only a central header is left come last.
     pub(super) rows: Vec<Row>,
     /// The headers that stand twice in the file.
@@ -32,9 +32,9 @@ pub(super) struct DamagedFile {
 /// One entry, saved or lost.
 #[derive(Default)]
 pub(super) struct Row {
-    local: Option<Span>,
+    pub(super) local: Option<Span>,
     pub(super) central: Option<Span>,
-    saved: Option<EntryId>,
+    pub(super) saved: Option<EntryId>,
     restored: [bool; 2],
     loss: Option<&'static str>,
 }
@@ -83,7 +83,7 @@ impl DamagedFile {
     }
 
     /// What a saved entry has after its local header: its data, and its descriptor if that is right.
-    fn after_header(&self, row: &Row, id: EntryId) -> Span {
+    pub(super) fn after_header(&self, row: &Row, id: EntryId) -> Span {
         let kept = self.archive.span_of_salvaged(id);
         match row.local {
             // Corrected data is not in the file, and has about the length of the damaged data that is.

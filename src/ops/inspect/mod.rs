@@ -1,6 +1,8 @@
 //! Every record of an archive, decoded, one entry at a time.
 
 mod damaged;
+#[cfg(feature = "unstable-page")]
+mod extents;
 pub(crate) mod layout;
 
 use globset::GlobMatcher;
