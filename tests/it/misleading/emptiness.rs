@@ -1,10 +1,10 @@
-//! Damage that makes an entry look empty. No bytes have the CRC 0, so wiped sums seem to verify.
+//! Damage that makes an entry look empty. No bytes have the CRC 0, so a wiped CRC and sizes seem to verify.
 
 use super::*;
 
 #[test]
-fn a_holder_that_has_lost_bit_3_is_not_taken_for_empty() {
-    let bytes = archive([holder().streamed(), other("last")]);
+fn an_outer_entry_that_has_lost_bit_3_is_not_taken_for_empty() {
+    let bytes = archive([outer_entry().streamed(), other("last")]);
     let cut = bytes[..places(&bytes, CENTRAL)[1]].to_vec();
     let (output, report) = repaired(patched(cut, 6, 0u16));
     assert_eq!((find(&output, &inner()), places(&output, CENTRAL).len()), (30 + "lib.jar".len(), 3));
@@ -12,7 +12,7 @@ fn a_holder_that_has_lost_bit_3_is_not_taken_for_empty() {
 }
 
 #[test]
-fn a_local_header_with_wiped_sums_gives_no_empty_entry() {
+fn a_local_header_with_a_wiped_crc_and_sizes_gives_no_empty_entry() {
     let bytes = archive([other("first"), other("last")]);
     let data_end = places(&bytes, LOCAL)[1];
     let (output, report) = repaired(bytes![&bytes[..14], vec![0; 12], &bytes[26..35], &bytes[data_end..]]);
@@ -21,7 +21,7 @@ fn a_local_header_with_wiped_sums_gives_no_empty_entry() {
 }
 
 #[test]
-fn a_central_header_with_wiped_sums_gives_no_empty_entry() {
+fn a_central_header_with_a_wiped_crc_and_sizes_gives_no_empty_entry() {
     let bytes = archive([other("first"), other("last")]);
     let wiped = patched(bytes.clone(), places(&bytes, CENTRAL)[0] as isize + 16, vec![0; 12]);
     let (output, report) = repaired(patched(wiped, 0, vec![0; 50]));
@@ -30,7 +30,7 @@ fn a_central_header_with_wiped_sums_gives_no_empty_entry() {
 }
 
 #[test]
-fn wiped_sums_are_not_fixed_as_an_empty_stream() {
+fn wiped_crc_and_sizes_are_not_fixed_as_an_empty_stream() {
     let bytes = archive([file("first")]);
     let wiped = patched(patched(bytes.clone(), find(&bytes, CENTRAL) as isize + 16, vec![0; 12]), 14, 0u32);
     let (output, _) = zipfix::normalize_bytes("a.zip", &wiped[..], &NormalizeOptions::default()).unwrap();
@@ -96,7 +96,7 @@ fn an_empty_stream_under_a_false_encryption_flag_is_verified_by_salvage() {
 
 #[test]
 fn an_entry_is_not_empty_where_a_size_and_the_offsets_outlast_both_crcs() {
-    let wiped = holder().both(|head| (head.crc, head.compressed) = (0, 0)).local(|head| head.size = 0);
+    let wiped = outer_entry().both(|head| (head.crc, head.compressed) = (0, 0)).local(|head| head.size = 0);
     let (output, report) = repaired(archive([wiped, other("last")]));
     assert_same(&output, &archive([other("last")]));
     assert_eq!(lost(&report), ["lib.jar"]);
@@ -117,7 +117,7 @@ fn no_data_passes_for_an_empty_stream_of_a_method_that_marks_no_end() {
 
 #[test]
 fn an_entry_with_both_headers_wiped_is_not_empty_where_an_archive_follows_it() {
-    let wiped = holder().both(|head| (head.crc, head.compressed, head.size) = (0, 0, 0));
+    let wiped = outer_entry().both(|head| (head.crc, head.compressed, head.size) = (0, 0, 0));
     let (output, report) = repaired(archive([wiped, other("last")]));
     assert_same(&output, &archive([other("last")]));
     assert_eq!(lost(&report), ["lib.jar"]);
@@ -145,8 +145,8 @@ fn an_entry_whose_descriptor_has_gone_with_its_data_is_not_empty() {
 }
 
 #[test]
-fn a_holder_with_a_wiped_central_header_and_damaged_data_is_not_empty() {
-    let hit = holder().payload(patched(inner(), 4, vec![0; inner().len() - 4]));
+fn an_outer_entry_with_a_wiped_central_header_and_damaged_data_is_not_empty() {
+    let hit = outer_entry().payload(patched(inner(), 4, vec![0; inner().len() - 4]));
     let wiped = hit.central(|head| (head.crc, head.compressed, head.size) = (0, 0, 0));
     let (output, report) = repaired(archive([other("first"), wiped]));
     assert_same(&output, &archive([other("first")]));

@@ -171,12 +171,12 @@ fn as_many_crlfs_as_the_prefix_has_bytes_are_no_sign_of_conversion() {
 #[test]
 fn corrected_data_is_not_given_to_a_second_central_header_that_claims_its_place() {
     let sound = archive([file("first").stored()]);
-    let rival = file("rival").flags(1).data("other").payload(noise(60)).central(|head| head.offset = 0);
-    let bytes = archive([file("first").stored().payload(patched(TEXT.to_vec(), 5, "?")), rival]);
+    let second = file("second").flags(1).data("other").payload(noise(60)).central(|head| head.offset = 0);
+    let bytes = archive([file("first").stored().payload(patched(TEXT.to_vec(), 5, "?")), second]);
     let (second, directory) = (places(&bytes, LOCAL)[1], find(&bytes, CENTRAL));
     let (output, report) = repaired(patched(bytes![&bytes[..second], &bytes[directory..]], -6, second as u32));
     assert_same(&output, &sound);
-    assert_eq!(lost(&report), ["rival"]);
+    assert_eq!(lost(&report), ["second"]);
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn inner() -> Vec<u8> {
     archive([file("inner/member").data(noise(80))])
 }
 
-fn holder() -> Entry {
+fn outer_entry() -> Entry {
     file("lib.jar").stored().data(inner())
 }
 
