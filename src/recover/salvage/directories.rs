@@ -4,6 +4,7 @@
 //! found by name and CRC serve as anchors, and each other one is expected to have moved as far as the anchors beside it.
 //! All this is a guide for the later steps, which still ask for proof.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::ops::Index;
 
@@ -100,7 +101,7 @@ impl Directories {
     pub(super) fn of(witnesses: &Witnesses, proofs: &Proofs) -> Self {
         let mut directories = Self { all: group(witnesses, proofs), places: vec![None; witnesses.centrals.len()] };
         if !directories.all.is_empty() {
-            let pairing = Pairing::new(witnesses, proofs);
+            let pairing = Pairing { witnesses, proofs, by_name: OnceCell::new() };
             for (index, directory) in directories.all.iter_mut().enumerate() {
                 for (id, place) in pairing.place_all(directory) {
                     directories.places[id.index()] = Some(Place { directory: index, ..place });
@@ -205,23 +206,26 @@ fn close(directory: &mut Directory, follows_entry: bool, witnesses: &Witnesses) 
 struct Pairing<'a> {
     witnesses: &'a Witnesses,
     proofs: &'a Proofs,
-    /// Sorted. Those inside proven data are left out.
-    by_name: Vec<(NameKey, LocalId)>,
+    /// Sorted, and without those inside proven data. A file that is merely cut never needs it.
+    by_name: OnceCell<Vec<(NameKey, LocalId)>>,
 }
 
-impl<'a> Pairing<'a> {
-    fn new(witnesses: &'a Witnesses, proofs: &'a Proofs) -> Self {
-        let tried = witnesses.local_ids().filter(|&id| *proofs.outcome(id) != Outcome::NotTried);
-        let mut by_name: Vec<_> = tried.map(|id| (witnesses[id].name, id)).collect();
-        parallel::sort(&mut by_name);
-        Self { witnesses, proofs, by_name }
+impl Pairing<'_> {
+    fn by_name(&self) -> &[(NameKey, LocalId)] {
+        self.by_name.get_or_init(|| {
+            let tried = self.witnesses.local_ids().filter(|&id| *self.proofs.outcome(id) != Outcome::NotTried);
+            let mut by_name: Vec<_> = tried.map(|id| (self.witnesses[id].name, id)).collect();
+            parallel::sort(&mut by_name);
+            by_name
+        })
     }
 
     /// The local headers of this name that are nearest to `near`. A file may have any number.
     fn namesakes(&self, name: NameKey, near: Offset) -> impl Iterator<Item = LocalId> {
         const EACH_WAY: usize = 8;
-        let middle = self.by_name.partition_point(|&(other, id)| (other, self.witnesses[id].at) < (name, near));
-        let around = &self.by_name[middle.saturating_sub(EACH_WAY)..self.by_name.len().min(middle + EACH_WAY)];
+        let by_name = self.by_name();
+        let middle = by_name.partition_point(|&(other, id)| (other, self.witnesses[id].at) < (name, near));
+        let around = &by_name[middle.saturating_sub(EACH_WAY)..by_name.len().min(middle + EACH_WAY)];
         around.iter().filter(move |(other, _)| *other == name).map(|&(_, id)| id)
     }
 
@@ -231,7 +235,18 @@ impl<'a> Pairing<'a> {
     }
 
     /// The one local header with this name and CRC. The jars in a jar all have a manifest, and all empty entries one CRC.
-    fn anchor(&self, central: &CentralWitness) -> Option<LocalId> {
+    ///
+    /// Where no other archive comes before the directory and it has not moved, a match in the stated place needs no search.
+    fn anchor(&self, central: &CentralWitness, is_unmoved: bool) -> Option<LocalId> {
+        let in_place = self.witnesses.local_at(Offset(central.stated_offset)).filter(|&id| {
+            is_unmoved
+                && self.witnesses[id].name == central.header.name
+                && self.proofs.behind(id).is_some()
+                && self.has_crc(id, central)
+        });
+        if in_place.is_some() {
+            return in_place;
+        }
         let namesakes = self.namesakes(central.header.name, Offset(central.stated_offset));
         let mut matches = namesakes.filter(|&id| central.header.sums.crc != 0 && self.has_crc(id, central));
         matches.next().filter(|_| matches.next().is_none())
@@ -266,12 +281,15 @@ impl<'a> Pairing<'a> {
         let shift_of = |id: CentralId, local: LocalId| Shift::between(witnesses[id].stated_offset, witnesses[local].at);
 
         let end_shift = directory.end.map(|end| end.shift());
+        let is_first = witnesses.centrals.first().is_some_and(|first| first.header.at == directory.span.start);
+        let is_unmoved = is_first && end_shift.is_none_or(|shift| shift == Shift::NONE);
         let mut next_offset = directory.end.filter(|_| directory.is_whole).map(|end| end.totals.directory_offset);
         let (mut shift_after, mut limit, mut last_offset) = (end_shift, directory.span.start, None);
         for (id, place) in places.iter_mut().rev() {
             let offset = witnesses[*id].stated_offset;
             next_offset = last_offset.replace(offset).filter(|&last| last != offset).or(next_offset);
-            (place.local, place.shift_after, place.between.end) = (self.anchor(&witnesses[*id]), shift_after, limit);
+            (place.local, place.shift_after, place.between.end) =
+                (self.anchor(&witnesses[*id], is_unmoved), shift_after, limit);
             place.stated_len = next_offset.and_then(|next| next.checked_sub(offset));
             if let Some(local) = place.local {
                 (shift_after, limit) = (Some(shift_of(*id, local)), witnesses[local].at);

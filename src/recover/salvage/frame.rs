@@ -6,7 +6,7 @@ use super::account::{Account, Fate};
 use super::directories::Directory;
 use super::restoration::Restoration;
 use super::saved::Saved;
-use super::witness::Witnesses;
+use super::witness::CentralWitness;
 use crate::error::Result;
 use crate::format::position::{Offset, Span};
 use crate::format::signature;
@@ -30,7 +30,7 @@ pub(super) struct Frame {
 /// What is known of the file once its entries are chosen.
 pub(super) struct Survey<'a> {
     pub(super) source: &'a Source,
-    pub(super) witnesses: &'a Witnesses,
+    pub(super) centrals: &'a [CentralWitness],
     pub(super) account: &'a Account,
     /// The archive's own, in file order.
     pub(super) directories: Vec<&'a Directory>,
@@ -83,8 +83,8 @@ impl Survey<'_> {
         let mut span = Offset::START.to(starts.min().unwrap_or_default());
         let base = directory.filter(|directory| directory.start() <= span.end).map(|directory| directory.base());
         // Without its local header, the first entry starts at its data. Its central header tells where the prefix ended.
-        let first_stated =
-            directory.and_then(|directory| directory.headers.iter().map(|&id| self.witnesses[id].stated_offset).min());
+        let first_stated = directory
+            .and_then(|directory| directory.headers.iter().map(|&id| self.centrals[id.index()].stated_offset).min());
         if let Some((base, stated)) = base.zip(first_stated) {
             span = span.head(base.actual(stated).0);
         }

@@ -100,17 +100,20 @@ pub(crate) fn salvage(source: &Source, terms: Terms) -> Result<Salvage> {
     let contents = partial::contents(&damaged, terms.keeps_content_of, source, &witnesses, terms.decoding)?;
     let caveats = caveats::of_all(&resolution.chosen, &partials, View::of(source), &witnesses, &proofs)?;
     let corrected = resolution.chosen.iter().filter_map(|entry| proofs.corrected_data(entry.proof)).collect();
-    let entries: Vec<_> = resolution.chosen.into_iter().map(|entry| Saved::of(&entry, &witnesses, &proofs)).collect();
+    let header_lens: Vec<_> =
+        resolution.chosen.iter().map(|entry| entry.local().map_or(0, |id| witnesses[id].len)).collect();
+    let centrals = { witnesses }.centrals;
+    let entries: Vec<_> =
+        resolution.chosen.into_iter().zip(header_lens).map(|(entry, len)| Saved::of(&entry, len, &proofs)).collect();
     let survey = Survey {
         source,
-        witnesses: &witnesses,
+        centrals: &centrals,
         account: &account,
         directories: resolution.own_directories.iter().map(|&index| &directories[index]).collect(),
         saved: &entries,
         has_own_head: terms.has_own_head,
     };
     let frame = survey.frame()?;
-    let centrals = { witnesses }.centrals;
     drop((proofs, directories));
     let (archive, restorations) = restore::archive(Pieces { source, entries, centrals, corrected, partials, frame })?;
 

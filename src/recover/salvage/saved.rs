@@ -4,7 +4,7 @@
 use super::candidate::{Candidate, Naming};
 use super::proof::Check;
 use super::prove::Proofs;
-use super::witness::{CentralId, Witnesses};
+use super::witness::CentralId;
 use crate::format::descriptor::Sums;
 use crate::format::position::{Offset, Span};
 use crate::format::vocabulary::{Flags, Method};
@@ -27,12 +27,12 @@ pub(super) struct Saved {
 
 impl Saved {
     #[inline]
-    pub(super) fn of(candidate: &Candidate, witnesses: &Witnesses, proofs: &Proofs) -> Self {
-        let (proof, local) = (&proofs[candidate.proof], candidate.local().map(|local| &witnesses[local]));
+    pub(super) fn of(candidate: &Candidate, header_len: u32, proofs: &Proofs) -> Self {
+        let proof = &proofs[candidate.proof];
         let (method, flags) = proof.encoding();
         Self {
-            at: local.map_or(proof.data().start, |local| local.at),
-            header_len: local.map_or(0, |local| local.len),
+            at: proof.data().start.back(header_len.into()).unwrap_or_default(),
+            header_len,
             central: candidate.central(),
             sums: proof.sums(),
             method,

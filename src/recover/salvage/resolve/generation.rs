@@ -10,6 +10,8 @@
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
+use foldhash::fast::FixedState;
+
 use super::runs::RunId;
 use super::{Case, Resolution};
 use crate::format::position::{Offset, Span};
@@ -24,7 +26,11 @@ pub(super) fn keep_one(resolution: &mut Resolution, case: Case) {
     for Scope { directories, span } in scopes(&resolution.own_directories, case) {
         let index_from = |at| resolution.chosen.partition_point(|candidate| case.data(candidate).start < at);
         let range = index_from(span.start)..index_from(span.end);
-        let archive = Archive::new(&resolution.chosen[range.clone()], &resolution.own_directories[directories], case);
+        let (candidates, directories) = (&resolution.chosen[range.clone()], &resolution.own_directories[directories]);
+        if is_beyond_dispute(candidates, directories, case) {
+            continue;
+        }
+        let archive = Archive::new(candidates, directories, case);
         let (choice, mut losses) = (archive.choose(), losses[range].iter_mut());
         for (entry, is_kept) in archive.entries.iter().zip(choice.is_kept) {
             for (candidate, loss) in entry.candidates.iter().zip(&mut losses) {
@@ -36,6 +42,23 @@ pub(super) fn keep_one(resolution: &mut Resolution, case: Case) {
     }
     let mut losses = losses.into_iter();
     resolution.reject(|_| losses.next().flatten());
+}
+
+/// The short way for a file that is cut in its directory, and may have millions of entries: a single piece of a directory has
+/// nothing against any entry if each of its headers has found its data, or has a name that no entry has.
+fn is_beyond_dispute(candidates: &[Candidate], directories: &[usize], case: Case) -> bool {
+    let &[index] = directories else { return false };
+    let (directory, mut is_found) = (&case.evidence.directories[index], HashSet::with_hasher(FixedState::default()));
+    if directory.is_whole {
+        return false;
+    }
+    is_found.extend(
+        candidates.iter().filter(|it| !matches!(it.headers, Headers::SpoiltCentral(..))).filter_map(Candidate::central),
+    );
+    let open = directory.headers.iter().filter(|id| !is_found.contains(id));
+    let names: HashSet<_, FixedState> = open.map(|&id| case.witnesses[id].header.name).collect();
+    directory.headers.iter().all(|&id| run_torn_in(id, case).is_none())
+        && (names.is_empty() || !candidates.iter().any(|it| names.contains(&case.witnesses[it.named_by()].name)))
 }
 
 fn directory_of(candidate: &Candidate, case: Case) -> Option<usize> {

@@ -176,6 +176,13 @@ fn keep_best_evidence(resolution: &mut Resolution, case: Case) {
 /// would take the last. But one that nothing ties to the archive's directory does not displace one that is tied to it: it
 /// may be the member of an inner archive of which no other trace is left.
 fn keep_one_of_each_name(resolution: &mut Resolution, case: Case) {
+    let chosen = &resolution.chosen;
+    let mut by_name: Vec<_> =
+        chosen.iter().map(|candidate| case.witnesses[candidate.named_by()].name).zip(0u32..).collect();
+    parallel::sort(&mut by_name);
+    if by_name.array_windows().all(|[a, b]| a.0 != b.0) {
+        return;
+    }
     let directory_starts = resolution.own_directory_starts(case);
     let run_of = |candidate: &Candidate| case.runs.of_local(candidate.local()?);
     let listed_runs: HashSet<_> =
@@ -186,10 +193,6 @@ fn keep_one_of_each_name(resolution: &mut Resolution, case: Case) {
         let is_corrected = matches!(case.proofs[candidate.proof].check(), Check::Corrected(_));
         candidate.central().is_some() || !is_corrected && run_of(candidate).is_some_and(leads_to_directory)
     };
-    let chosen = &resolution.chosen;
-    let mut by_name: Vec<_> =
-        chosen.iter().map(|candidate| case.witnesses[candidate.named_by()].name).zip(0u32..).collect();
-    parallel::sort(&mut by_name);
     let mut is_taken = vec![false; chosen.len()];
     for namesakes in by_name.chunk_by(|a, b| a.0 == b.0).filter(|namesakes| namesakes.len() > 1) {
         let indices = namesakes.iter().map(|&(_, index)| index as usize);
