@@ -35,6 +35,7 @@ JOBS = [
     Job("check --profile none wheels", "bsdtar -xO, two at a time", "ls -S wheels/*.whl | xargs -P2 -n1 bsdtar -xOf", 2.6, 64),
     Job("check wheels", "bsdtar -xO, two at a time", "ls -S wheels/*.whl | xargs -P2 -n1 bsdtar -xOf", 1.5, 64),
     Job("check jars", "bsdtar -xO, two at a time", "ls -S jars/*.jar | xargs -P2 -n1 bsdtar -xOf", 2.5, 64),
+    Job("check workbooks", "bsdtar -xO, two at a time", "ls -S workbooks/*.xlsx | xargs -P2 -n1 bsdtar -xOf", 1.5, 64),
     Job("check tree", "7z t, two at a time", "ls -d tree/* | xargs -P2 -I{} 7z t -an '-ai!{}/*.zip'", 3.5, 64),
     Job("check release.zip", "bsdtar -xO", "bsdtar -xOf release.zip", 3.5, 64),
     Job("check single.zip", "bsdtar -xO", "bsdtar -xOf single.zip", 3.0, 64),

@@ -5,8 +5,10 @@ use std::path::Path;
 
 use crate::codec::deflate::pieces::Pieces;
 use crate::codec::deflate::shared::{Sharing, measure_with};
+use crate::codec::deflate::symbols::Reader;
 use crate::codec::{Ending, Measured};
 use crate::format::position::EntryId;
+use crate::format::vocabulary::Method;
 use crate::io::limits::Budget;
 use crate::io::scratch::Storage;
 use crate::io::source::Source;
@@ -24,7 +26,10 @@ use crate::package::stamps::bytecode::{self, Validity};
 use crate::package::wheel::file_name::{FileName, parse_version};
 use crate::package::wheel::headers::Headers;
 use crate::package::wheel::record::{LineEdit, Record, Row};
+use crate::package::xml;
+use crate::recover::correct::{self, Damaged, Effort};
 use crate::recover::identify::prefix::Prefix;
+use crate::recover::resume;
 use crate::recover::{history, identify, unwrap};
 use crate::report::InspectFormat;
 use crate::report::inspect_json::InspectJson;
@@ -95,6 +100,40 @@ pub fn cut_stream(stream: &[u8]) {
         // The zeros of an empty stream can pass for its gzip footer, which leaves the verdict to zlib.
         assert!(is_confirmed == is_sound || is_sound && sums.uncompressed == 0);
     }
+}
+
+/// Panics unless the verdict on XML is the same in chunks of any length, and a repair agrees with it.
+pub fn xml(input: &[u8]) {
+    let check = |xml: &[u8], len: usize| {
+        let mut checker = xml::stream::Checker::default();
+        xml.chunks(len).for_each(|chunk| checker.take(chunk));
+        checker.finish()
+    };
+    let checked = check(input, usize::MAX);
+    assert_eq!(checked, check(input, 1 + input.len() % 7));
+    let repaired = xml::repair::repair(input, xml::repair::Origin::AsWritten);
+    assert_eq!(checked.first_fault.is_none(), repaired.is_whole && repaired.flaws.is_empty());
+    let tree = xml::tree::Tree::parse(repaired.text);
+    assert_eq!(tree.is_whole(), repaired.is_whole);
+    tree.elements().for_each(|element| drop((element.text(), element.attributes().map(|one| one.value()).count())));
+}
+
+/// Panics unless a stream that zlib takes has the same size, read symbol by symbol.
+pub fn symbols(stream: &[u8]) {
+    let Measured { sums, ending } = measure_with(stream, Some(1 << 16), None);
+    resume::behind_damage(stream, stream.len() / 2, Some(sums.uncompressed));
+    if ending != Ending::Complete || sums.compressed != stream.len() as u64 {
+        return;
+    }
+    let mut reader = Reader::new(stream, 0);
+    assert_eq!(reader.by_ref().map(|symbol| symbol.len() as u64).sum::<u64>(), sums.uncompressed);
+    assert!(reader.is_complete());
+
+    let mut damaged = stream.to_vec();
+    damaged[sums.crc as usize % stream.len()] ^= 1 << (sums.crc >> 29);
+    let (source, budget) = (Source::of_bytes(damaged), Budget::new(Limits::default(), Storage::Memory));
+    let entry = Damaged { method: Method::DEFLATE, data: source.whole(), sums };
+    correct::attempt(&source, entry, &mut Effort::for_file(stream.len() as u64), &budget).unwrap();
 }
 
 /// The report of `zipfix fix --dry-run`, which takes only files.

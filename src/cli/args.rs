@@ -233,7 +233,7 @@ pub(super) struct ChangeArgs {
     /// Change a signed archive, and remove the signature that the change breaks
     #[arg(long)]
     pub(super) break_signature: bool,
-    /// Make what a package says of itself true again, such as a wheel's RECORD after a patch by hand
+    /// Make a damaged document open again, or a package's lists true, such as a wheel's RECORD after a patch by hand
     #[arg(long)]
     pub(super) mend: bool,
     /// Convert obsolete Unix 1 blocks (0x5855) to UT and Ux

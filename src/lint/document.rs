@@ -34,6 +34,8 @@ pub(crate) fn wants_parsed(name: &[u8], cx: &Context) -> bool {
 pub(super) enum Necessity {
     /// Some reader refuses the document without it.
     Loaded,
+    /// Readers do without it, but the document is not what it was. So it is worth a mend, where one is asked for.
+    Missed,
     Optional,
 }
 
@@ -53,6 +55,7 @@ pub(crate) struct Survey<'a> {
     /// Those that `--mend` is for.
     faults: Vec<Fault>,
     malformed: BTreeSet<EntryId>,
+    misses_part: bool,
     /// Of every part that the archive has, or is known to have had.
     pub(crate) conditions: BTreeMap<PartKey, Condition>,
     /// There may be more than `conditions` can name.
@@ -82,7 +85,7 @@ impl<'a> Survey<'a> {
         let lost_names = lost.names.iter().map(|name| (PartKey::of(name), Condition::Lost));
         let conditions = lost_names.chain(entries.keys().map(|key| (key.clone(), Condition::Whole))).collect();
         let (faults, malformed) = Default::default();
-        Self { file_name, lost, entries, faults, malformed, conditions, least_lost_pictures: 0 }
+        Self { file_name, lost, entries, faults, malformed, misses_part: false, conditions, least_lost_pictures: 0 }
     }
 
     pub(crate) fn entries(&self) -> impl Iterator<Item = (&PartKey, EntryId)> {
@@ -131,9 +134,10 @@ impl<'a> Survey<'a> {
 
     /// Reports that something which `entry` refers to is not there.
     pub(super) fn lack(&mut self, entry: EntryId, message: String, necessity: Necessity, cx: &mut Context) {
+        self.misses_part |= necessity == Necessity::Missed;
         match necessity {
             Necessity::Loaded => self.add(Rule::DocumentMissingPart, Some(entry), message, cx),
-            Necessity::Optional => members::about(Some(entry), cx, |cx, location| {
+            Necessity::Missed | Necessity::Optional => members::about(Some(entry), cx, |cx, location| {
                 found!(cx, Rule::DocumentDanglingReference, location, None, "{message}");
             }),
         }
@@ -164,11 +168,12 @@ impl<'a> Survey<'a> {
         Ok(content.map(|member| Tree::read(&member.content)).filter(Tree::is_whole))
     }
 
-    /// Whether the document has a fault that `--mend` is for, or has just lost some parts.
+    /// Whether the document has a fault that `--mend` is for, or has lost some parts.
     pub(crate) fn calls_for_mend(&self, cx: &Context) -> bool {
         // A document that was zipped with its folder, or zipped twice, needs no more than to be taken out.
         let has_other_cure = cx.log.need(Flag::StripComponents).is_some();
-        !has_other_cure && (!self.faults.is_empty() || !self.lost.is_empty() && cx.wants(Rule::DocumentMissingPart))
+        let has_losses = self.misses_part || !self.lost.is_empty();
+        !has_other_cure && (!self.faults.is_empty() || has_losses && cx.wants(Rule::DocumentMissingPart))
     }
 
     pub(crate) fn report(self, mending: Mending, members: &mut Members, cx: &mut Context) {

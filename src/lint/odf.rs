@@ -53,11 +53,14 @@ fn check_files(
     cx: &mut Context,
 ) -> Result {
     for name in &manifest.files {
-        // Programs list their own caches and settings whether or not they write them.
-        let is_loaded = LOADED.contains(&&**name);
-        if is_loaded || name.starts_with("Pictures/") {
-            survey.follow(list, name, if is_loaded { Necessity::Loaded } else { Necessity::Optional }, cx);
-        }
+        let necessity = match &**name {
+            "content.xml" => Necessity::Loaded,
+            "styles.xml" => Necessity::Missed,
+            _ if name.starts_with("Pictures/") => Necessity::Optional,
+            // Programs list their own caches and settings whether or not they write them.
+            _ => continue,
+        };
+        survey.follow(list, name, necessity, cx);
     }
     for name in LOADED.into_iter().filter(|name| !manifest.encrypts(name.as_bytes())) {
         survey.find(name).map(|id| survey.check_xml(id, members, cx)).transpose()?;

@@ -29,7 +29,8 @@ pub struct FixOptions {
 ///
 /// All is well if the report [is complete](RepairReport::is_complete) and what [remains](RepairReport::remaining)
 /// passes. The output may be the input, with [`overwrite`](NormalizeOptions::overwrite), unless something would be
-/// lost: a damaged file may be all that is left of it.
+/// lost: a damaged file may be all that is left of it. Where [`mend`](NormalizeOptions::mend) can read text behind the
+/// damage in a document, that goes into a second file, whose name is that of the output with `.txt` added.
 ///
 /// # Errors
 ///
@@ -89,14 +90,14 @@ impl Fixer {
         output: FixOutput,
         progress: Progress,
     ) -> Attempt<RepairReport> {
-        let target = |overwrite| -> Result<Target> {
-            let file = TargetFile::new(output.path, overwrite)?;
+        let target = |path: &Path, overwrite| -> Result<Target> {
+            let file = TargetFile::new(path, overwrite)?;
             Ok(if output.when == When::Never { Target::DryRun(file) } else { Target::File(file) })
         };
         let run = || {
             let source = Source::open(input)?;
             // A file that is in the way matters only once there is something to write.
-            let staging = target(output.overwrite || output.when != When::Always)?;
+            let staging = target(output.path, output.overwrite || output.when != When::Always)?;
             let output_name = output.path.to_string_lossy();
             let names = [&*output_name, location];
             let (staged, report) = self.rewrite(&source, &names, location, &staging, progress)?;
@@ -116,8 +117,13 @@ impl Fixer {
                     has_something_to_save: true,
                 }));
             }
+            // Before anything is written, so that a file in the way of the text leaves no half result.
+            let text_target = report.text_file(output.path).map(|path| target(&path, output.overwrite)).transpose()?;
             if staged.is_some() || output.when == When::Always {
-                target(output.overwrite)?.deliver(source, input, staged)?;
+                target(output.path, output.overwrite)?.deliver(source, input, staged)?;
+            }
+            if let Some((target, text)) = text_target.zip(report.loose_text.clone()) {
+                target.deliver(Source::of_bytes(text.into_bytes()), input, None)?;
             }
             Ok(report)
         };

@@ -41,7 +41,7 @@ pub struct NormalizeOptions {
     /// Change a signed archive, and remove the signature that the change breaks.
     pub break_signature: bool,
     /// Make what a package says of itself true again, such as a wheel's RECORD. It then vouches for the files as they
-    /// are, whoever changed them.
+    /// are, whoever changed them. A damaged document is made to open, with what is left of its text.
     pub mend: bool,
     /// Convert obsolete Unix 1 blocks to UT and Ux.
     pub convert_unix1: bool,

@@ -27,6 +27,7 @@ use crate::plan::log::{Cause, Class, Keep};
 use crate::read::archive::Unreadable;
 use crate::recover::salvage::report::{Caveat, CaveatKind, Losses, LostEntry};
 use crate::rules::Severity;
+use crate::transform::mend::loose_text;
 
 /// How to repair. The default is that of `zipfix repair`.
 #[derive(Clone, Debug, Default)]
@@ -66,6 +67,8 @@ pub struct RepairReport {
     pub(crate) lost_main: Option<String>,
     /// What the output has of a document, and whether it opens. `None` unless its parts were read, as `fix` does.
     pub(crate) document: Option<DocumentState>,
+    /// The text that `--mend` could read behind the damage in a document. It goes into a file beside the output.
+    pub(crate) loose_text: Option<String>,
 }
 
 impl RepairReport {
@@ -83,6 +86,11 @@ impl RepairReport {
             )),
             false => Ok(()),
         }
+    }
+
+    /// Where the text behind the damage goes, if there is any, for this output.
+    pub(crate) fn text_file(&self, output: &Path) -> Option<PathBuf> {
+        self.loose_text.as_ref().map(|_| output.with_added_extension("txt"))
     }
 
     /// Every change: the finding that it fixes, or `repair` for what salvage restored.
@@ -267,9 +275,22 @@ pub(super) fn salvage_and_rewrite(
     add_doubts(&remaining.findings, &mut caveats);
     caveats.extend(findings::mended(&changes));
     let document = document_state(&changes, &remaining);
+    let loose_text = if job.transforms.mend { loose_text::behind_damage(&lost_parts)? } else { None };
     Ok((
         staged,
-        RepairReport { document, lost, caveats, confirmed, remaining, damage, changes, dropped, parts, lost_main },
+        RepairReport {
+            loose_text,
+            document,
+            lost,
+            caveats,
+            confirmed,
+            remaining,
+            damage,
+            changes,
+            dropped,
+            parts,
+            lost_main,
+        },
     ))
 }
 

@@ -9,6 +9,7 @@ pub(crate) mod history;
 pub(crate) mod identify;
 pub(crate) mod left_behind;
 mod relocate;
+pub(crate) mod resume;
 pub(crate) mod salvage;
 pub(crate) mod split;
 pub(crate) mod unwrap;

@@ -284,6 +284,7 @@ fn mended<'a>(output: Option<&Path>, report: &'a RepairReport) -> impl Serialize
         changed: bool,
         confirmed: bool,
         document: Option<DocumentJson>,
+        text_file: Option<String>,
         lost: L,
         caveats: V,
         damage: F,
@@ -295,6 +296,7 @@ fn mended<'a>(output: Option<&Path>, report: &'a RepairReport) -> impl Serialize
         changed: report.changed(),
         confirmed: report.confirmed,
         document: report.document.as_ref().map(DocumentJson::from),
+        text_file: output.and_then(|output| report.text_file(output)).map(|path| path.display().to_string()),
         lost: lost(&report.lost),
         caveats: caveats(&report.caveats),
         damage: findings([&report.damage]),
@@ -336,7 +338,7 @@ pub(crate) fn write_repaired(
 pub(crate) fn write_not_repaired(out: &mut dyn Write, input: &Path, failure: &Failure) -> io::Result<()> {
     let report = serde_json::json!({
     "version": VERSION, "path": input.display().to_string(), "failure": failure.error.message(),
-    "entries": 0, "unverified_entries": 0, "output": null, "changed": false, "confirmed": false, "document": null,
+    "entries": 0, "unverified_entries": 0, "output": null, "changed": false, "confirmed": false, "document": null, "text_file": null,
     "lost": lost(&failure.lost), "caveats": [], "damage": findings(&failure.damage), "changes": [], "dropped": [], "findings": [],
     "advice": null,
     });

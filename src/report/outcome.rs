@@ -49,7 +49,11 @@ impl Outcome<'_> {
         let (verb, output) = (if self.is_dry_run { "Would write" } else { "Wrote" }, output.to_string_lossy());
         writeln!(out, "  {verb} {BOLD}{}{BOLD:#} with {}.", printable(&output), tally(report))?;
         let partial_hint = partial_hint(&report.lost).filter(|_| report.document.is_none());
-        let lines = partial_hint.into_iter().chain(caveats(report)).chain(self.name_hint());
+        let text_file = self.output.and_then(|output| report.text_file(output));
+        let text_hint = text_file.map(|path| {
+            format!("{verb} {} with the text behind the damage, as far as it can be read.", path.display())
+        });
+        let lines = text_hint.into_iter().chain(partial_hint).chain(caveats(report)).chain(self.name_hint());
         lines.into_iter().try_for_each(|line| writeln!(out, "  {}", printable(&line)))
     }
 

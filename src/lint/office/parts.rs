@@ -75,7 +75,7 @@ impl Walk<'_, '_> {
             let key = PartKey::of(&name);
             self.check_type(&name, &key, &kind, cx);
             // The parts of a binary workbook are reached in the same ways.
-            let is_parsed = part_types::is_loaded(&kind) && key.extension() != "bin";
+            let is_parsed = part_types::is_parsed(&kind) && key.extension() != "bin";
             let checked = if is_parsed { self.survey.check_xml(id, self.members, cx)? } else { None };
             let (Some(own), Some(checked)) = (self.follow_relationships(&name, cx)?, checked) else { continue };
             let mut unknown = checked.relationship_ids;
@@ -92,7 +92,8 @@ impl Walk<'_, '_> {
                 let message = format!("it uses the relationship \"{first}\", which \"{list}\" does not have");
                 // Readers look most ids up only when they are asked for that picture or link. The lists of sheets and
                 // slides they need at once.
-                if self.survey.find(&list).is_none() || kind == MAIN && !key.as_str().starts_with("word/") {
+                let has_no_list = self.survey.find(&list).is_none() && part_types::is_loaded(&kind);
+                if has_no_list || kind == MAIN && !key.as_str().starts_with("word/") {
                     self.survey.add(Rule::OfficeUnknownId, Some(id), message, cx);
                 } else {
                     self.survey.lack(id, message, Necessity::Optional, cx);

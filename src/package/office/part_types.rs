@@ -111,6 +111,11 @@ pub(crate) fn is_loaded(kind: &str) -> bool {
     LOADED.split(' ').any(|loaded| loaded == kind)
 }
 
+/// Whether some reader refuses the document if such a part is there and is malformed.
+pub(crate) fn is_parsed(kind: &str) -> bool {
+    is_loaded(kind) || ["core-properties", "theme", "fontTable", "chart", "table", "notesSlide"].contains(&kind)
+}
+
 impl PartType {
     pub(crate) fn by_name(part: &PartKey) -> Option<Self> {
         PART_TYPES.iter().find(|known| !known.name.is_empty() && part.matches(known.name)).copied()

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::encoding::XmlEncoding;
+use super::encoding::{OPENING_LEN, XmlEncoding};
 use super::entities;
 use super::fault::{Fault, Flaw, Stop};
 use super::parser::{Parser, Stage};
@@ -58,7 +58,7 @@ pub(crate) fn repair(xml: &[u8], origin: Origin) -> Repaired {
         }
         effort -= cost;
         *flaws.entry(fault.flaw).or_default() += 1;
-        if fault.flaw == Flaw::LateDeclaration && text.trim_ascii().is_empty() {
+        if fault.flaw == Flaw::LateDeclaration && text.len() <= OPENING_LEN && text.trim_ascii().is_empty() {
             // The declaration names the encoding, so it is the space before it that goes.
             (text, parser) = (Vec::new(), Parser::default());
         } else {

@@ -39,6 +39,8 @@ pub(super) struct Partial {
     pub(super) suffix: String,
     pub(super) sums: Sums,
     pub(super) content: Source,
+    /// Where the entry's data lies, with the damage.
+    data: Span,
 }
 
 pub(super) fn damaged_entries(account: &Account, evidence: Evidence) -> Vec<Damaged> {
@@ -83,7 +85,7 @@ pub(super) fn save(
         } else {
             prove::own_range(witnesses, local)
         };
-        if saved.last().is_some_and(|&(_, _, _, last_end)| local.at < last_end) {
+        if saved.last().is_some_and(|(_, _, _, last): &(_, _, _, Span)| local.at < last.end) {
             continue;
         }
         let has_sizes = local.length != Length::Unknown;
@@ -93,7 +95,7 @@ pub(super) fn save(
         let stream = Stream { method: local.method, flags: local.flags, input, size, prepaid: 0 };
         let Sums { crc, uncompressed: len, .. } =
             codec::decode(view, stream, budget, &mut |bytes| scratch.write(bytes))?.sums;
-        saved.push((*entry, Sums { crc, compressed: len, uncompressed: len }, end.span(len), range.end));
+        saved.push((*entry, Sums { crc, compressed: len, uncompressed: len }, end.span(len), range));
         end = end + len;
     }
     saved.retain(|(_, sums, ..)| sums.uncompressed > 0);
@@ -109,13 +111,13 @@ pub(super) fn save(
         taken.extend(ends.map(|end| name[..end].to_vec()));
     }
     let mut partials = Vec::new();
-    for (of, sums, span, _) in saved {
+    for (of, sums, span, data) in saved {
         let name = witnesses.name_bytes(HeaderId::Local(of.id), view)?;
         let mut suffixes =
             [SUFFIX.to_owned()].into_iter().chain((partials.len() + 2..).map(|number| format!(".{number}{SUFFIX}")));
         let is_free = |suffix: &String| taken.insert([&name.to_ascii_lowercase(), suffix.as_bytes()].concat());
         let suffix = suffixes.find(is_free).unwrap_or_default();
-        partials.push(Partial { of, name, suffix, sums, content: contents.slice(span) });
+        partials.push(Partial { of, name, suffix, sums, content: contents.slice(span), data });
     }
     Ok(partials)
 }
@@ -132,8 +134,12 @@ pub(super) fn contents(
     for entry in damaged {
         wanted.extend(is_wanted(&witnesses.name_bytes(HeaderId::Local(entry.id), view)?).then_some(*entry));
     }
-    let content =
-        |partial: Partial| DamagedContent { name: text::unstated(&partial.name).into_owned(), start: partial.content };
+    let content = |Partial { of: Damaged { local, .. }, name, content, data, .. }| DamagedContent {
+        name: text::unstated(&name).into_owned(),
+        start: content,
+        deflated: (local.method == Method::DEFLATE).then(|| source.slice(data)),
+        size: (local.length != Length::Unknown).then_some(local.sums.uncompressed),
+    };
     Ok(save(&wanted, source, witnesses, decoding)?.into_iter().map(content).collect())
 }
 

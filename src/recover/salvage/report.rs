@@ -69,6 +69,9 @@ pub(crate) struct DamagedContent {
     pub(crate) name: String,
     /// What could be decoded before the damage.
     pub(crate) start: Source,
+    /// All its data, if that is a deflate stream, and the size of its content, if a header states it.
+    pub(crate) deflated: Option<Source>,
+    pub(crate) size: Option<u64>,
 }
 
 #[derive(Debug)]

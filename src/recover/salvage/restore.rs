@@ -62,7 +62,7 @@ pub(super) fn archive(pieces: Pieces) -> Result<(Archive, Vec<Restoration>)> {
             },
         )?;
     }
-    for Partial { of, name, suffix, sums, content } in partials {
+    for Partial { of, name, suffix, sums, content, .. } in partials {
         let (view, bytes) = (View::of(source), central_bytes(View::of(source), of.central, &centrals)?);
         let local = Local::read(view, of.local.span())?;
         let central = of.central.and_then(|id| central_header(&bytes, &centrals[id.index()]));

@@ -119,12 +119,22 @@ pub(super) fn close(tree: &Tree) -> Option<Closed> {
     let whole_children =
         |parent: Element<'_>| parent.children().filter(|child| child.is_closed()).map(|child| child.range().end).last();
     let has_unit = |child: Element| child.is_closed() && (is_unit(child) || child.descendants().any(is_unit));
-    let innermost = open.iter().rposition(|element| element.children().any(has_unit))?;
-    let mut text = tree.text()[..whole_children(open[innermost])?].to_vec();
+    let boxed = in_text_boxes(tree);
+    let (innermost, end) = match open.iter().rposition(|element| element.children().any(has_unit)) {
+        Some(innermost) => (innermost, whole_children(open[innermost])?),
+        None if boxed.is_empty() => return None,
+        None => open
+            .iter()
+            .enumerate()
+            .find(|(_, element)| element.name() == "body")
+            .map(|(at, body)| (at, body.content().start))?,
+    };
+    let mut text = tree.text()[..end].to_vec();
 
     let mut has_mark = false;
     for element in open[..=innermost].iter().rev() {
         if let Some((_, mark)) = closing.marks.iter().find(|(name, _)| !has_mark && element.name() == *name) {
+            boxed.iter().for_each(|paragraph| text.extend(&tree.text()[paragraph.range()]));
             let words = format!("[The rest of this {} is lost.]", closing.subject);
             text.extend(Dialect::of(tree).fill(&mark(*element, &words)).bytes());
             has_mark = true;
@@ -132,4 +142,17 @@ pub(super) fn close(tree: &Tree) -> Option<Closed> {
         text.extend(element.end_tag().bytes());
     }
     Some(Closed { text, has_lost_content: has_mark || closing.marks.is_empty() })
+}
+
+/// The whole paragraphs in the text boxes of the Word paragraph that is cut. A flyer may have all its text there. A box
+/// cannot be closed, since its measures follow its text, so they become paragraphs of the document.
+fn in_text_boxes(tree: &Tree) -> Vec<Element<'_>> {
+    const MOST_LEVELS: usize = 32;
+    let Some(cut) = tree.all("p").find(|paragraph| !paragraph.is_closed()) else { return Vec::new() };
+    // A fallback has the same text once more, and an inner box comes along with its paragraph.
+    let is_repeat = |inner: &Element| {
+        inner.ancestors().take(MOST_LEVELS).any(|outer| outer.is_any_of(&["Fallback", "txbxContent"]))
+    };
+    let boxes = cut.descendants().filter(|inner| inner.name() == "txbxContent" && !is_repeat(inner));
+    boxes.flat_map(Element::children).filter(|child| child.is_closed()).collect()
 }

@@ -137,7 +137,9 @@ fn replace_lost_pages(parts: &mut Parts, package_file: &str) {
     let PackageFile { items, spine } = PackageFile::parse(&parts.tree(package_file), package_file);
     let by_id: HashMap<_, _> = items.iter().map(|item| (&item.id, item)).collect();
     let pages = spine.iter().filter_map(|id| by_id.get(id)).filter(|item| !item.is_nav && item.media_type == PAGE_TYPE);
-    let pages: Vec<_> = pages.filter_map(|item| item.name.as_deref()).collect();
+    let mut seen = HashSet::new();
+    let pages: Vec<_> =
+        pages.filter_map(|item| item.name.as_deref()).filter(|name| seen.insert(PartKey::of(name))).collect();
     let page =
         |title: &str, body: &str| DECLARATION.to_owned() + &format!(include_str!("templates/page.xml"), title, body);
     for name in &pages {

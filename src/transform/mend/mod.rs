@@ -12,6 +12,7 @@
 
 mod close;
 mod epub;
+pub(crate) mod loose_text;
 mod marks;
 mod odf;
 mod office;

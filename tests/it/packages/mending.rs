@@ -176,3 +176,28 @@ fn another_kind_is_an_error_where_the_program_takes_only_its_own() {
     check("a.dotx", template()).exits(0);
     check("a.ods", open_document("text")).exits(0);
 }
+
+#[test]
+fn the_text_behind_a_hole_goes_into_a_file_beside_the_document() {
+    let more: String = (LINES..400).map(|number| format!("<p><r><t>{}</t></r></p>", line(number))).collect();
+    let mut zip = deflated(&letter().replacing(TEXT, "<sectPr>", &format!("{more}<sectPr>")));
+    let (_, data, _) = layout(&zip).into_iter().find(|(name, ..)| name == TEXT).unwrap();
+    zip[data.start + data.len() / 2..][..512].fill(0);
+    let sandbox = Sandbox::with("a.docx", zip);
+    sandbox.run("fix --mend --dry-run a.docx").exits(1).prints("Would write a.fixed.docx.txt");
+    assert_eq!(sandbox.listing(), ["a.docx"]);
+    sandbox.run("fix --mend a.docx").exits(1).prints("Wrote a.fixed.docx.txt with the text behind the damage");
+    let text = String::from_utf8(sandbox.read("a.fixed.docx.txt")).unwrap();
+    let later = Vec::from_iter((300..400).map(line)).join(" ");
+    let numbers_found = later.split(' ').filter(|word| text.contains(word.split('x').nth(1).unwrap())).count();
+    assert!(numbers_found > 200 && !text.contains('<'), "{numbers_found} in {text}");
+    assert!(!unpacked(&sandbox.read("a.fixed.docx"))[TEXT].contains(&line(399)));
+}
+
+#[test]
+fn a_text_box_that_is_cut_gives_up_its_whole_paragraphs() {
+    let start = r#"<w:document xmlns:w="w"><w:body>"#;
+    let text = format!("{start}<w:p><w:r><w:pict><w:txbxContent><w:p>one</w:p><w:p>tw");
+    let found = mended("a.docx", letter().with(TEXT, text.into_bytes()).zipped(), 1).1;
+    assert!(found[TEXT].starts_with(&format!("{start}<w:p>one</w:p><w:p xmlns")), "{}", found[TEXT]);
+}

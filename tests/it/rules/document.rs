@@ -47,7 +47,8 @@ fn missing_part() {
         .spares(letter().replacing(TEXT_LINKS, "media/a.png", "../NULL").zipped())
         .spares(letter().replacing(TEXT_LINKS, "media/a.png", "b.png\" TargetMode=\"External").zipped())
         .named("a.odt")
-        .fires_on(open_document("text").without("styles.xml").zipped(), NoFix)
+        .fires_on(open_document("text").without("content.xml").zipped(), NoFix)
+        .leaves_to("document/dangling-reference", open_document("text").without("styles.xml").zipped())
         .named("a.epub")
         .fires_on(book().without("OPS/two.xhtml").zipped(), NoFix)
         .leaves_to("document/dangling-reference", book().without("OPS/a.png").zipped())
@@ -57,7 +58,7 @@ fn missing_part() {
       "word/_rels/document.xml.rels", byte 1222: it names "word/media/a.png", which the archive lacks
       help: save the document again from its source, or get another copy
     error document/missing-part
-      "META-INF/manifest.xml", byte 3163: it names "styles.xml", which the archive lacks
+      "META-INF/manifest.xml", byte 545: it names "content.xml", which the archive lacks
       help: save the document again from its source, or get another copy
     error document/missing-part
       "OPS/book.opf", byte 231: it names "OPS/two.xhtml", which the archive lacks

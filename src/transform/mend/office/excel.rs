@@ -1,7 +1,7 @@
 //! What Excel needs. Cells refer to strings and formats by their places in a list, and formulas and names refer to
 //! sheets by name and place. So nothing is taken out of these lists, and something stands in for what is lost.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use super::links::{self, List, Package};
 use crate::package::document::path;
@@ -58,7 +58,7 @@ pub(super) fn complete(package: &mut Package, main: &str) {
             kinds.map(|kind| kind.set_to(&dialect.fill("{r}/worksheet"))).collect()
         },
     );
-    let sheets = Vec::from_iter(BTreeSet::from_iter(package.targets(main, SHEETS.kind)));
+    let sheets = package.targets(main, SHEETS.kind);
     for sheet in &sheets {
         package.replace_if_lost(sheet, "the sheet is lost, and a cell says so", include_str!("../templates/sheet.xml"));
     }

@@ -20,6 +20,8 @@ const LISTS: &[&str] =
     &["tableParts", "hyperlinks", "externalReferences", "pivotCaches", "oleObjects", "controls", "customProperties"];
 /// No shape lies deeper around its reference.
 const MOST_LEVELS: usize = 12;
+/// So many elements of a shape are searched for its text or its place, since it may have any number of references.
+const MOST_LOOKED_AT: usize = 1 << 12;
 
 pub(super) fn of_lost_parts(package: &mut Package) {
     for name in package.parts.names() {
@@ -46,8 +48,8 @@ pub(super) fn of_lost_parts(package: &mut Package) {
 /// `pictures` gets the ids of those that a mark takes the place of.
 fn without_ids(tree: &Tree, ids: &BTreeSet<String>, dialect: Dialect, pictures: &mut HashSet<String>) -> Vec<Splice> {
     let (mut splices, mut lists) = (Vec::new(), HashMap::new());
-    let is_slide = !tree.root().is_some_and(|root| root.name() == "wsDr");
-    let has_text = |element: Element| element.descendants().take(1 << 12).any(|inner| inner.name() == "t");
+    let is_slide = tree.root().is_none_or(|root| root.name() != "wsDr");
+    let has_text = |element: Element| element.descendants().take(MOST_LOOKED_AT).any(|inner| inner.name() == "t");
     for element in tree.elements() {
         let mut unknown =
             element.attributes().filter(|id| id.is_relationship_id() && ids.contains(&id.value())).peekable();
@@ -95,7 +97,7 @@ fn without_ids(tree: &Tree, ids: &BTreeSet<String>, dialect: Dialect, pictures: 
 /// It has the place and the id of the shape, since animations refer to that.
 fn text_box_for(shape: Element, namespace: &str) -> String {
     let number = |element: &str, attribute: &str| {
-        let mut found = shape.descendants().filter(|inner| inner.name() == element);
+        let mut found = shape.descendants().take(MOST_LOOKED_AT).filter(|inner| inner.name() == element);
         found.find_map(|inner| inner.value_of(attribute)?.parse::<i64>().ok())
     };
     let place = match [number("off", "x"), number("off", "y"), number("ext", "cx"), number("ext", "cy")] {

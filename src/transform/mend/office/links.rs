@@ -47,9 +47,10 @@ impl Package<'_> {
         relationships::parse(&self.parts.tree(&relationships::part_of(source)), source)
     }
 
-    /// The parts that the relationships of this kind lead to, whether they are there or not.
+    /// The parts that the relationships of this kind lead to, each once, whether they are there or not.
     pub(super) fn targets(&self, source: &str, kind: &str) -> Vec<String> {
-        self.relationships(source).into_iter().filter(|link| link.kind == kind).filter_map(|link| link.target).collect()
+        let (own, mut seen) = (self.relationships(source).into_iter().filter(|link| link.kind == kind), HashSet::new());
+        own.filter_map(|link| link.target).filter(|name| seen.insert(PartKey::of(name))).collect()
     }
 
     /// The ids of relationships that the part uses, and that it does not have.
