@@ -201,3 +201,10 @@ fn a_text_box_that_is_cut_gives_up_its_whole_paragraphs() {
     let found = mended("a.docx", letter().with(TEXT, text.into_bytes()).zipped(), 1).1;
     assert!(found[TEXT].starts_with(&format!("{start}<w:p>one</w:p><w:p xmlns")), "{}", found[TEXT]);
 }
+
+#[test]
+fn a_pivot_table_becomes_plain_cells_once_its_data_is_cut() {
+    let (table, sheet) = ("xl/pivotTables/pivotTable1.xml", "xl/worksheets/sheet2.xml");
+    let input = workbook().with(table, "<pivotTableDefinition/>").replacing(sheet, "</sheetData></worksheet>", "");
+    assert!(!mended("a.xlsx", input.zipped(), 1).1.contains_key(table));
+}

@@ -67,8 +67,30 @@ pub(super) fn complete(package: &mut Package, main: &str) {
             package.parts.remove(&chain, lossless("it is removed, since it may name lost cells; Excel makes it again"));
         }
     }
+    drop_pivot_tables(package, main, &sheets);
     complete_strings(package, main, &sheets);
     complete_styles(package, main, &sheets);
+}
+
+/// A program works a pivot table out again when it loads it, and would write over its cells with what is left.
+fn drop_pivot_tables(package: &mut Package, main: &str, sheets: &[String]) {
+    let (tables, caches) =
+        (package.parts.matching("xl/pivotTables/*.xml"), package.parts.matching("xl/pivotCache/*.xml"));
+    let leads_to_whole_parts = |source: &String| {
+        package
+            .relationships(source)
+            .iter()
+            .filter_map(|link| link.target.as_ref())
+            .all(|name| package.parts.is_intact(name))
+    };
+    let is_whole = sheets.iter().all(|sheet| package.parts.is_intact(sheet))
+        && package.unknown_ids(main).is_empty()
+        && package.targets(main, "pivotCacheDefinition").iter().all(|cache| package.parts.is_intact(cache))
+        && tables.iter().all(|table| package.is_intact(table))
+        && tables.iter().chain(&caches).all(leads_to_whole_parts);
+    for name in tables.iter().chain(&caches).filter(|_| !is_whole) {
+        package.parts.remove(name, lossy("it is removed, and its pivot table stays as plain cells"));
+    }
 }
 
 /// The cells whose strings are lost all get one more string, which says so.
