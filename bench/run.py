@@ -117,6 +117,9 @@ def main():
         print(f"\n- `check many.zip` takes {large / tenth:.1f} times as long as `check many100k.zip` (at most 12).")
         print(f"- One small archive is checked in {small * 1000:.1f} ms, start-up included (at most 5).")
         print(f"- `inspect many100k.zip` takes {text:.1f} s as text and {json:.1f} s as JSON.")
+    if options.only in "normalize --reproducible --members --in-place jars":
+        members = [sys.executable, "-m", "bench.members", Path.cwd(), "--binary", binary, "--runs", str(options.runs)]
+        met.append(subprocess.run(members, cwd=ROOT).returncode == 0)
     return 0 if all(met) else 1
 
 
