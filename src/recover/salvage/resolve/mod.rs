@@ -191,7 +191,8 @@ fn keep_one_of_each_name(resolution: &mut Resolution, case: Case) {
         let leads_to_directory =
             |run| listed_runs.contains(&run) || directory_starts.contains(&case.runs.span(run).end);
         let is_corrected = matches!(case.proofs[candidate.proof].check(), Check::Corrected(_));
-        candidate.central().is_some() || !is_corrected && run_of(candidate).is_some_and(leads_to_directory)
+        let is_listed_by_name = candidate.central().is_some() && candidate.naming != Naming::Local;
+        is_listed_by_name || !is_corrected && run_of(candidate).is_some_and(leads_to_directory)
     };
     let mut is_taken = vec![false; chosen.len()];
     for namesakes in by_name.chunk_by(|a, b| a.0 == b.0).filter(|namesakes| namesakes.len() > 1) {
