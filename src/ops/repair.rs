@@ -26,7 +26,7 @@ use crate::plan::findings::{self, Finding, Findings};
 use crate::plan::log::{Cause, Class, Keep};
 use crate::read::archive::Unreadable;
 use crate::recover::salvage::report::{Caveat, CaveatKind, Losses, LostEntry};
-use crate::rules::Severity;
+use crate::rules::{Rule, Severity};
 use crate::transform::mend::loose_text;
 
 /// How to repair. The default is that of `zipfix repair`.
@@ -329,7 +329,13 @@ fn nothing_saved(damage: Findings, lost: Vec<LostEntry>, is_mendable: bool) -> B
 fn hopeless(why: &str, damage: Findings, lost: Vec<LostEntry>) -> Box<Failure> {
     let hint =
         if lost.iter().any(|entry| entry.has_unsaved_start) { "; --partial would save the start of one" } else { "" };
-    let what = damage.iter().next().map(|finding| finding.message).unwrap_or_default();
-    let error = Error::new(ErrorKind::Damaged, format_args!("{what}; {why}{hint}"));
+    // What to do with a file that is no archive depends on what it is, which its finding knows.
+    let is_foreign = |finding: &Finding| finding.class.cause == Cause::Rule(Rule::ArchiveNotZip);
+    let message = match damage.iter().next() {
+        Some(finding) if is_foreign(&finding) => format!("{}; {why}; {}", finding.message, finding.remedy),
+        Some(finding) => format!("{}; {why}{hint}", finding.message),
+        None => format!("{why}{hint}"),
+    };
+    let error = Error::new(ErrorKind::Damaged, message);
     Box::new(Failure { error, damage: Some(damage), lost, has_something_to_save: false })
 }
