@@ -72,7 +72,7 @@ pub(super) fn complete(package: &mut Package, main: &str) {
     complete_styles(package, main, &sheets);
 }
 
-/// A program works a pivot table out again when it loads it, and would write over its cells with what is left.
+/// openpyxl refuses a pivot table whose cache is lost, and one that is refreshed from cut data would show wrong figures.
 fn drop_pivot_tables(package: &mut Package, main: &str, sheets: &[String]) {
     let (tables, caches) =
         (package.parts.matching("xl/pivotTables/*.xml"), package.parts.matching("xl/pivotCache/*.xml"));
