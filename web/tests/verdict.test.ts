@@ -14,7 +14,7 @@ import {
   downloadLink,
   example,
   fact,
-  headline,
+  headlineAfter,
   passesCheck,
   press,
   scratch,
@@ -149,8 +149,7 @@ test("garbled names are a choice by language, with the names as each would read"
     await page.getByText("Other languages").click();
     const greek = page.locator("#languages label", { hasText: "Greek" }).first();
     const name = await greek.locator("bdi").first().innerText();
-    await greek.click();
-    assert.equal(await headline(page), FIXED);
+    assert.equal(await headlineAfter(page, () => greek.click()), FIXED);
     assert.ok(await greek.getByRole("radio").isChecked());
     assert.ok((await text(page, "#files")).includes(name));
   }));

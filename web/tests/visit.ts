@@ -99,16 +99,21 @@ export async function headline(page: Page): Promise<string> {
   return page.locator("#verdict:visible #headline").innerText();
 }
 
+/** Returns the headline that the action leads to. The one before it is marked, so that it cannot be taken for that. */
+export async function headlineAfter(page: Page, action: () => Promise<void>): Promise<string> {
+  await page.evaluate(() => document.getElementById("headline")?.classList.add("seen"));
+  await action();
+  return page.locator("#verdict:visible #headline:not(.seen)").innerText();
+}
+
 /** Returns the verdict's headline. */
 export async function choose(page: Page, path: string): Promise<string> {
-  await page.locator("#file").setInputFiles(path);
-  return headline(page);
+  return headlineAfter(page, () => page.locator("#file").setInputFiles(path));
 }
 
 /** Presses a button that examines the file again. Returns the new headline. */
 export async function press(page: Page, name: string | RegExp): Promise<string> {
-  await page.getByRole("button", { name }).click();
-  return headline(page);
+  return headlineAfter(page, () => page.getByRole("button", { name }).click());
 }
 
 export function downloadLink(page: Page) {
@@ -143,7 +148,9 @@ export async function download(page: Page, press = () => downloadLink(page).clic
 
 /** Playwright misses Firefox's download of a blob. The file is empty until a finished .part file takes its place. */
 async function downloadOfFirefox(): Promise<string> {
-  for (const end = Date.now() + TIMEOUT; Date.now() < end; await setTimeout(50)) {
+  const end = Date.now() + TIMEOUT;
+  while (Date.now() < end) {
+    await setTimeout(50);
     const [name, ...others] = readdirSync(downloadsPath);
     if (name === undefined || others.length > 0 || name.endsWith(".part")) continue;
     if (statSync(join(downloadsPath, name), { throwIfNoEntry: false })?.size) return name;
