@@ -91,14 +91,14 @@ pub fn share_stream(stream: &[u8]) {
 
 /// Panics unless a stream that is cut into pieces is confirmed if it is sound, and never with a byte after its end.
 pub fn cut_stream(stream: &[u8]) {
-    let Measured { sums, ending } = measure_with(stream, Some(1 << 24), None);
-    let (source, pieces) = (Source::of_bytes(stream.to_vec()), Pieces { len: 1 + sums.uncompressed / 8 });
-    let is_confirmed = pieces.confirm(View::of(&source), source.whole(), sums).unwrap();
+    let Measured { crc_and_sizes, ending } = measure_with(stream, Some(1 << 24), None);
+    let (source, pieces) = (Source::of_bytes(stream.to_vec()), Pieces { len: 1 + crc_and_sizes.uncompressed / 8 });
+    let is_confirmed = pieces.confirm(View::of(&source), source.whole(), crc_and_sizes).unwrap();
     // libdeflate takes a few codes that zlib calls corrupt.
     if !matches!(ending, Ending::Corrupt(_)) {
-        let is_sound = ending == Ending::Complete && sums.compressed == stream.len() as u64;
+        let is_sound = ending == Ending::Complete && crc_and_sizes.compressed == stream.len() as u64;
         // The zeros of an empty stream can pass for its gzip footer, which leaves the verdict to zlib.
-        assert!(is_confirmed == is_sound || is_sound && sums.uncompressed == 0);
+        assert!(is_confirmed == is_sound || is_sound && crc_and_sizes.uncompressed == 0);
     }
 }
 
@@ -120,19 +120,19 @@ pub fn xml(input: &[u8]) {
 
 /// Panics unless a stream that zlib takes has the same size, read symbol by symbol.
 pub fn symbols(stream: &[u8]) {
-    let Measured { sums, ending } = measure_with(stream, Some(1 << 16), None);
-    resume::behind_damage(stream, stream.len() / 2, Some(sums.uncompressed));
-    if ending != Ending::Complete || sums.compressed != stream.len() as u64 {
+    let Measured { crc_and_sizes, ending } = measure_with(stream, Some(1 << 16), None);
+    resume::behind_damage(stream, stream.len() / 2, Some(crc_and_sizes.uncompressed));
+    if ending != Ending::Complete || crc_and_sizes.compressed != stream.len() as u64 {
         return;
     }
     let mut reader = Reader::new(stream, 0);
-    assert_eq!(reader.by_ref().map(|symbol| symbol.len() as u64).sum::<u64>(), sums.uncompressed);
+    assert_eq!(reader.by_ref().map(|symbol| symbol.len() as u64).sum::<u64>(), crc_and_sizes.uncompressed);
     assert!(reader.is_complete());
 
     let mut damaged = stream.to_vec();
-    damaged[sums.crc as usize % stream.len()] ^= 1 << (sums.crc >> 29);
+    damaged[crc_and_sizes.crc as usize % stream.len()] ^= 1 << (crc_and_sizes.crc >> 29);
     let (source, budget) = (Source::of_bytes(damaged), Budget::new(Limits::default(), Storage::Memory));
-    let entry = Damaged { method: Method::DEFLATE, data: source.whole(), sums };
+    let entry = Damaged { method: Method::DEFLATE, data: source.whole(), crc_and_sizes };
     correct::attempt(&source, entry, &mut Effort::for_file(stream.len() as u64), &budget).unwrap();
 }
 

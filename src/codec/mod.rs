@@ -22,7 +22,7 @@ use self::input::Input;
 use self::output::Output;
 pub(crate) use self::stream::{Consumer, Ending, Measured, Stream};
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::Span;
 use crate::format::vocabulary::Method;
 use crate::io::limits::Budget;
@@ -81,20 +81,26 @@ pub(crate) fn most_output(method: Method, compressed: u64) -> u64 {
     }
 }
 
-/// The quick way to show that sound data has these sums. `false` only means "not shown": [`measure`] tells why.
+/// The quick way to show that sound data has this CRC and these sizes. `false` only means "not shown": [`measure`] tells why.
 ///
 /// For deflate this is libdeflate, which takes a few streams that zlib refuses. [`measure`] and [`decode`] always give
 /// zlib's verdict.
 #[inline]
-pub(crate) fn confirms(view: View, method: Method, input: Span, sums: Sums, decoding: Decoding) -> Result<bool> {
+pub(crate) fn confirms(
+    view: View,
+    method: Method,
+    input: Span,
+    crc_and_sizes: CrcAndSizes,
+    decoding: Decoding,
+) -> Result<bool> {
     match method {
-        Method::STORED => Ok(stored::confirms(view, input, sums)),
-        Method::DEFLATE => deflate::confirms(view, input, sums, decoding.asks_zlib),
+        Method::STORED => Ok(stored::confirms(view, input, crc_and_sizes)),
+        Method::DEFLATE => deflate::confirms(view, input, crc_and_sizes, decoding.asks_zlib),
         _ => Ok(false),
     }
 }
 
-/// Decodes the stream for its sums alone, which lets several cores share a long deflate stream.
+/// Decodes the stream for its CRC and sizes alone, which lets several cores share a long deflate stream.
 pub(crate) fn measure(view: View, stream: Stream, budget: &Budget) -> Result<Measured> {
     let measure =
         |input: Span| run(&mut Input::new(view, input, None), Output::new(Stream { input, ..stream }, budget, None));
@@ -102,13 +108,13 @@ pub(crate) fn measure(view: View, stream: Stream, budget: &Budget) -> Result<Mea
     // This decoder reads ahead, so where bytes follow the stream, it ends at the shortest length that is still complete.
     if stream.method == Method::DEFLATE64
         && measured.ending == Ending::Complete
-        && measured.sums.compressed < stream.input.len()
+        && measured.crc_and_sizes.compressed < stream.input.len()
     {
-        let mut too_short = measured.sums.compressed.saturating_sub(deflate64::READ_AHEAD + 1);
-        while too_short + 1 < measured.sums.compressed {
-            let len = too_short.midpoint(measured.sums.compressed);
+        let mut too_short = measured.crc_and_sizes.compressed.saturating_sub(deflate64::READ_AHEAD + 1);
+        while too_short + 1 < measured.crc_and_sizes.compressed {
+            let len = too_short.midpoint(measured.crc_and_sizes.compressed);
             match measure(stream.input.head(len))?.ending {
-                Ending::Complete => measured.sums.compressed = len,
+                Ending::Complete => measured.crc_and_sizes.compressed = len,
                 _ => too_short = len,
             }
         }
@@ -161,6 +167,6 @@ fn run(input: &mut Input, mut output: Output) -> Result<Measured> {
     };
     // To a decoder, a file that could not be read looks like bad data.
     input.take_failure()?;
-    let sums = Sums { crc: output.crc(), compressed: input.consumed(), uncompressed: output.len() };
-    Ok(Measured { ending: ending?, sums })
+    let crc_and_sizes = CrcAndSizes { crc: output.crc(), compressed: input.consumed(), uncompressed: output.len() };
+    Ok(Measured { ending: ending?, crc_and_sizes })
 }

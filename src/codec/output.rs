@@ -12,7 +12,7 @@ use crate::io::limits::Budget;
 pub(super) struct Output<'b, 'c> {
     pub(super) stream: Stream,
     pub(super) budget: &'b Budget,
-    /// `None` where only the sums are wanted.
+    /// `None` where only the CRC and sizes are wanted.
     consumer: Option<Consumer<'c>>,
     crc: Hasher,
     len: u64,
@@ -48,7 +48,7 @@ impl<'b, 'c> Output<'b, 'c> {
     }
 
     /// Whether the bytes themselves are not needed, so that they may be decoded in any order.
-    pub(super) fn wants_only_sums(&self) -> bool {
+    pub(super) fn wants_only_crc_and_sizes(&self) -> bool {
         self.consumer.is_none()
     }
 
@@ -58,7 +58,7 @@ impl<'b, 'c> Output<'b, 'c> {
     }
 
     /// Takes bytes that were summed elsewhere. They are [affordable](Self::affordable).
-    pub(super) fn accept_sums(&mut self, crc: &Hasher, len: u64) -> Result {
+    pub(super) fn accept_crc_and_sizes(&mut self, crc: &Hasher, len: u64) -> Result {
         self.crc.combine(crc);
         self.count(len)
     }

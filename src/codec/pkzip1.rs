@@ -35,7 +35,7 @@ fn run<D: Decoder>(
     /// No byte of input makes more output. At best, Reduce spends four bits on a match of 385 bytes.
     const MOST_RATIO: u64 = 1024;
     let Some(size) = output.stream.size else { return Ok(Ending::corrupt("no record states its size")) };
-    // The decoders would take any bytes for an empty stream, and so bear out a header whose sums are wiped.
+    // The decoders would take any bytes for an empty stream, and so bear out a header whose CRC and sizes are wiped.
     if size == 0 {
         return Ok(Ending::Complete);
     }

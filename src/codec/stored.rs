@@ -6,14 +6,14 @@ use super::input::Input;
 use super::output::Output;
 use super::stream::Ending;
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::Span;
 use crate::io::view::View;
 
-/// Whether `span` is in memory already, and has these sums.
+/// Whether `span` is in memory already, and has this CRC and these sizes.
 #[inline]
-pub(super) fn confirms(view: View, span: Span, sums: Sums) -> bool {
-    span.len() == sums.uncompressed && view.loaded(span).map(crc32fast::hash) == Some(sums.crc)
+pub(super) fn confirms(view: View, span: Span, crc_and_sizes: CrcAndSizes) -> bool {
+    span.len() == crc_and_sizes.uncompressed && view.loaded(span).map(crc32fast::hash) == Some(crc_and_sizes.crc)
 }
 
 pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {

@@ -1,7 +1,7 @@
 //! What the decoders are asked, and what they answer.
 
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::Span;
 use crate::format::vocabulary::{Flags, Method};
 
@@ -21,7 +21,7 @@ pub(crate) struct Stream {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Measured {
     /// Up to where decoding stopped.
-    pub(crate) sums: Sums,
+    pub(crate) crc_and_sizes: CrcAndSizes,
     pub(crate) ending: Ending,
 }
 

@@ -54,7 +54,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
 
 /// AE-2 leaves the CRC out, since it would tell something of a short file's content.
 fn check_crc(draft: &Draft, cx: &mut Context) {
-    let (central, crc) = (&draft.entry.central, draft.body.sums.crc);
+    let (central, crc) = (&draft.entry.central, draft.body.crc_and_sizes.crc);
     let hides_crc =
         draft.body.method == Method::AES && central.block(AES, winzip::aes).is_some_and(|aes| aes.hides_crc);
     if hides_crc && crc != 0 {

@@ -4,7 +4,7 @@ use crate::codec::cipher::Cipher;
 use crate::codec::{self, Ending, Measured, Stream};
 use crate::error::Result;
 use crate::format::blocks::digests;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::header::{Field, Header};
 use crate::format::plural::byte_count;
 use crate::format::position::Side;
@@ -90,10 +90,10 @@ fn check_end_marker(draft: &mut Draft, cx: &mut Context) -> Result {
     if !is_in_doubt || body.proof != Proof::Shown {
         return Ok(());
     }
-    let (flags, size) = (Flags(body.flags.0 ^ Flags::END_MARKER.0), body.sums.uncompressed);
+    let (flags, size) = (Flags(body.flags.0 ^ Flags::END_MARKER.0), body.crc_and_sizes.uncompressed);
     let stream = Stream { method: body.method, flags, input: body.data, size: Some(size), prepaid: size };
     if codec::measure(cx.view, stream, cx.request.decoding.budget)?
-        != (Measured { sums: body.sums, ending: Ending::Complete })
+        != (Measured { crc_and_sizes: body.crc_and_sizes, ending: Ending::Complete })
     {
         return Ok(());
     }
@@ -129,12 +129,12 @@ fn report_encrypted(decryption: Decryption, draft: &Draft, cx: &mut Context) {
 }
 
 fn report_faulty(measured: &Measured, draft: &mut Draft, cx: &mut Context) {
-    let (stated, found, method) = (draft.body.sums, measured.sums, draft.body.method);
+    let (stated, found, method) = (draft.body.crc_and_sizes, measured.crc_and_sizes, draft.body.method);
     let (start, stopped) =
         (Location::at(draft.body.data.start), Location::at(draft.body.data.start + found.compressed));
     let (size, made) = (stated.uncompressed, found.uncompressed);
     // Where the local header states content, the central one is wiped in part.
-    let is_empty = stated == Sums::default() && Claim::of(&draft.entry.local).allows(stated);
+    let is_empty = stated == CrcAndSizes::default() && Claim::of(&draft.entry.local).allows(stated);
     if is_empty && method != Method::STORED && !draft.entry.central.fields.is_encrypted() {
         if found!(
             cx,
@@ -182,20 +182,23 @@ fn report_faulty(measured: &Measured, draft: &mut Draft, cx: &mut Context) {
 
 /// The CRC holds, so the content is right; but no record states a size that it has.
 fn check_stated_sizes(draft: &mut Draft, cx: &mut Context) {
-    let (sums, central) = (draft.body.sums, Claim::of(&draft.entry.central));
-    if central.allows(sums) {
+    let (crc_and_sizes, central) = (draft.body.crc_and_sizes, Claim::of(&draft.entry.central));
+    if central.allows(crc_and_sizes) {
         return;
     }
-    let (local, described) = (Claim::of(&draft.entry.local), draft.body.descriptor.map(|descriptor| descriptor.sums));
+    let (local, described) =
+        (Claim::of(&draft.entry.local), draft.body.descriptor.map(|descriptor| descriptor.crc_and_sizes));
     let wrong = |central: Option<u64>, others: [Option<u64>; 2], right: u64| {
         central.filter(|&stated| stated != right && !others.contains(&Some(right)))
     };
     let (start, end) = (draft.body.data.start, draft.body.data.end);
     let mut restate = true;
     let mut reported = false;
-    if let Some(stated) =
-        wrong(central.uncompressed, [local.uncompressed, described.map(|sums| sums.uncompressed)], sums.uncompressed)
-    {
+    if let Some(stated) = wrong(
+        central.uncompressed,
+        [local.uncompressed, described.map(|crc_and_sizes| crc_and_sizes.uncompressed)],
+        crc_and_sizes.uncompressed,
+    ) {
         reported = true;
         restate &= found!(
             cx,
@@ -203,14 +206,16 @@ fn check_stated_sizes(draft: &mut Draft, cx: &mut Context) {
             Location::at(start),
             risky("state the size found"),
             "the data decodes to {}, expected {stated}",
-            byte_count(sums.uncompressed)
+            byte_count(crc_and_sizes.uncompressed)
         );
     }
-    if let Some(stated) =
-        wrong(central.compressed, [local.compressed, described.map(|sums| sums.compressed)], sums.compressed)
-    {
+    if let Some(stated) = wrong(
+        central.compressed,
+        [local.compressed, described.map(|crc_and_sizes| crc_and_sizes.compressed)],
+        crc_and_sizes.compressed,
+    ) {
         reported = true;
-        restate &= match stated.checked_sub(sums.compressed).filter(|_| !draft.body.slack.is_empty()) {
+        restate &= match stated.checked_sub(crc_and_sizes.compressed).filter(|_| !draft.body.slack.is_empty()) {
             Some(spare) => found!(
                 cx,
                 Rule::DataTrailingBytes,
@@ -225,7 +230,7 @@ fn check_stated_sizes(draft: &mut Draft, cx: &mut Context) {
                 Location::at(start),
                 risky("state the size found"),
                 "the stream takes {}, expected {stated}",
-                byte_count(sums.compressed)
+                byte_count(crc_and_sizes.compressed)
             ),
         };
     }
@@ -244,13 +249,13 @@ pub(crate) fn check_encrypted_size(draft: &Draft, cx: &mut Context) {
     if !draft.body.is_encrypted() {
         return;
     }
-    let (central, sums) = (&draft.entry.central, draft.body.sums);
-    let Some(cipher) = Cipher::of(central, sums.crc) else { return };
-    if !cipher.allows_sizes(draft.body.method, sums) {
-        let (len, overhead) = (sums.compressed, cipher.overhead());
+    let (central, crc_and_sizes) = (&draft.entry.central, draft.body.crc_and_sizes);
+    let Some(cipher) = Cipher::of(central, crc_and_sizes.crc) else { return };
+    if !cipher.allows_sizes(draft.body.method, crc_and_sizes) {
+        let (len, overhead) = (crc_and_sizes.compressed, cipher.overhead());
         let expected = match len < overhead {
             true => format!("at least {overhead}"),
-            false => format!("{} for a stored entry of this size", sums.uncompressed.saturating_add(overhead)),
+            false => format!("{} for a stored entry of this size", crc_and_sizes.uncompressed.saturating_add(overhead)),
         };
         let location = Location::field(central, Field::Compressed);
         found!(cx, Rule::DataSize, location, None, "the encrypted data has {}, expected {expected}", byte_count(len));

@@ -62,7 +62,7 @@ fn report_missing(draft: &mut Draft, cx: &mut Context) {
 }
 
 fn check_values(draft: &mut Draft, descriptor: Descriptor, cx: &mut Context) {
-    let (found, expected) = (descriptor.sums, draft.body.sums);
+    let (found, expected) = (descriptor.crc_and_sizes, draft.body.crc_and_sizes);
     // A size that every record has wrong is for `data/*`.
     if found == expected || draft.body.verdict == Verdict::Sound && Claim::of(&draft.entry.central).allows(found) {
         return;
@@ -70,16 +70,18 @@ fn check_values(draft: &mut Draft, descriptor: Descriptor, cx: &mut Context) {
     let (location, fix) = (Location::at(draft.body.slack.end), by_proof(draft.body.proof, "write the true values"));
     if found!(cx, Rule::DescriptorMismatch, location, fix, "the descriptor has {found}, expected {expected}") {
         let form = Form { wide: descriptor.form.wide || expected.need_zip64(), ..descriptor.form };
-        draft.body.descriptor = Some(Descriptor { form, sums: expected });
+        draft.body.descriptor = Some(Descriptor { form, crc_and_sizes: expected });
     }
 }
 
 /// Java and Go widen a descriptor for a large entry without a local block, and a reserved block may mean either width.
 fn check_width(draft: &mut Draft, cx: &mut Context) {
-    let Some(descriptor) = draft.body.descriptor.filter(|descriptor| descriptor.sums == draft.body.sums) else {
+    let Some(descriptor) =
+        draft.body.descriptor.filter(|descriptor| descriptor.crc_and_sizes == draft.body.crc_and_sizes)
+    else {
         return;
     };
-    let (local, is_small) = (&draft.entry.local, !descriptor.sums.need_zip64());
+    let (local, is_small) = (&draft.entry.local, !descriptor.crc_and_sizes.need_zip64());
     let has_block = local.extra.has(zip64::ID);
     let (rule, message) = match descriptor.form.wide {
         true if is_small && has_block => {
@@ -97,7 +99,7 @@ fn check_width(draft: &mut Draft, cx: &mut Context) {
     let fault = rule.noting(Circumstance::Wide, descriptor.form.wide);
     if found!(cx, fault, Location::at(draft.body.slack.end), fix, "{message}") {
         if has_block {
-            zip64::store_sums(&mut draft.entry.local, draft.body.sums, Slots::default());
+            zip64::store_crc_and_sizes(&mut draft.entry.local, draft.body.crc_and_sizes, Slots::default());
         }
         draft.write_descriptor();
     }

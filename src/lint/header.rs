@@ -2,7 +2,7 @@
 
 use crate::format::blocks::unix;
 use crate::format::blocks::{unicode, zip64};
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::header::Field;
 use crate::format::plural::counted;
 use crate::format::position::Side;
@@ -25,7 +25,7 @@ use crate::rules::circumstance::Circumstance;
 pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
     check_method(draft, cx);
     check_flags(draft, cx);
-    check_sums(draft, cx);
+    check_crc_and_sizes(draft, cx);
     check_name(draft, cx);
     check_time(draft, cx);
     check_version(draft, cx);
@@ -146,21 +146,26 @@ fn check_flags(draft: &mut Draft, cx: &mut Context) {
 }
 
 /// A wrong value that every record shares is for `data/*`; here, some record has the right one.
-fn check_sums(draft: &mut Draft, cx: &mut Context) {
-    let (sums, witness) = (draft.body.sums, witness(draft));
+fn check_crc_and_sizes(draft: &mut Draft, cx: &mut Context) {
+    let (crc_and_sizes, witness) = (draft.body.crc_and_sizes, witness(draft));
     let claims = draft.entry.headers().map(Claim::of);
-    if claims.iter().all(|claim| claim.allows(sums)) {
+    if claims.iter().all(|claim| claim.allows(crc_and_sizes)) {
         return;
     }
-    let described = draft.body.descriptor.map(|descriptor| descriptor.sums);
-    type Member = (Field, &'static str, fn(Claim) -> Option<u64>, fn(Sums) -> u64);
+    let described = draft.body.descriptor.map(|descriptor| descriptor.crc_and_sizes);
+    type Member = (Field, &'static str, fn(Claim) -> Option<u64>, fn(CrcAndSizes) -> u64);
     let members: [Member; 3] = [
-        (Field::Crc, "CRC", |claim| claim.crc.map(u64::from), |sums| sums.crc.into()),
-        (Field::Compressed, "compressed size", |claim| claim.compressed, |sums| sums.compressed),
-        (Field::Uncompressed, "uncompressed size", |claim| claim.uncompressed, |sums| sums.uncompressed),
+        (Field::Crc, "CRC", |claim| claim.crc.map(u64::from), |crc_and_sizes| crc_and_sizes.crc.into()),
+        (Field::Compressed, "compressed size", |claim| claim.compressed, |crc_and_sizes| crc_and_sizes.compressed),
+        (
+            Field::Uncompressed,
+            "uncompressed size",
+            |claim| claim.uncompressed,
+            |crc_and_sizes| crc_and_sizes.uncompressed,
+        ),
     ];
     for (field, name, claimed, summed) in members {
-        let right = summed(sums);
+        let right = summed(crc_and_sizes);
         if !claims.map(claimed).contains(&Some(right)) && described.map(summed) != Some(right) {
             continue;
         }
@@ -171,10 +176,10 @@ fn check_sums(draft: &mut Draft, cx: &mut Context) {
             let size_fault = Rule::HeaderSize.noting(Circumstance::CompressedSize, field == Field::Compressed);
             if field == Field::Crc {
                 if found!(cx, Rule::HeaderCrc, location, fix, "the CRC is {wrong:#010x}, {witness} {right:#010x}") {
-                    header.fields.crc = sums.crc;
+                    header.fields.crc = crc_and_sizes.crc;
                 }
             } else if found!(cx, size_fault, location, fix, "the {name} is {wrong}, {witness} {right}") {
-                let mut values = zip64::widened(header).or_sizes(sums);
+                let mut values = zip64::widened(header).or_sizes(crc_and_sizes);
                 *(if field == Field::Compressed { &mut values.compressed } else { &mut values.uncompressed }) =
                     Some(right);
                 let keep = zip64::Slots::deferred(&header.fields);
@@ -320,7 +325,7 @@ fn check_version(draft: &mut Draft, cx: &mut Context) {
 }
 
 fn check_attributes(draft: &mut Draft, cx: &mut Context) {
-    let (is_directory, size) = (draft.is_directory(), draft.body.sums.uncompressed);
+    let (is_directory, size) = (draft.is_directory(), draft.body.crc_and_sizes.uncompressed);
     let central = &draft.entry.central;
     if is_directory && size > 0 {
         found!(

@@ -40,7 +40,7 @@ pub(crate) fn check_permissions(draft: &mut Draft, cx: &mut Context) -> Result {
 }
 
 fn check_link(draft: &mut Draft, cx: &mut Context) -> Result {
-    let size = draft.body.sums.uncompressed;
+    let size = draft.body.crc_and_sizes.uncompressed;
     let data = draft.body.content(cx.view, cx.request.decoding, paths::LONGEST_LINK_TARGET)?.unwrap_or_default();
     // Some writers end a true target with a NUL or a line break.
     let is_break = |byte: &u8| matches!(byte, b'\0' | b'\n');

@@ -75,7 +75,7 @@ impl Member {
     ) -> Result<Option<Self>> {
         let view = View::of(&archive.source);
         let Some((_, body)) = archive.local_and_body_of(view, id, decoding.budget)? else { return Ok(None) };
-        if body.sums.uncompressed > format.size_limit() {
+        if body.crc_and_sizes.uncompressed > format.size_limit() {
             return Ok(None);
         }
         let mut content = Vec::new();

@@ -257,21 +257,27 @@ impl<'a> Worker<'a> {
         let request = self.shared.request;
         let is_verified = match self.depth {
             Depth::Data
-                if codec::confirms(self.cx.view, Method::DEFLATE, entry.data, entry.sums, request.decoding)? =>
+                if codec::confirms(
+                    self.cx.view,
+                    Method::DEFLATE,
+                    entry.data,
+                    entry.crc_and_sizes,
+                    request.decoding,
+                )? =>
             {
                 true
             }
             Depth::Data => return Ok(false),
             Depth::Headers => self.shared.was_verified(id),
         };
-        let content = Fingerprint::of_sums(entry.sums);
+        let content = Fingerprint::of_crc_and_sizes(entry.crc_and_sizes);
         self.gathered.verified += u64::from(is_verified);
         self.gathered.found.add(content);
         if request.rewrites {
             self.gathered.planned.add(content);
         }
         if self.is_decoded_already {
-            self.gathered.raw.add(RawFingerprint::of(self.cx.view, entry.data, entry.sums.crc)?);
+            self.gathered.raw.add(RawFingerprint::of(self.cx.view, entry.data, entry.crc_and_sizes.crc)?);
         }
         Ok(true)
     }
@@ -365,7 +371,7 @@ impl<'a> Worker<'a> {
         if !draft.dropped {
             gathered.planned.add(Fingerprint::of(&draft.body));
             if self.is_decoded_already && draft.new_data.is_none() {
-                gathered.raw.add(RawFingerprint::of(self.cx.view, draft.body.data, draft.body.sums.crc)?);
+                gathered.raw.add(RawFingerprint::of(self.cx.view, draft.body.data, draft.body.crc_and_sizes.crc)?);
             }
             // Where an entry lay while it was compressed says nothing of how the archive is aligned.
             gathered.placements.extend(Placement::of(&draft).filter(|_| was_stored || draft.alignment.is_some()));

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::Span;
 use crate::io::view::View;
 use crate::read::body::{Body, Verdict};
@@ -20,15 +20,15 @@ pub(crate) struct Fingerprint {
 
 impl Fingerprint {
     pub(crate) fn of(body: &Body) -> Self {
-        Self { faulty: matches!(body.verdict, Verdict::Faulty(_)).into(), ..Self::of_sums(body.sums) }
+        Self { faulty: matches!(body.verdict, Verdict::Faulty(_)).into(), ..Self::of_crc_and_sizes(body.crc_and_sizes) }
     }
 
     pub(crate) fn of_empty_entry() -> Self {
-        Self::of_sums(Sums::default())
+        Self::of_crc_and_sizes(CrcAndSizes::default())
     }
 
     #[inline]
-    pub(crate) fn of_sums(Sums { crc, compressed, uncompressed }: Sums) -> Self {
+    pub(crate) fn of_crc_and_sizes(CrcAndSizes { crc, compressed, uncompressed }: CrcAndSizes) -> Self {
         Self { sum: FixedState::default().hash_one((crc, compressed, uncompressed)), faulty: 0 }
     }
 

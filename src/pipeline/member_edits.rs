@@ -33,7 +33,7 @@ pub(super) fn apply(members: Members, plan: &mut Plan, all: &mut Gathered, cx: &
     let neighbour = cx.archive.file_order.last().map(|&id| directory.raw(id).fields.modified);
     for (name, content) in members.added {
         let entry = NewEntry::file(&name, &content, cx.kind.keep.stored.matches(name.as_bytes()), neighbour)?;
-        all.planned.add(Fingerprint::of_sums(entry.sums()));
+        all.planned.add(Fingerprint::of_crc_and_sizes(entry.crc_and_sizes()));
         plan.new_entries.push(entry);
     }
     plan.new_entries.sort_by_key(|entry| entry.before);
@@ -66,10 +66,10 @@ fn edit(
         // An earlier pass gave it new data, which only its patched header describes.
         if planned.data == Span::default() {
             body.method = entry.central.fields.method;
-            body.sums = Claim::of(&entry.central).sums().unwrap_or(body.sums);
+            body.crc_and_sizes = Claim::of(&entry.central).crc_and_sizes().unwrap_or(body.crc_and_sizes);
         }
     }
-    all.planned.remove(Fingerprint::of_sums(body.sums));
+    all.planned.remove(Fingerprint::of_crc_and_sizes(body.crc_and_sizes));
     let Some(content) = content else {
         patches.push(id, &Patch { dropped: true, ..Patch::default() });
         return Ok(());
@@ -79,7 +79,7 @@ fn edit(
     // The body may be that of new data, which cannot be read before it is written.
     draft.scanned = Some(Scanned::default());
     recode::replace(&mut draft, &Source::of_bytes(content), cx)?;
-    all.planned.add(Fingerprint::of_sums(draft.body.sums));
+    all.planned.add(Fingerprint::of_crc_and_sizes(draft.body.crc_and_sizes));
     all.new_data.extend(draft.new_data.iter().flatten().map(|&span| (id, span)));
     let (mut local_extra, mut central_extra) = (Vec::new(), Vec::new());
     let patch = Patch {

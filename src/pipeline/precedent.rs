@@ -12,7 +12,7 @@ use super::job::{Job, Purpose};
 use crate::error::Result;
 use crate::format::area::BlockId;
 use crate::format::blocks::unix::{TIMESTAMP, UNIX1, UNIX2, UNIX3};
-use crate::format::descriptor::{Descriptor, Form, Sums};
+use crate::format::descriptor::{CrcAndSizes, Descriptor, Form};
 use crate::format::header::{Fields, RawHeader};
 use crate::format::position::{EntryId, Offset, Side, Span};
 use crate::format::vocabulary::{FileType, Flags, Method};
@@ -43,7 +43,7 @@ pub(super) fn may_be_set(request: &Request, overview: &Overview, job: &Job, purp
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct SharedFields<'a> {
     folder: &'a [u8],
-    /// Without sums and offset.
+    /// Without CRC, sizes and offset.
     fields: [Fields; 2],
     extras: [&'a [u8]; 2],
 }
@@ -51,7 +51,7 @@ pub(super) struct SharedFields<'a> {
 /// An entry whose records agree, and whose name and sizes no rule has anything to say about.
 pub(super) struct Ordinary<'a> {
     pub(super) shared_fields: SharedFields<'a>,
-    pub(super) sums: Sums,
+    pub(super) crc_and_sizes: CrcAndSizes,
     pub(super) data: Span,
 }
 
@@ -65,15 +65,20 @@ impl<'a> Ordinary<'a> {
         view: View,
     ) -> Result<Option<Self>> {
         let Fields { crc, compressed, uncompressed, method, flags, .. } = central.fields;
-        let sums = Sums { crc, compressed: compressed.into(), uncompressed: uncompressed.into() };
+        let crc_and_sizes = CrcAndSizes { crc, compressed: compressed.into(), uncompressed: uncompressed.into() };
         let is_tiny = |size| (1..=LARGEST).contains(&size);
         if method != Method::DEFLATE || crc == 0 || !is_tiny(compressed) || !is_tiny(uncompressed) {
             return Ok(None);
         }
-        let local_sums = (local.fields.crc, local.fields.compressed, local.fields.uncompressed);
+        let local_crc_and_sizes = (local.fields.crc, local.fields.compressed, local.fields.uncompressed);
         let records_agree = match flags.has(Flags::DESCRIPTOR) {
-            true => local_sums == (0, 0, 0) && is_descriptor(view, after_header.skip(sums.compressed), sums)?,
-            false => local_sums == (crc, compressed, uncompressed) && after_header.len() == sums.compressed,
+            true => {
+                local_crc_and_sizes == (0, 0, 0)
+                    && is_descriptor(view, after_header.skip(crc_and_sizes.compressed), crc_and_sizes)?
+            }
+            false => {
+                local_crc_and_sizes == (crc, compressed, uncompressed) && after_header.len() == crc_and_sizes.compressed
+            }
         };
         let Some(slash) = memchr::memrchr(b'/', central.name) else { return Ok(None) };
         let is_ordinary = records_agree
@@ -87,14 +92,19 @@ impl<'a> Ordinary<'a> {
             fields: [bare(local.fields), bare(central.fields)],
             extras: [local.extra, central.extra],
         };
-        Ok(is_ordinary.then_some(Self { shared_fields, sums, data: after_header.head(sums.compressed) }))
+        Ok(is_ordinary.then_some(Self {
+            shared_fields,
+            crc_and_sizes,
+            data: after_header.head(crc_and_sizes.compressed),
+        }))
     }
 }
 
 #[inline]
-fn is_descriptor(view: View, span: Span, sums: Sums) -> Result<bool> {
+fn is_descriptor(view: View, span: Span, crc_and_sizes: CrcAndSizes) -> Result<bool> {
     const USUAL: Form = Form { signed: true, wide: false };
-    Ok(span.len() == USUAL.len() && Descriptor::parse(&view.read(span)?, USUAL).is_some_and(|found| found.sums == sums))
+    Ok(span.len() == USUAL.len()
+        && Descriptor::parse(&view.read(span)?, USUAL).is_some_and(|found| found.crc_and_sizes == crc_and_sizes))
 }
 
 impl SharedFields<'_> {

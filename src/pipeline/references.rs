@@ -111,7 +111,7 @@ impl Change<'_> {
         let refuse = |why: &str| Err(Error::refused(format_args!("\"{name}\" lists {why}, so no change was made")));
         let mut content = None;
         if let Some((_, body)) = self.archive.local_and_body_of(view, id, self.decoding.budget)? {
-            self.decoding.budget.spend(body.sums.uncompressed.min(LONGEST_LIST))?;
+            self.decoding.budget.spend(body.crc_and_sizes.uncompressed.min(LONGEST_LIST))?;
             content = body.content(view, self.decoding, LONGEST_LIST)?;
         }
         let Some(content) = content else { return refuse("other entries and cannot be read") };

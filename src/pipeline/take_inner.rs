@@ -51,7 +51,7 @@ pub(super) fn write(
         ));
     }
     let budget = job.budget();
-    budget.spend(body.sums.uncompressed)?;
+    budget.spend(body.crc_and_sizes.uncompressed)?;
     let (view, decoding) = (View::of(&input.archive.source), Decoding::new(&budget, None));
     let (staged, is_whole) = target.stage(|mut sink| body.decode(view, decoding, &mut |chunk| sink.write(chunk)))?;
     let mut crc = crc32fast::Hasher::new();
@@ -59,7 +59,7 @@ pub(super) fn write(
         crc.update(chunk);
         Ok(())
     })?;
-    if !is_whole || crc.finalize() != body.sums.crc {
+    if !is_whole || crc.finalize() != body.crc_and_sizes.crc {
         return Err(Error::new(
             ErrorKind::Damaged,
             "the inner archive does not match its CRC, so it was not taken out",

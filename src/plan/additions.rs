@@ -2,7 +2,7 @@
 
 use crate::codec::deflate::encode::Encoder;
 use crate::error::{Error, Result};
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::header::{Fields, RawHeader};
 use crate::format::narrow;
 use crate::format::position::{EntryId, Side, Span};
@@ -77,9 +77,9 @@ impl NewEntry {
         Ok(Self { before: None, name: name.into(), fields, data })
     }
 
-    pub(crate) fn sums(&self) -> Sums {
+    pub(crate) fn crc_and_sizes(&self) -> CrcAndSizes {
         let Fields { crc, compressed, uncompressed, .. } = self.fields;
-        Sums { crc, compressed: compressed.into(), uncompressed: uncompressed.into() }
+        CrcAndSizes { crc, compressed: compressed.into(), uncompressed: uncompressed.into() }
     }
 
     pub(crate) fn header(&self, side: Side) -> RawHeader<'_> {

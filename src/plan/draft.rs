@@ -52,13 +52,16 @@ impl<'a> Draft<'a> {
 
     /// Also where only the attributes say so.
     pub(crate) fn is_folder(&self) -> bool {
-        self.is_directory() || self.body.sums.uncompressed == 0 && self.entry.central.fields.says_folder()
+        self.is_directory() || self.body.crc_and_sizes.uncompressed == 0 && self.entry.central.fields.says_folder()
     }
 
     /// Whether no content, link or unlisted bytes would go with the entry.
     pub(crate) fn holds_nothing(&self) -> bool {
         let is_special = matches!(self.type_bits().file_type(), FileType::Symlink | FileType::Device);
-        self.body.sums.uncompressed == 0 && self.body.proof == Proof::Shown && self.body.after.is_empty() && !is_special
+        self.body.crc_and_sizes.uncompressed == 0
+            && self.body.proof == Proof::Shown
+            && self.body.after.is_empty()
+            && !is_special
     }
 
     /// Takes the entry, and with it its name, out of the archive.
@@ -93,13 +96,13 @@ impl<'a> Draft<'a> {
         let header = self.entry.header_mut(side);
         let wide_descriptor = side == Side::Local && header.extra.has(zip64::ID) && self.body.descriptor.is_some();
         let keep = if wide_descriptor { Slots::SIZES } else { Slots::deferred(&header.fields) };
-        zip64::store_sums(header, self.body.sums, keep);
+        zip64::store_crc_and_sizes(header, self.body.crc_and_sizes, keep);
     }
 
     /// Whether a password is checked against another byte with bit 3 than without it.
     pub(crate) fn password_depends_on_descriptor(&self) -> bool {
         let fields = &self.entry.central.fields;
-        fields.is_zipcrypto() && fields.modified.check_byte() != (self.body.sums.crc >> 24) as u8
+        fields.is_zipcrypto() && fields.modified.check_byte() != (self.body.crc_and_sizes.crc >> 24) as u8
     }
 
     pub(crate) fn password_depends_on_time(&self) -> bool {
@@ -119,9 +122,9 @@ impl<'a> Draft<'a> {
 
     /// Writes a descriptor with the body's values, as wide as the local header calls for.
     pub(crate) fn write_descriptor(&mut self) {
-        let wide = self.entry.local.extra.has(zip64::ID) || self.body.sums.need_zip64();
+        let wide = self.entry.local.extra.has(zip64::ID) || self.body.crc_and_sizes.need_zip64();
         let signed = self.body.descriptor.is_none_or(|old| old.form.signed);
-        self.body.descriptor = Some(Descriptor { form: Form { signed, wide }, sums: self.body.sums });
+        self.body.descriptor = Some(Descriptor { form: Form { signed, wide }, crc_and_sizes: self.body.crc_and_sizes });
     }
 
     pub(crate) fn drop_bytes_after(&mut self) {

@@ -158,7 +158,7 @@ pub(crate) fn about<T>(
 
 fn scan_again(id: EntryId, scan: Scan, cx: &Context) -> Result<Option<Scanned>> {
     let Some(body) = body_of(id, cx)? else { return Ok(None) };
-    cx.request.decoding.budget.spend(body.sums.uncompressed)?;
+    cx.request.decoding.budget.spend(body.crc_and_sizes.uncompressed)?;
     scan.over_body(&body, cx.view, cx.request.decoding)
 }
 

@@ -44,11 +44,11 @@ pub(crate) fn convert(draft: &mut Draft, method: Method, cx: &Context) -> Result
     }
     let (body, decoding) = (&draft.body, cx.request.decoding);
     if !cx.request.rewrites {
-        adopt(draft, method, draft.body.sums.uncompressed, Vec::new());
+        adopt(draft, method, draft.body.crc_and_sizes.uncompressed, Vec::new());
         return Ok(());
     }
     if body.verdict == Verdict::Skipped {
-        decoding.budget.spend(body.sums.uncompressed)?;
+        decoding.budget.spend(body.crc_and_sizes.uncompressed)?;
     }
     let damaged = || Error::refused(format_args!("cannot recompress {}: its data is damaged", cx.quoted(draft.id)));
     let spans = encode(method, cx.request.spool, |consumer| {
@@ -77,7 +77,7 @@ pub(crate) fn replace(draft: &mut Draft, content: &Source, cx: &Context) -> Resu
             consumer(chunk)
         })
     })?;
-    (draft.body.sums.crc, draft.body.sums.uncompressed) = (crc.finalize(), content.whole().len());
+    (draft.body.crc_and_sizes.crc, draft.body.crc_and_sizes.uncompressed) = (crc.finalize(), content.whole().len());
     for header in draft.entry.headers_mut() {
         let side = header.side;
         header.extra.blocks.retain(|block| digests::stated(block, side).is_none());
@@ -116,7 +116,7 @@ fn encode(method: Method, spool: &Spool, produce: impl FnOnce(Consumer) -> Resul
 
 /// Makes the headers describe the new data. Its sizes are known, so it needs no descriptor.
 fn adopt(draft: &mut Draft, method: Method, len: u64, spans: Vec<Span>) {
-    (draft.body.method, draft.body.sums.compressed, draft.new_data) = (method, len, Some(spans));
+    (draft.body.method, draft.body.crc_and_sizes.compressed, draft.new_data) = (method, len, Some(spans));
     draft.entry.headers_mut().into_iter().for_each(|header| header.fields.method = method);
     draft.set_flag(Flags::METHOD_OPTIONS, false);
     draft.remove_descriptor();

@@ -95,7 +95,7 @@ impl fmt::Display for Removal {
 
 /// A link's target or a device's numbers have no place in the header to move to.
 fn alone_holds_link_or_device(block: &Block, side: Side, draft: &Draft) -> bool {
-    draft.body.sums.uncompressed == 0
+    draft.body.crc_and_sizes.uncompressed == 0
         && match block.id {
             asi::ID => block
                 .decode(side, asi::decode)

@@ -81,7 +81,7 @@ impl<'a> Head<'a> {
 pub(crate) fn decode(body: &Body, cx: &Context, consumer: Consumer) -> Result<bool> {
     // Where all data is verified, the budget has been charged for it already.
     if body.verdict == Verdict::Skipped && !cx.request.reads_content {
-        cx.request.decoding.budget.spend(body.sums.uncompressed)?;
+        cx.request.decoding.budget.spend(body.crc_and_sizes.uncompressed)?;
     }
     body.decode(cx.view, cx.request.decoding, consumer)
 }
@@ -116,7 +116,7 @@ fn hash_of(source: EntryId, header: &Header, cx: &Context) -> Result<Option<u64>
     let (Some(mut hasher), decoding) = (header.source_hasher(), cx.request.decoding) else { return Ok(None) };
     let Some((_, body)) = cx.archive.local_and_body_of(cx.view, source, decoding.budget)? else { return Ok(None) };
     // Any number of entries may have this one source, so each reading is paid for.
-    decoding.budget.spend(body.sums.uncompressed)?;
+    decoding.budget.spend(body.crc_and_sizes.uncompressed)?;
     let is_whole = body.decode(cx.view, decoding, &mut |chunk| {
         hasher.write(chunk);
         Ok(())

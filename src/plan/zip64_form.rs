@@ -16,7 +16,7 @@ pub(crate) fn needless(draft: &Draft) -> Option<Location> {
         let (values, deferred) = (zip64::widened(header), Slots::deferred(&header.fields));
         let fits = |value: Option<u64>| value.and_then(narrow).is_some();
         match header.side {
-            Side::Local => !draft.body.sums.need_zip64(),
+            Side::Local => !draft.body.crc_and_sizes.need_zip64(),
             Side::Central => {
                 deferred.disk
                     || deferred.offset && fits(values.offset)
@@ -37,7 +37,7 @@ pub(crate) fn needless(draft: &Draft) -> Option<Location> {
 pub(crate) fn narrow_entry(draft: &mut Draft) {
     let method = draft.body.method;
     for header in draft.entry.headers_mut() {
-        zip64::store_sums(header, draft.body.sums, Slots::default());
+        zip64::store_crc_and_sizes(header, draft.body.crc_and_sizes, Slots::default());
     }
     if !draft.has_block(zip64::ID) {
         for header in

@@ -5,7 +5,7 @@ use crate::codec::cipher::Cipher;
 use crate::codec::{self, Consumer, Decoding, Ending, Measured, Stream};
 use crate::error::Result;
 use crate::format::blocks::zip64;
-use crate::format::descriptor::{Descriptor, Sums};
+use crate::format::descriptor::{CrcAndSizes, Descriptor};
 use crate::format::header::Header;
 use crate::format::position::{Side, Span};
 use crate::format::vocabulary::{Flags, Method};
@@ -35,16 +35,16 @@ impl Claim {
     }
 
     #[inline]
-    pub(crate) fn allows(self, sums: Sums) -> bool {
-        self.crc.is_none_or(|crc| crc == sums.crc)
-            && self.compressed.is_none_or(|size| size == sums.compressed)
-            && self.uncompressed.is_none_or(|size| size == sums.uncompressed)
+    pub(crate) fn allows(self, crc_and_sizes: CrcAndSizes) -> bool {
+        self.crc.is_none_or(|crc| crc == crc_and_sizes.crc)
+            && self.compressed.is_none_or(|size| size == crc_and_sizes.compressed)
+            && self.uncompressed.is_none_or(|size| size == crc_and_sizes.uncompressed)
     }
 
     /// The three values, if the header states them all.
     #[inline]
-    pub(crate) fn sums(self) -> Option<Sums> {
-        Some(Sums { crc: self.crc?, compressed: self.compressed?, uncompressed: self.uncompressed? })
+    pub(crate) fn crc_and_sizes(self) -> Option<CrcAndSizes> {
+        Some(CrcAndSizes { crc: self.crc?, compressed: self.compressed?, uncompressed: self.uncompressed? })
     }
 }
 
@@ -89,7 +89,7 @@ pub(crate) enum Proof {
 pub(crate) struct Body {
     pub(crate) method: Method,
     pub(crate) flags: Flags,
-    pub(crate) sums: Sums,
+    pub(crate) crc_and_sizes: CrcAndSizes,
     pub(crate) verdict: Verdict,
     pub(crate) proof: Proof,
     pub(crate) data: Span,
@@ -120,7 +120,8 @@ impl Body {
         match self.verdict {
             Verdict::Sound | Verdict::Skipped => {
                 let measured = codec::decode(view, self.stream(self.method), decoding.budget, consumer)?;
-                Ok((measured.sums.crc, measured.sums.uncompressed) == (self.sums.crc, self.sums.uncompressed))
+                Ok((measured.crc_and_sizes.crc, measured.crc_and_sizes.uncompressed)
+                    == (self.crc_and_sizes.crc, self.crc_and_sizes.uncompressed))
             }
             Verdict::Encrypted(Decryption::Verified(cipher)) => {
                 Ok(self.decrypt(view, cipher, decoding, consumer)? == self.verdict)
@@ -136,7 +137,7 @@ impl Body {
             return Ok(false);
         }
         let measured = codec::decode(view, self.stream(self.method), decoding.budget, consumer)?;
-        Ok(measured.ending == Ending::Complete && measured.sums == self.sums)
+        Ok(measured.ending == Ending::Complete && measured.crc_and_sizes == self.crc_and_sizes)
     }
 
     /// The content, if it is whole and no longer than `most` bytes.
@@ -146,7 +147,7 @@ impl Body {
             content.extend_from_slice(chunk);
             Ok(())
         };
-        let whole = self.sums.uncompressed <= most && self.decode(view, decoding, &mut keep)?;
+        let whole = self.crc_and_sizes.uncompressed <= most && self.decode(view, decoding, &mut keep)?;
         Ok(whole.then_some(content))
     }
 
@@ -166,18 +167,18 @@ impl Body {
             return Ok(Verdict::Encrypted(if is_holed { Decryption::Holed } else { Decryption::NotTried }));
         };
         // Some writers flag an empty entry as encrypted, and write nothing for it.
-        if self.sums == Sums::default() {
+        if self.crc_and_sizes == CrcAndSizes::default() {
             return Ok(Verdict::Encrypted(Decryption::Verified(cipher)));
         }
         let Some(measured) = codec::decrypt(view, stream, (cipher, password), decoding.budget, consumer)? else {
             return self.unless_overwritten(view, Decryption::WrongPassword);
         };
         let is_whole = measured.ending == Ending::Complete
-            && measured.sums.uncompressed == self.sums.uncompressed
-            && (measured.sums.crc == self.sums.crc || !cipher.has_crc());
+            && measured.crc_and_sizes.uncompressed == self.crc_and_sizes.uncompressed
+            && (measured.crc_and_sizes.crc == self.crc_and_sizes.crc || !cipher.has_crc());
         let is_right_password = decoding.is_password_proven
             || matches!(cipher, Cipher::Aes(_))
-            || stream.method == Method::DEFLATE && measured.sums.compressed >= BEYOND_CHANCE;
+            || stream.method == Method::DEFLATE && measured.crc_and_sizes.compressed >= BEYOND_CHANCE;
         Ok(match (is_whole, is_right_password) {
             (true, _) => Verdict::Encrypted(Decryption::Verified(cipher)),
             (false, true) => Verdict::Faulty(measured),
@@ -189,13 +190,13 @@ impl Body {
     fn unless_overwritten(&self, view: View, otherwise: Decryption) -> Result<Verdict> {
         let ending = Ending::Corrupt("a part of the encrypted data is overwritten".to_owned());
         Ok(match codec::cipher::has_hole(view, self.data)? {
-            true => Verdict::Faulty(Measured { sums: Sums::default(), ending }),
+            true => Verdict::Faulty(Measured { crc_and_sizes: CrcAndSizes::default(), ending }),
             false => Verdict::Encrypted(otherwise),
         })
     }
 
     fn stream(&self, method: Method) -> Stream {
-        let size = self.sums.uncompressed;
+        let size = self.crc_and_sizes.uncompressed;
         // The budget is charged for every stated size before the first entry is read, but knows no method under AES.
         let prepaid = if method == self.method { size } else { 0 };
         Stream { method, flags: self.flags, input: self.data, size: Some(size), prepaid }

@@ -10,7 +10,7 @@ use crate::codec::cipher::Cipher;
 use crate::codec::{self, Decoding, Ending, Measured, Stream};
 use crate::error::Result;
 use crate::format::blocks::zip64;
-use crate::format::descriptor::{Descriptor, Form, Sums};
+use crate::format::descriptor::{CrcAndSizes, Descriptor, Form};
 use crate::format::position::Span;
 use crate::format::signature;
 use crate::format::vocabulary::{Flags, Method};
@@ -38,11 +38,13 @@ pub(crate) fn body(view: View, entry: &Entry, after_header: Span, depth: Depth, 
             || examiner.lacks_descriptor(&body)
             || body.verdict == Verdict::Skipped
                 && body.method == Method::STORED
-                && body.sums.compressed != body.sums.uncompressed;
+                && body.crc_and_sizes.compressed != body.crc_and_sizes.uncompressed;
         if !must_decode {
             return Ok(body);
         }
-        if body.verdict == Verdict::Skipped && codec::confirms(view, body.method, body.data, body.sums, decoding)? {
+        if body.verdict == Verdict::Skipped
+            && codec::confirms(view, body.method, body.data, body.crc_and_sizes, decoding)?
+        {
             body.verdict = Verdict::Sound;
             return Ok(body);
         }
@@ -71,7 +73,7 @@ struct Examiner<'e> {
 
 impl Examiner<'_> {
     fn decrypted(&self, mut body: Body) -> Result<Body> {
-        if let Some(cipher) = Cipher::of(&self.entry.central, body.sums.crc).filter(|_| body.is_encrypted()) {
+        if let Some(cipher) = Cipher::of(&self.entry.central, body.crc_and_sizes.crc).filter(|_| body.is_encrypted()) {
             body.verdict = body.decrypt(self.view, cipher, self.decoding, &mut |_| Ok(()))?;
         }
         Ok(body)
@@ -85,7 +87,7 @@ impl Examiner<'_> {
             [central.compressed, local.compressed].into_iter().flatten().find(|&size| size <= self.after_header.len());
         let compressed = fitting.or(central.compressed).or(local.compressed);
         let uncompressed = central.uncompressed.or(local.uncompressed);
-        let sums = Sums {
+        let crc_and_sizes = CrcAndSizes {
             // A 0 that the local header contradicts is a slot left unfilled, except under AE-2, which asks for it.
             crc: local
                 .crc
@@ -95,17 +97,17 @@ impl Examiner<'_> {
             uncompressed: uncompressed.unwrap_or(0),
         };
         let verdict = match () {
-            () if sums.compressed > self.after_header.len() => Verdict::Overlaps,
+            () if crc_and_sizes.compressed > self.after_header.len() => Verdict::Overlaps,
             () if fields.is_encrypted() => Verdict::Encrypted(Decryption::NotTried),
             () if !codec::supports(fields.method) => Verdict::UnknownMethod,
             () => Verdict::Skipped,
         };
-        let mut body = self.with_descriptor(fields.method, sums, verdict)?;
+        let mut body = self.with_descriptor(fields.method, crc_and_sizes, verdict)?;
         let other = &self.entry.local.fields;
         let agreed = (other.method, other.is_encrypted()) == (fields.method, fields.is_encrypted())
-            && central.allows(sums)
-            && local.allows(sums)
-            && body.descriptor.is_none_or(|descriptor| descriptor.sums == sums);
+            && central.allows(crc_and_sizes)
+            && local.allows(crc_and_sizes)
+            && body.descriptor.is_none_or(|descriptor| descriptor.crc_and_sizes == crc_and_sizes);
         body.proof = match () {
             () if compressed.is_none() || uncompressed.is_none() || body.verdict == Verdict::Overlaps => Proof::None,
             () if agreed => Proof::Shown,
@@ -114,37 +116,39 @@ impl Examiner<'_> {
         Ok(body)
     }
 
-    /// The body that has these sums, with whatever follows its data up to the next record.
+    /// The body that has this CRC and these sizes, with whatever follows its data up to the next record.
     #[inline(always)]
-    fn with_descriptor(&self, method: Method, sums: Sums, verdict: Verdict) -> Result<Body> {
-        let (data, rest) = (self.after_header.head(sums.compressed), self.after_header.skip(sums.compressed));
-        let descriptor = if rest.is_empty() { None } else { self.descriptor(rest, sums)? };
+    fn with_descriptor(&self, method: Method, crc_and_sizes: CrcAndSizes, verdict: Verdict) -> Result<Body> {
+        let (data, rest) =
+            (self.after_header.head(crc_and_sizes.compressed), self.after_header.skip(crc_and_sizes.compressed));
+        let descriptor = if rest.is_empty() { None } else { self.descriptor(rest, crc_and_sizes)? };
         let after = rest.skip(descriptor.map_or(0, |descriptor| descriptor.form.len()));
         let (flags, slack) = (self.entry.central.fields.flags, data.end.span(0));
-        Ok(Body { method, flags, sums, verdict, proof: Proof::Shown, data, slack, descriptor, after })
+        Ok(Body { method, flags, crc_and_sizes, verdict, proof: Proof::Shown, data, slack, descriptor, after })
     }
 
-    /// The descriptor at the start of `rest`, in the form that best fits `sums` and the space.
+    /// The descriptor at the start of `rest`, in the form that best fits `crc_and_sizes` and the space.
     ///
     /// Its bytes do not say which of the four forms it has. The signature is optional, and the local header is no guide
     /// to the width: MakeAppx writes 64-bit sizes with no Zip64 block, and Java does so once an entry passes 4 GiB. For
     /// an empty entry even the values fit every form, and then the one that reaches the next record is meant.
-    fn descriptor(&self, rest: Span, sums: Sums) -> Result<Option<Descriptor>> {
+    fn descriptor(&self, rest: Span, crc_and_sizes: CrcAndSizes) -> Result<Option<Descriptor>> {
         let bytes = self.view.read(rest.head(Form::LONGEST))?;
         let has_signature = bytes.starts_with(signature::DESCRIPTOR);
         let is_promised = self.entry.headers().iter().any(|header| header.fields.flags.has(Flags::DESCRIPTOR));
         let misfit = |found: &Descriptor| {
-            let (has_sums, fills_rest) = (found.sums == sums, found.form.len() == rest.len());
-            // Zeros after an empty entry have its sums, and are still only padding.
-            let is_right = has_sums && (is_promised || has_signature || sums.crc != 0);
+            let (has_crc_and_sizes, fills_rest) =
+                (found.crc_and_sizes == crc_and_sizes, found.form.len() == rest.len());
+            // Zeros after an empty entry have its CRC and sizes, and are still only padding.
+            let is_right = has_crc_and_sizes && (is_promised || has_signature || crc_and_sizes.crc != 0);
             let is_wrong_but_evident = if has_signature {
                 found.form.signed
             } else {
-                is_promised && (fills_rest || found.sums.crc == sums.crc && sums.crc != 0)
+                is_promised && (fills_rest || found.crc_and_sizes.crc == crc_and_sizes.crc && crc_and_sizes.crc != 0)
             };
-            (is_right || is_wrong_but_evident).then_some((!has_sums, !fills_rest))
+            (is_right || is_wrong_but_evident).then_some((!has_crc_and_sizes, !fills_rest))
         };
-        let forms = Form::all(self.entry.local.extra.has(zip64::ID) || sums.need_zip64());
+        let forms = Form::all(self.entry.local.extra.has(zip64::ID) || crc_and_sizes.need_zip64());
         let found = forms.into_iter().filter_map(|form| Descriptor::parse(&bytes, form));
         Ok(found
             .filter_map(|found| Some((misfit(&found)?, found)))
@@ -163,17 +167,20 @@ impl Examiner<'_> {
         let mut first_failure = None;
         for stream in self.readings(&stated) {
             let (body, measured) = self.try_reading(stream, &stated)?;
-            let stated_crcs = [self.claims[0].crc, self.claims[1].crc, body.descriptor.map(|found| found.sums.crc)];
-            if measured.ending != Ending::Complete || !stated_crcs.contains(&Some(measured.sums.crc)) {
+            let stated_crcs =
+                [self.claims[0].crc, self.claims[1].crc, body.descriptor.map(|found| found.crc_and_sizes.crc)];
+            if measured.ending != Ending::Complete || !stated_crcs.contains(&Some(measured.crc_and_sizes.crc)) {
                 first_failure = first_failure.or((stream.method == stated.method).then_some(measured));
             } else if !self.is_vacuous(&body)?
-                && confirmed.iter().all(|other| (other.method, other.sums) != (body.method, body.sums))
+                && confirmed
+                    .iter()
+                    .all(|other| (other.method, other.crc_and_sizes) != (body.method, body.crc_and_sizes))
             {
                 confirmed.push(body);
             }
         }
         // A header of zeros is "confirmed" by no data at all, which counts for nothing beside real content.
-        if confirmed.iter().any(|body| body.sums.uncompressed > 0) {
+        if confirmed.iter().any(|body| body.crc_and_sizes.uncompressed > 0) {
             confirmed.retain(|body| !body.data.is_empty());
         }
         let is_ambiguous = confirmed.len() > 1;
@@ -200,12 +207,13 @@ impl Examiner<'_> {
     fn try_reading(&self, stream: Stream, stated: &Body) -> Result<(Body, Measured)> {
         let mut measured = codec::measure(self.view, stream, self.decoding.budget)?;
         let lengths = self.claims.iter().filter_map(|claim| claim.compressed);
-        measured.sums.compressed = codec::settled_length(stream.method, measured.sums.compressed, lengths);
-        let mut body = self.with_descriptor(stream.method, measured.sums, Verdict::Sound)?;
+        measured.crc_and_sizes.compressed =
+            codec::settled_length(stream.method, measured.crc_and_sizes.compressed, lengths);
+        let mut body = self.with_descriptor(stream.method, measured.crc_and_sizes, Verdict::Sound)?;
         let is_stated = |len| self.claims.iter().any(|claim| claim.compressed == Some(len));
         let len = body.data.len();
         let ends_where_a_record_says =
-            is_stated(len) || body.descriptor.is_some_and(|found| found.sums.compressed == len);
+            is_stated(len) || body.descriptor.is_some_and(|found| found.crc_and_sizes.compressed == len);
         // A writer that cuts the header off a zlib stream, and forgets its checksum, leaves four bytes that every record
         // counts. The descriptor then lies behind them.
         if !ends_where_a_record_says
@@ -226,12 +234,13 @@ impl Examiner<'_> {
 
     /// Whether a size is one that no record states, which is a fault of the data and not of one header.
     fn has_unstated_size(&self, body: &Body) -> bool {
-        let ([central, local], described) = (self.claims, body.descriptor.map(|found| found.sums));
+        let ([central, local], described) = (self.claims, body.descriptor.map(|found| found.crc_and_sizes));
         let is_unstated =
             |stated: [Option<u64>; 3], found: u64| stated.iter().any(Option::is_some) && !stated.contains(&Some(found));
-        let lengths = [central.compressed, local.compressed, described.map(|sums| sums.compressed)];
-        let sizes = [central.uncompressed, local.uncompressed, described.map(|sums| sums.uncompressed)];
-        is_unstated(lengths, body.sums.compressed) || is_unstated(sizes, body.sums.uncompressed)
+        let lengths = [central.compressed, local.compressed, described.map(|crc_and_sizes| crc_and_sizes.compressed)];
+        let sizes =
+            [central.uncompressed, local.uncompressed, described.map(|crc_and_sizes| crc_and_sizes.uncompressed)];
+        is_unstated(lengths, body.crc_and_sizes.compressed) || is_unstated(sizes, body.crc_and_sizes.uncompressed)
     }
 
     /// Whether the central header tells of other content that this entry once had, or was to get. Giving it the CRC of the
@@ -245,20 +254,23 @@ impl Examiner<'_> {
         let descriptor_len = body.descriptor.map_or(0, |descriptor| descriptor.form.len());
         let fills_place =
             |len: u64| !body.after.is_empty() && len.checked_add(descriptor_len) == Some(self.after_header.len());
-        ![0, body.sums.crc].contains(&central.crc)
+        ![0, body.crc_and_sizes.crc].contains(&central.crc)
             && (has_other_time || self.claims[0].compressed.is_some_and(fills_place))
     }
 
     /// With neither name nor CRC in common, the central header may be all that is left of other data.
     fn may_be_another_entry(&self, body: &Body) -> bool {
-        self.entry.local.name != self.entry.central.name && self.claims[0].crc != Some(body.sums.crc)
+        self.entry.local.name != self.entry.central.name && self.claims[0].crc != Some(body.crc_and_sizes.crc)
     }
 
     /// Any data starts with an empty run whose CRC is 0. Against a record that states more, it confirms nothing.
     fn is_vacuous(&self, body: &Body) -> Result<bool> {
         // One ciphertext in a thousand opens with the ten bits of an empty deflate stream.
         let is_encrypted = self.entry.headers().iter().all(|header| header.fields.is_encrypted());
-        if is_encrypted && body.sums.uncompressed == 0 && self.claims[0].compressed != Some(body.sums.compressed) {
+        if is_encrypted
+            && body.crc_and_sizes.uncompressed == 0
+            && self.claims[0].compressed != Some(body.crc_and_sizes.compressed)
+        {
             return Ok(true);
         }
         let mut lengths = self.claims.iter().filter_map(|claim| claim.compressed).filter(|&len| len > 0);
@@ -274,9 +286,10 @@ impl Examiner<'_> {
     /// Each way to decode the data that some record suggests. The central header's comes first.
     fn readings(&self, stated: &Body) -> Vec<Stream> {
         let [central, local] = self.claims;
-        let described = stated.descriptor.map(|found| found.sums);
-        let sizes = [central.uncompressed, local.uncompressed, described.map(|sums| sums.uncompressed)];
-        let lengths = [central.compressed, local.compressed, described.map(|sums| sums.compressed)];
+        let described = stated.descriptor.map(|found| found.crc_and_sizes);
+        let sizes =
+            [central.uncompressed, local.uncompressed, described.map(|crc_and_sizes| crc_and_sizes.uncompressed)];
+        let lengths = [central.compressed, local.compressed, described.map(|crc_and_sizes| crc_and_sizes.compressed)];
         let mut readings = Vec::<Stream>::new();
         let mut add = |method, input, size| {
             if readings.iter().all(|other| (other.method, other.input, other.size) != (method, input, size)) {
@@ -292,7 +305,7 @@ impl Examiner<'_> {
             match method {
                 Method::STORED
                     if encrypted
-                        && (stated.sums.compressed != stated.sums.uncompressed
+                        && (stated.crc_and_sizes.compressed != stated.crc_and_sizes.uncompressed
                             || self.entry.central.name.ends_with(b"/")) => {}
                 // Stored data has no end of its own, so each stated value is a reading.
                 Method::STORED => {

@@ -69,7 +69,7 @@ fn message(evened: &Evened) -> String {
 
 /// The entry's content, with `head` in place of its first `old_len` bytes.
 fn with_rest(head: Vec<u8>, old_len: usize, draft: &Draft, cx: &Context) -> Result<Source> {
-    if old_len as u64 == draft.body.sums.uncompressed {
+    if old_len as u64 == draft.body.crc_and_sizes.uncompressed {
         return Ok(Source::of_bytes(head));
     }
     let (mut scratch, mut to_skip) = (Scratch::new(cx.request.decoding.budget.storage), old_len);

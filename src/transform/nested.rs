@@ -117,7 +117,7 @@ pub(crate) fn unpack(view: View, body: &Body, depth: usize, decoding: Decoding) 
     /// What opening an archive costs, in decoded bytes that would take as long.
     const OVERHEAD: u64 = 256 << 10;
     let budget = decoding.budget;
-    let (size, Limits { max_depth, max_nested_size, .. }) = (body.sums.uncompressed, budget.limits);
+    let (size, Limits { max_depth, max_nested_size, .. }) = (body.crc_and_sizes.uncompressed, budget.limits);
     if depth > DEEPEST {
         let message = format_args!("the archive is nested {depth} deep, and no --max-depth reaches past {DEEPEST}");
         return Err(Error::new(ErrorKind::Limit, message));

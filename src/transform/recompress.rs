@@ -23,7 +23,7 @@ pub(crate) fn method(word: &str) -> Result<Method> {
 
 /// The method of the data, also where a cipher's own stands in the header.
 pub(super) fn real_method(Draft { entry, body, .. }: &Draft) -> Method {
-    let cipher = Cipher::of(&entry.central, body.sums.crc).filter(|_| body.is_encrypted());
+    let cipher = Cipher::of(&entry.central, body.crc_and_sizes.crc).filter(|_| body.is_encrypted());
     cipher.map_or(body.method, |cipher| cipher.method(body.method))
 }
 
@@ -62,7 +62,7 @@ fn is_better_stored(draft: &Draft, cx: &Context) -> bool {
         || alignment::padding_len(extra) > 0
         || alignment::stated(extra).is_some()
         || draft.is_native_library() && Alignment::SMALL_PAGE.holds_at(body.data.start);
-    body.sums.uncompressed == 0
+    body.crc_and_sizes.uncompressed == 0
         || symlinks::is_link(draft)
         || *draft.entry.central.name == *order::MIMETYPE
         || body.method == Method::STORED && is_aligned

@@ -18,7 +18,7 @@ pub(crate) fn apply(count: usize, draft: &mut Draft, cx: &mut Context) -> Result
     let central = &draft.entry.central;
     let (name, location) = (cx.overview.spelling.name(central).text, Location::field(central, Field::Name));
     let (rest, folders) = (String::from_utf8_lossy(stripped(name.as_bytes(), count)), counted(count as u64, "folder"));
-    let is_folder = draft.body.sums.uncompressed == 0 && (draft.is_folder() || name.ends_with('\\'));
+    let is_folder = draft.body.crc_and_sizes.uncompressed == 0 && (draft.is_folder() || name.ends_with('\\'));
     if rest.is_empty() && is_folder {
         cx.change(Flag::StripComponents, location, "remove its entry", format_args!("the folder is stripped"));
         draft.withdraw();

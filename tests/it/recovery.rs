@@ -242,7 +242,7 @@ proptest! {
         assert_promises_kept(&Trial::new(entries, &damages, wrapping), partial);
     }
 
-    /// Damage at random places seldom wipes just a header's sums, or joins two headers. Those are the ones that mislead.
+    /// Damage at random places seldom wipes just a header's CRC and sizes, or joins two headers. Those are the ones that mislead.
     #[test]
     fn damages_to_whole_fields_bring_no_wrong_content_and_no_silent_loss(
         entries in entries(),

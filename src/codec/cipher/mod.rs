@@ -8,7 +8,7 @@ use std::fmt;
 
 use crate::error::Result;
 use crate::format::blocks::winzip::{self, Aes};
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::header::Header;
 use crate::format::position::Span;
 use crate::format::vocabulary::{Flags, Method};
@@ -77,11 +77,11 @@ impl Cipher {
 
     /// Whether data of this length can hold what the cipher adds, and for a stored entry just its content besides. Some
     /// writers flag an empty entry and write nothing for it.
-    pub(crate) fn allows_sizes(self, stated: Method, sums: Sums) -> bool {
-        let is_stored = self.method(stated) == Method::STORED && sums.uncompressed > 0;
-        let payload = sums.compressed.checked_sub(self.overhead());
-        (sums.compressed, sums.uncompressed) == (0, 0)
-            || payload.is_some_and(|len| !is_stored || len == sums.uncompressed)
+    pub(crate) fn allows_sizes(self, stated: Method, crc_and_sizes: CrcAndSizes) -> bool {
+        let is_stored = self.method(stated) == Method::STORED && crc_and_sizes.uncompressed > 0;
+        let payload = crc_and_sizes.compressed.checked_sub(self.overhead());
+        (crc_and_sizes.compressed, crc_and_sizes.uncompressed) == (0, 0)
+            || payload.is_some_and(|len| !is_stored || len == crc_and_sizes.uncompressed)
     }
 
     /// The decryptor and the bytes that it is for, if the password passes the check that `data` opens with.

@@ -7,7 +7,7 @@ use libdeflater::Decompressor;
 use memchr::memmem;
 
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::Span;
 use crate::io::view::View;
 
@@ -24,22 +24,22 @@ pub(super) fn with_decoder<T>(len: usize, work: impl FnOnce(&mut Decompressor, &
     AT_ONCE.with_borrow_mut(|(decoder, buffer)| work(decoder, grown(buffer, len)))
 }
 
-/// Whether `span` is one deflate stream with exactly these sums. `false` only means "not shown": stream it to learn why.
+/// Whether `span` is one deflate stream with exactly this CRC and these sizes. `false` only means "not shown": stream it to learn why.
 ///
 /// The binding does not tell how much input libdeflate used. Its gzip call, though, looks for the CRC and size
 /// right where the stream ends. So the stream is framed as gzip, and ends where it should if no earlier bytes
 /// can pass for that footer.
-pub(super) fn confirms(view: View, span: Span, sums: Sums) -> Result<bool> {
+pub(super) fn confirms(view: View, span: Span, crc_and_sizes: CrcAndSizes) -> Result<bool> {
     const GZIP_HEAD: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
     /// Spare bytes after input and output let the decoder stay in its fast loop to the end. They are 0xff,
     /// which no footer ends in.
     const SPARE_INPUT: [u8; 32] = [0xff; 32];
     const SPARE_OUTPUT: usize = 512;
-    if sums.uncompressed.saturating_add(span.len()) > MOST_AT_ONCE {
+    if crc_and_sizes.uncompressed.saturating_add(span.len()) > MOST_AT_ONCE {
         return Ok(false);
     }
-    let (len, size) = (span.len() as usize, sums.uncompressed as usize);
-    let footer = (sums.uncompressed << 32 | u64::from(sums.crc)).to_le_bytes();
+    let (len, size) = (span.len() as usize, crc_and_sizes.uncompressed as usize);
+    let footer = (crc_and_sizes.uncompressed << 32 | u64::from(crc_and_sizes.crc)).to_le_bytes();
     let (footer_at, framed_len) = (GZIP_HEAD.len() + len, GZIP_HEAD.len() + len + footer.len() + SPARE_INPUT.len());
     with_decoder(framed_len + size + SPARE_OUTPUT, |decoder, buffer| {
         let (framed, output) = buffer.split_at_mut(framed_len);

@@ -1,4 +1,4 @@
-//! One of the decoders that share a long stream, with the sums of what it has decoded.
+//! One of the decoders that share a long stream, with the CRC and sizes of what it has decoded.
 
 use crc32fast::Hasher;
 

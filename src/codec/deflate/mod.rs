@@ -25,14 +25,14 @@ use super::input::Input;
 use super::output::{self, Output};
 use super::stream::Ending;
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::Span;
 use crate::io::view::View;
 
 pub(super) fn decode(input: &mut Input, output: &mut Output) -> Result<Ending> {
     let mut inflater = Inflater::new();
-    if let Some(sharing) =
-        Sharing::for_len(input.remaining(), input.view.source.whole().len()).filter(|_| output.wants_only_sums())
+    if let Some(sharing) = Sharing::for_len(input.remaining(), input.view.source.whole().len())
+        .filter(|_| output.wants_only_crc_and_sizes())
     {
         inflater = shared::run_ahead(inflater, input, output, sharing)?;
     }
@@ -55,22 +55,22 @@ fn finish(mut inflater: Inflater, input: &mut Input, output: &mut Output) -> Res
     ending
 }
 
-/// Whether `span` is one stream with exactly these sums. `false` only means "not shown".
+/// Whether `span` is one stream with exactly this CRC and these sizes. `false` only means "not shown".
 #[inline]
-pub(super) fn confirms(view: View, span: Span, sums: Sums, asks_zlib: bool) -> Result<bool> {
+pub(super) fn confirms(view: View, span: Span, crc_and_sizes: CrcAndSizes, asks_zlib: bool) -> Result<bool> {
     if !asks_zlib {
         #[cfg(feature = "c-codecs")]
-        return match pieces::Pieces::for_stream(sums) {
-            Some(pieces) => pieces.confirm(view, span, sums),
-            None => at_once::confirms(view, span, sums),
+        return match pieces::Pieces::for_stream(crc_and_sizes) {
+            Some(pieces) => pieces.confirm(view, span, crc_and_sizes),
+            None => at_once::confirms(view, span, crc_and_sizes),
         };
     }
-    Ok(view.loaded(span).is_some_and(|bytes| has_sums(bytes, sums)))
+    Ok(view.loaded(span).is_some_and(|bytes| has_crc_and_sizes(bytes, crc_and_sizes)))
 }
 
-/// Whether `bytes` are one stream with exactly these sums, to zlib. It gives up at the first byte too many.
-pub(crate) fn has_sums(mut bytes: &[u8], sums: Sums) -> bool {
-    let (mut inflater, mut crc, mut left) = (Inflater::new(), crc32fast::Hasher::new(), sums.uncompressed);
+/// Whether `bytes` are one stream with exactly this CRC and these sizes, to zlib. It gives up at the first byte too many.
+pub(crate) fn has_crc_and_sizes(mut bytes: &[u8], crc_and_sizes: CrcAndSizes) -> bool {
+    let (mut inflater, mut crc, mut left) = (Inflater::new(), crc32fast::Hasher::new(), crc_and_sizes.uncompressed);
     let is_complete = output::with_buffer(|buffer| {
         loop {
             let step = inflater.step(bytes, buffer);
@@ -83,5 +83,5 @@ pub(crate) fn has_sums(mut bytes: &[u8], sums: Sums) -> bool {
         }
     });
     inflater.recycle();
-    is_complete && bytes.is_empty() && left == 0 && crc.finalize() == sums.crc
+    is_complete && bytes.is_empty() && left == 0 && crc.finalize() == crc_and_sizes.crc
 }

@@ -23,7 +23,7 @@ use super::lane::Lane;
 use super::shared::SHORTEST_SHARED;
 use crate::codec::stream::Ending;
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::{Offset, Span};
 use crate::io::source::Source;
 use crate::io::view::View;
@@ -38,25 +38,26 @@ pub(crate) struct Pieces {
 impl Pieces {
     /// A stream that may be shared is left to zlib-rs, or else its verdict could depend on the number of threads.
     #[inline]
-    pub(super) fn for_stream(sums: Sums) -> Option<Self> {
+    pub(super) fn for_stream(crc_and_sizes: CrcAndSizes) -> Option<Self> {
         const LEN: u64 = 4 << 20;
         /// This work is not charged to the budget while it goes on.
         const MOST_CONTENT: u64 = 128 << 20;
-        let is_in_range = sums.compressed < SHORTEST_SHARED && sums.uncompressed <= MOST_CONTENT;
-        (is_in_range && sums.compressed + sums.uncompressed > LEN + LEN / 2).then_some(Self { len: LEN })
+        let is_in_range = crc_and_sizes.compressed < SHORTEST_SHARED && crc_and_sizes.uncompressed <= MOST_CONTENT;
+        (is_in_range && crc_and_sizes.compressed + crc_and_sizes.uncompressed > LEN + LEN / 2)
+            .then_some(Self { len: LEN })
     }
 
-    /// Whether `span` is one deflate stream with exactly these sums. `false` only means "not shown".
-    pub(crate) fn confirm(self, view: View, span: Span, sums: Sums) -> Result<bool> {
+    /// Whether `span` is one deflate stream with exactly this CRC and these sizes. `false` only means "not shown".
+    pub(crate) fn confirm(self, view: View, span: Span, crc_and_sizes: CrcAndSizes) -> Result<bool> {
         if at_once::declares_unused_codes(&view.read(span.head(2))?) {
             return Ok(false);
         }
-        let Rest { opening, span, crc, size } = self.last_piece(view, span, sums)?;
+        let Rest { opening, span, crc, size } = self.last_piece(view, span, crc_and_sizes)?;
         let opening = Source::of_bytes(opening);
         let stream = Source::join([opening.range(opening.whole()), view.source.range(span)]);
         let (view, whole) = (View::of(&stream), stream.whole());
         if whole.len() + size <= MOST_AT_ONCE {
-            return at_once::confirms(view, whole, Sums { crc, compressed: whole.len(), uncompressed: size });
+            return at_once::confirms(view, whole, CrcAndSizes { crc, compressed: whole.len(), uncompressed: size });
         }
         // No cut was found, as in stored blocks. Allowing one byte past the size shows that there is more.
         let mut lane = Lane::new(Inflater::new(), Offset::START, size + 1);
@@ -66,9 +67,9 @@ impl Pieces {
     }
 
     /// Cuts off pieces for as long as that works.
-    fn last_piece(self, view: View, span: Span, sums: Sums) -> Result<Rest> {
-        let mut rest = Rest { opening: Vec::new(), span, crc: sums.crc, size: sums.uncompressed };
-        let input_len = (self.len * span.len() / (span.len() + sums.uncompressed).max(1)).max(1);
+    fn last_piece(self, view: View, span: Span, crc_and_sizes: CrcAndSizes) -> Result<Rest> {
+        let mut rest = Rest { opening: Vec::new(), span, crc: crc_and_sizes.crc, size: crc_and_sizes.uncompressed };
+        let input_len = (self.len * span.len() / (span.len() + crc_and_sizes.uncompressed).max(1)).max(1);
         while rest.span.len() > input_len + input_len / 2
             && let Some(cut) = next_cut(view, rest.span.skip(input_len))?
             && let Some(shorter) = rest.after(view, cut)?
@@ -178,60 +179,68 @@ mod tests {
 
     const PIECES: Pieces = Pieces { len: 128 << 10 };
 
-    fn sums_of(stream: &[u8]) -> Sums {
-        measure_with(stream, None, None).sums
+    fn crc_and_sizes_of(stream: &[u8]) -> CrcAndSizes {
+        measure_with(stream, None, None).crc_and_sizes
     }
 
-    fn confirms(stream: &[u8], sums: Sums) -> bool {
+    fn confirms(stream: &[u8], crc_and_sizes: CrcAndSizes) -> bool {
         let source = Source::of_bytes(stream.to_vec());
-        PIECES.confirm(View::of(&source), source.whole(), sums).unwrap()
+        PIECES.confirm(View::of(&source), source.whole(), crc_and_sizes).unwrap()
     }
 
     /// The share of the stream that is left when no more can be cut off, in percent.
     fn uncut(stream: &[u8]) -> u64 {
         let source = Source::of_bytes(stream.to_vec());
-        100 * PIECES.last_piece(View::of(&source), source.whole(), sums_of(stream)).unwrap().span.len()
+        100 * PIECES.last_piece(View::of(&source), source.whole(), crc_and_sizes_of(stream)).unwrap().span.len()
             / stream.len() as u64
     }
 
     #[test]
     fn an_ordinary_stream_is_cut_up_and_confirmed() {
         for stream in [letters(), log()] {
-            assert!(uncut(&stream) < 40 && confirms(&stream, sums_of(&stream)));
+            assert!(uncut(&stream) < 40 && confirms(&stream, crc_and_sizes_of(&stream)));
         }
     }
 
     #[test]
     fn a_stream_inside_stored_blocks_offers_no_cut() {
         let stream = deflated(&letters(), 0);
-        assert!(uncut(&stream) == 100 && confirms(&stream, sums_of(&stream)));
+        assert!(uncut(&stream) == 100 && confirms(&stream, crc_and_sizes_of(&stream)));
     }
 
     #[test]
     fn a_fault_anywhere_is_not_confirmed() {
         let too_long_for_one_call = deflated(&vec![7; MOST_AT_ONCE as usize], 1);
         for sound in [log(), too_long_for_one_call] {
-            let sums = sums_of(&sound);
-            assert!(confirms(&sound, sums));
-            assert!(!confirms(&sound, Sums { crc: !sums.crc, ..sums }));
-            for uncompressed in [sums.uncompressed - 1, sums.uncompressed + 1, sums.uncompressed / 2] {
-                assert!(!confirms(&sound, Sums { uncompressed, ..sums }));
+            let crc_and_sizes = crc_and_sizes_of(&sound);
+            assert!(confirms(&sound, crc_and_sizes));
+            assert!(!confirms(&sound, CrcAndSizes { crc: !crc_and_sizes.crc, ..crc_and_sizes }));
+            for uncompressed in
+                [crc_and_sizes.uncompressed - 1, crc_and_sizes.uncompressed + 1, crc_and_sizes.uncompressed / 2]
+            {
+                assert!(!confirms(&sound, CrcAndSizes { uncompressed, ..crc_and_sizes }));
             }
-            assert!(!confirms(&sound[..sound.len() - 1], sums) && !confirms(&[&sound[..], &[0]].concat(), sums));
+            assert!(
+                !confirms(&sound[..sound.len() - 1], crc_and_sizes)
+                    && !confirms(&[&sound[..], &[0]].concat(), crc_and_sizes)
+            );
             for at in numbers(4).take(4).map(|number| number % (sound.len() - 8)) {
                 let mut hit = sound.clone();
                 hit[at..at + 8].fill(0x5a);
-                assert!(!confirms(&hit, sums), "at {at}");
+                assert!(!confirms(&hit, crc_and_sizes), "at {at}");
             }
         }
     }
 
     #[test]
     fn a_stream_after_the_end_is_no_part_of_the_first() {
-        let (sums, twice) = (sums_of(&letters()), letters().repeat(2));
-        let mut crc = Hasher::new_with_initial(sums.crc);
-        crc.combine(&Hasher::new_with_initial_len(sums.crc, sums.uncompressed));
-        assert!(!confirms(&twice, sums));
-        assert!(!confirms(&twice, Sums { crc: crc.finalize(), uncompressed: 2 * sums.uncompressed, ..sums }));
+        let (crc_and_sizes, twice) = (crc_and_sizes_of(&letters()), letters().repeat(2));
+        let mut crc = Hasher::new_with_initial(crc_and_sizes.crc);
+        crc.combine(&Hasher::new_with_initial_len(crc_and_sizes.crc, crc_and_sizes.uncompressed));
+        assert!(!confirms(&twice, crc_and_sizes));
+        assert!(!confirms(
+            &twice,
+            CrcAndSizes { crc: crc.finalize(), uncompressed: 2 * crc_and_sizes.uncompressed, ..crc_and_sizes }
+        ));
     }
 }

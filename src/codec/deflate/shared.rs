@@ -87,7 +87,7 @@ pub(super) fn run_ahead(
         (alone, shared) =
             if went_well { (0, shared.saturating_mul(growth)) } else { (8 * alone.max(shared), first_round) };
     }
-    output.accept_sums(&front.tally.crc, front.tally.len)?;
+    output.accept_crc_and_sizes(&front.tally.crc, front.tally.len)?;
     input.move_to(front.at);
     Ok(front.inflater)
 }
@@ -188,7 +188,7 @@ impl Part {
 #[cfg(any(test, fuzzing))]
 pub(crate) fn measure_with(bytes: &[u8], size: Option<u64>, sharing: Option<Sharing>) -> crate::codec::Measured {
     use crate::codec::{Measured, Stream};
-    use crate::format::descriptor::Sums;
+    use crate::format::descriptor::CrcAndSizes;
     use crate::format::vocabulary::{Flags, Method};
     use crate::io::limits::{Budget, Limits};
     use crate::io::scratch::Storage;
@@ -203,7 +203,10 @@ pub(crate) fn measure_with(bytes: &[u8], size: Option<u64>, sharing: Option<Shar
         inflater = run_ahead(inflater, &mut input, &mut output, sharing).unwrap();
     }
     let ending = super::finish(inflater, &mut input, &mut output).unwrap();
-    Measured { ending, sums: Sums { crc: output.crc(), compressed: input.consumed(), uncompressed: output.len() } }
+    Measured {
+        ending,
+        crc_and_sizes: CrcAndSizes { crc: output.crc(), compressed: input.consumed(), uncompressed: output.len() },
+    }
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use super::{Layout, Role};
 use crate::format::area::{Block, BlockId};
 use crate::format::cursor::{Cursor, Decoded};
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::header::{Fields, Header};
 use crate::format::position::Side;
 use crate::format::value::Member;
@@ -41,11 +41,11 @@ impl<T> Members<T> {
 }
 
 impl Values {
-    /// With the sizes of `sums` in place of those that nothing gives.
-    pub(crate) fn or_sizes(self, sums: Sums) -> Self {
+    /// With the sizes of `crc_and_sizes` in place of those that nothing gives.
+    pub(crate) fn or_sizes(self, crc_and_sizes: CrcAndSizes) -> Self {
         Self {
-            uncompressed: self.uncompressed.or(Some(sums.uncompressed)),
-            compressed: self.compressed.or(Some(sums.compressed)),
+            uncompressed: self.uncompressed.or(Some(crc_and_sizes.uncompressed)),
+            compressed: self.compressed.or(Some(crc_and_sizes.compressed)),
             ..self
         }
     }
@@ -183,9 +183,13 @@ pub(crate) fn store(header: &mut Header, values: Values, keep: Slots) {
     }
 }
 
-/// Makes the header state `sums`, and keeps its offset and disk. See [`store`].
-pub(crate) fn store_sums(header: &mut Header, sums: Sums, keep: Slots) {
-    let values = Values { uncompressed: Some(sums.uncompressed), compressed: Some(sums.compressed), ..widened(header) };
-    header.fields.crc = sums.crc;
+/// Makes the header state `crc_and_sizes`, and keeps its offset and disk. See [`store`].
+pub(crate) fn store_crc_and_sizes(header: &mut Header, crc_and_sizes: CrcAndSizes, keep: Slots) {
+    let values = Values {
+        uncompressed: Some(crc_and_sizes.uncompressed),
+        compressed: Some(crc_and_sizes.compressed),
+        ..widened(header)
+    };
+    header.fields.crc = crc_and_sizes.crc;
     store(header, values, keep);
 }

@@ -42,7 +42,7 @@ pub(crate) fn check_disk(draft: &mut Draft, cx: &mut Context) {
 #[inline]
 pub(crate) fn check_overlap(draft: &Draft, cx: &mut Context) {
     if draft.body.verdict == Verdict::Overlaps {
-        let (len, available) = (draft.body.sums.compressed, draft.body.data.len());
+        let (len, available) = (draft.body.crc_and_sizes.compressed, draft.body.data.len());
         let location = Location::field(&draft.entry.central, Field::Compressed);
         found!(
             cx,

@@ -89,7 +89,7 @@ fn relate(earlier: EntryId, later: EntryId, cx: &Context) -> Result<Relation> {
     }
     let mut is_whole = new.is_encrypted() || new.verdict == Verdict::UnknownMethod;
     if new.is_decodable() {
-        decoding.budget.spend(new.sums.uncompressed)?;
+        decoding.budget.spend(new.crc_and_sizes.uncompressed)?;
         is_whole = new.decode(cx.view, decoding, &mut |_| Ok(()))?;
     }
     Ok(if is_whole && old.after.is_empty() { Relation::Successor } else { Relation::Conflict })
@@ -115,9 +115,12 @@ fn adds_nothing(copy: &Entry, kept: &Entry) -> bool {
 
 /// A CRC can be forged, so the bytes are compared.
 fn has_same_data(copy: &Body, kept: &Body, cx: &Context) -> Result<bool> {
-    if kept.proof != Proof::Shown || (copy.sums.crc, copy.sums.uncompressed) != (kept.sums.crc, kept.sums.uncompressed)
+    if kept.proof != Proof::Shown
+        || (copy.crc_and_sizes.crc, copy.crc_and_sizes.uncompressed)
+            != (kept.crc_and_sizes.crc, kept.crc_and_sizes.uncompressed)
     {
         return Ok(false);
     }
-    Ok(copy.sums.uncompressed == 0 || copy.method == kept.method && cx.view.equals(copy.data, cx.view, kept.data)?)
+    Ok(copy.crc_and_sizes.uncompressed == 0
+        || copy.method == kept.method && cx.view.equals(copy.data, cx.view, kept.data)?)
 }

@@ -195,7 +195,7 @@ fn report_backslash(draft: &Draft, name: &Name, harmless: bool, location: Locati
     let can_rename = harmless
         && cx.overview.other_spelling(draft.id).is_none()
         && rename::obstacle(draft, cx).is_none()
-        && (draft.body.sums.uncompressed == 0 || !name.text.ends_with('\\'));
+        && (draft.body.crc_and_sizes.uncompressed == 0 || !name.text.ends_with('\\'));
     // On Unix a backslash is an ordinary character, and may be meant as one.
     let fix = safe_if(!central.fields.host.is_unix_like(), "replace them with slashes").filter(|_| can_rename);
     if can_rename && cx.wants(Rule::NameBackslash) {

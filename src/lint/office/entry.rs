@@ -52,7 +52,7 @@ fn check_case(draft: &mut Draft, cx: &mut Context) {
 fn check_version(draft: &mut Draft, cx: &mut Context) {
     let local = &draft.entry.local;
     let (version, location) = (local.fields.version(), Location::field(local, Field::VersionNeeded));
-    if draft.body.sums.need_zip64()
+    if draft.body.crc_and_sizes.need_zip64()
         && version < zip64::VERSION_NEEDED
         && found!(
             cx,
@@ -73,7 +73,7 @@ fn check_version(draft: &mut Draft, cx: &mut Context) {
 fn check_ratio(draft: &mut Draft, cx: &mut Context) -> Result {
     /// POI judges no smaller part.
     const GRACE: u64 = 100 << 10;
-    let (len, size) = (draft.body.sums.compressed, draft.body.sums.uncompressed);
+    let (len, size) = (draft.body.crc_and_sizes.compressed, draft.body.crc_and_sizes.uncompressed);
     if size > GRACE && size > len.saturating_mul(100) {
         let fix = safe("store it").filter(|_| recode::obstacle(&draft.body).is_none());
         let (location, message) = (Location::at(draft.body.data.start), "more than Apache POI allows by default");

@@ -37,7 +37,7 @@ pub(crate) fn check(draft: &mut Draft, cx: &mut Context) {
 }
 
 fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
-    let (header, sums) = (draft.entry.header(side), draft.body.sums);
+    let (header, crc_and_sizes) = (draft.entry.header(side), draft.body.crc_and_sizes);
     let (deferred, stated) = (Slots::deferred(&header.fields), zip64::widened(header));
     let location = Location::block_in(header, ID);
     let complete = stated.compressed.is_some() && stated.uncompressed.is_some();
@@ -46,13 +46,14 @@ fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
         "restate the values, with Zip64 only where they need it",
     );
     let (needed, len) = (deferred.len(), header.extra.find(ID).map(|block| block.body.len()));
-    let mut values = stated.or_sizes(sums);
+    let mut values = stated.or_sizes(crc_and_sizes);
     let both_sizes = Slots::SIZES.len();
     let swapped = deferred.compressed
         && deferred.uncompressed
         && draft.body.verdict == Verdict::Sound
-        && sums.compressed != sums.uncompressed
-        && (stated.uncompressed, stated.compressed) == (Some(sums.compressed), Some(sums.uncompressed));
+        && crc_and_sizes.compressed != crc_and_sizes.uncompressed
+        && (stated.uncompressed, stated.compressed)
+            == (Some(crc_and_sizes.compressed), Some(crc_and_sizes.uncompressed));
     let restate = match len {
         None if needed == 0 => false,
         None => found!(
@@ -87,7 +88,7 @@ fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
         Some(24)
             if side == Side::Central
                 && deferred == Slots::SIZES
-                && sums.need_zip64()
+                && crc_and_sizes.need_zip64()
                 && zip64::block_values(header).offset == stated.offset =>
         {
             let fix = safe("restate the values, with Zip64 only where they need it");
@@ -139,13 +140,13 @@ fn check_header(draft: &mut Draft, side: Side, cx: &mut Context) {
 
 /// A writer that does not know the size yet reserves a local block, and may leave it as it is.
 fn check_reserved(header: &Header, draft: &Draft, cx: &mut Context) -> bool {
-    let (block, sums) = (zip64::block_values(header), draft.body.sums);
+    let (block, crc_and_sizes) = (zip64::block_values(header), draft.body.crc_and_sizes);
     let held = [block.uncompressed, block.compressed].map(Option::unwrap_or_default);
     let (location, fix) = (Location::block_in(header, ID), safe("drop the block"));
     let streamed = header.fields.flags.has(Flags::DESCRIPTOR);
     if held == [header.fields.uncompressed, header.fields.compressed].map(u64::from) {
         false
-    } else if held == [0, 0] || streamed && held == [sums.uncompressed, sums.compressed] {
+    } else if held == [0, 0] || streamed && held == [crc_and_sizes.uncompressed, crc_and_sizes.compressed] {
         found!(
             cx,
             Rule::Zip64ReservedBlock,
@@ -157,7 +158,7 @@ fn check_reserved(header: &Header, draft: &Draft, cx: &mut Context) -> bool {
         // Archive::Zip leaves the block as it was when it compresses the entry anew.
         found!(
             cx,
-            Rule::Zip64Unexpected.harmless_if(held[0] == sums.uncompressed),
+            Rule::Zip64Unexpected.harmless_if(held[0] == crc_and_sizes.uncompressed),
             location,
             fix,
             "the block holds the sizes {} and {}, which are not the header's",

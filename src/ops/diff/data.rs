@@ -121,7 +121,7 @@ impl Data<'_> {
 
     /// `None` if it is damaged, or too long to be shown.
     fn content(&self) -> Result<Option<Vec<u8>>> {
-        let size = self.body.sums.uncompressed;
+        let size = self.body.crc_and_sizes.uncompressed;
         if size > LONGEST_TEXT.min(self.budget().left()) {
             return Ok(None);
         }
@@ -132,7 +132,8 @@ impl Data<'_> {
     fn digest(&self) -> Result<Option<Vec<u8>>> {
         let (body, mut hasher) = (self.body, Sha256::new());
         if body.is_decodable() {
-            self.budget().spend(body.sums.uncompressed.min(codec::most_output(body.method, body.data.len())))?;
+            self.budget()
+                .spend(body.crc_and_sizes.uncompressed.min(codec::most_output(body.method, body.data.len())))?;
         }
         let is_whole = body.decode(self.view, Decoding::new(self.budget(), None), &mut |chunk| {
             hasher.update(chunk);
@@ -145,8 +146,9 @@ impl Data<'_> {
 /// Equal CRCs do not prove equal content, so such data is decoded.
 fn how_it_differs(both: [Data; 2]) -> Result<(Aspect, [Option<String>; 2])> {
     let bodies = both.map(|data| data.body);
-    let stated = bodies.map(|body| (body.sums.crc, body.sums.uncompressed));
-    let packed = bodies.map(|body| Some(format!("method {}, {}", body.method, byte_count(body.sums.compressed))));
+    let stated = bodies.map(|body| (body.crc_and_sizes.crc, body.crc_and_sizes.uncompressed));
+    let packed =
+        bodies.map(|body| Some(format!("method {}, {}", body.method, byte_count(body.crc_and_sizes.compressed))));
     if stated[0] != stated[1] {
         return Ok((
             Aspect::Content,

@@ -8,7 +8,7 @@ pub(super) const MOST_LOST: u64 = 2;
 pub(super) fn put_back(bytes: &[u8], entry: Damaged, effort: &mut Effort) -> Option<Vec<u8>> {
     let places: Vec<usize> = memchr::memchr_iter(b'\n', bytes).collect();
     let count = places.len() as u64;
-    if entry.sums.compressed - bytes.len() as u64 == 1 {
+    if entry.crc_and_sizes.compressed - bytes.len() as u64 == 1 {
         return effort.search(bytes, entry, count, |number, variant| variant.insert(places[number as usize], b'\r'));
     }
     // The pairs are numbered (0, 1), (0, 2), (1, 2), (0, 3) and so on.

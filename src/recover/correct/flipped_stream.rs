@@ -30,17 +30,17 @@ struct Try {
 }
 
 pub(super) fn correct(bytes: &[u8], entry: Damaged, effort: &mut Effort) -> Option<Vec<u8>> {
-    if bytes.len() > LONGEST_STREAM || entry.sums.uncompressed > LONGEST_CONTENT || has_hole(bytes) {
+    if bytes.len() > LONGEST_STREAM || entry.crc_and_sizes.uncompressed > LONGEST_CONTENT || has_hole(bytes) {
         return None;
     }
-    let size = entry.sums.uncompressed as usize;
+    let size = entry.crc_and_sizes.uncompressed as usize;
     let steps = steps(bytes, size);
     let mut tries = tries(&steps, bytes.len(), size, effort)?;
     tries.sort_by_key(|variant| variant.rejoins);
-    effort.spend(Effort::OF_SYMBOL * entry.sums.uncompressed * u64::from(!tries.is_empty()))?;
+    effort.spend(Effort::OF_SYMBOL * entry.crc_and_sizes.uncompressed * u64::from(!tries.is_empty()))?;
 
     let mut sweep = (!tries.is_empty()).then(|| Sweep::new(&steps, size))?;
-    let bit = tries.iter().rev().find(|variant| sweep.crc_of(variant) == Some(entry.sums.crc))?.bit as usize;
+    let bit = tries.iter().rev().find(|variant| sweep.crc_of(variant) == Some(entry.crc_and_sizes.crc))?.bit as usize;
     let mut corrected = bytes.to_vec();
     corrected[bit / 8] ^= 1 << (bit % 8);
     Some(corrected)
@@ -198,9 +198,9 @@ mod tests {
     use flate2::Compression;
     use flate2::write::DeflateEncoder;
 
-    use super::super::trial::has_sums;
+    use super::super::trial::has_crc_and_sizes;
     use super::*;
-    use crate::format::descriptor::Sums;
+    use crate::format::descriptor::CrcAndSizes;
     use crate::format::position::Span;
     use crate::format::vocabulary::Method;
 
@@ -220,18 +220,18 @@ mod tests {
             .chunks(content.len() / 2 + 1)
             .for_each(|half| encoder.write_all(half).and_then(|()| encoder.flush()).unwrap());
         let stream = encoder.finish().unwrap();
-        let sums = Sums {
+        let crc_and_sizes = CrcAndSizes {
             crc: crc32fast::hash(content.as_bytes()),
             compressed: stream.len() as u64,
             uncompressed: content.len() as u64,
         };
-        let entry = Damaged { method: Method::DEFLATE, data: Span::default(), sums };
+        let entry = Damaged { method: Method::DEFLATE, data: Span::default(), crc_and_sizes };
         for bit in bits(8 * stream.len()) {
             let mut damaged = stream.clone();
             damaged[bit / 8] ^= 1 << (bit % 8);
-            if !has_sums(&damaged, entry) {
+            if !has_crc_and_sizes(&damaged, entry) {
                 let corrected = correct(&damaged, entry, &mut Effort::for_file(1 << 20));
-                assert!(corrected.is_some_and(|bytes| has_sums(&bytes, entry)), "bit {bit} at level {level}");
+                assert!(corrected.is_some_and(|bytes| has_crc_and_sizes(&bytes, entry)), "bit {bit} at level {level}");
             }
         }
         stream.len()

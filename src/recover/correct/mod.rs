@@ -10,11 +10,11 @@ mod flipped;
 mod flipped_stream;
 mod trial;
 
-use self::trial::has_sums;
+use self::trial::has_crc_and_sizes;
 pub(crate) use self::trial::{Damaged, Effort};
 use crate::codec::{self, Ending, Stream};
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::vocabulary::{Flags, Method};
 use crate::io::limits::Budget;
 use crate::io::source::Source;
@@ -64,18 +64,19 @@ pub(crate) fn attempt(
 ) -> Result<Option<Corrected>> {
     /// A longer entry has too many variants of any change, or takes too long for each.
     const LONGEST_GUESSED: u64 = 1 << 20;
-    let (len, stated_len) = (entry.data.len(), entry.sums.compressed);
+    let (len, stated_len) = (entry.data.len(), entry.crc_and_sizes.compressed);
     let proved = |correction, data: Source| -> Result<Option<Corrected>> {
         let stream = Stream {
             method: entry.method,
             flags: Flags::default(),
             input: data.whole(),
-            size: Some(entry.sums.uncompressed),
+            size: Some(entry.crc_and_sizes.uncompressed),
             prepaid: 0,
         };
         let measured = codec::measure(View::of(&data), stream, budget)?;
-        let sums = Sums { compressed: data.whole().len(), ..entry.sums };
-        Ok((measured.ending == Ending::Complete && measured.sums == sums).then_some(Corrected { correction, data }))
+        let crc_and_sizes = CrcAndSizes { compressed: data.whole().len(), ..entry.crc_and_sizes };
+        Ok((measured.ending == Ending::Complete && measured.crc_and_sizes == crc_and_sizes)
+            .then_some(Corrected { correction, data }))
     };
     if len > stated_len
         && let Some(data) = doubled::leave_out(source, entry.data, len - stated_len)?
@@ -90,7 +91,10 @@ pub(crate) fn attempt(
             return Ok(Some(corrected));
         }
     }
-    if stated_len > LONGEST_GUESSED || stated_len > len + carriage_returns::MOST_LOST || entry.sums.uncompressed == 0 {
+    if stated_len > LONGEST_GUESSED
+        || stated_len > len + carriage_returns::MOST_LOST
+        || entry.crc_and_sizes.uncompressed == 0
+    {
         return Ok(None);
     }
     let bytes = source.read(entry.data.head(stated_len))?;
@@ -98,10 +102,10 @@ pub(crate) fn attempt(
         _ if len < stated_len => {
             carriage_returns::put_back(&bytes, entry, effort).map(|bytes| (Correction::CarriageReturns, bytes))
         }
-        Method::STORED => flipped::in_stored(&bytes, entry.sums.crc).map(|bytes| (Correction::Byte, bytes)),
+        Method::STORED => flipped::in_stored(&bytes, entry.crc_and_sizes.crc).map(|bytes| (Correction::Byte, bytes)),
         _ => flipped_stream::correct(&bytes, entry, effort).map(|bytes| (Correction::Bit, bytes)),
     };
-    let confirmed = guessed.filter(|(_, bytes)| has_sums(bytes, entry));
+    let confirmed = guessed.filter(|(_, bytes)| has_crc_and_sizes(bytes, entry));
     Ok(confirmed.map(|(correction, bytes)| Corrected { correction, data: Source::of_bytes(bytes) }))
 }
 

@@ -1,7 +1,7 @@
 //! What the corrections share: the entry at hand, the test of a variant, and the bounds on chance and on time.
 
 use crate::codec::deflate;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::Span;
 use crate::format::vocabulary::Method;
 use crate::parallel;
@@ -9,19 +9,21 @@ use crate::parallel;
 /// With so many variants, the chance that a wrong one has the CRC is below 1 in 10,000.
 pub(super) const MOST_VARIANTS: u64 = (1 << 32) / 10_000;
 
-/// A stored or deflated entry whose data does not have its sums.
+/// A stored or deflated entry whose data does not have its CRC and sizes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Damaged {
     pub(crate) method: Method,
     /// The bytes that it has.
     pub(crate) data: Span,
-    pub(crate) sums: Sums,
+    pub(crate) crc_and_sizes: CrcAndSizes,
 }
 
-pub(super) fn has_sums(bytes: &[u8], entry: Damaged) -> bool {
+pub(super) fn has_crc_and_sizes(bytes: &[u8], entry: Damaged) -> bool {
     match entry.method {
-        Method::STORED => bytes.len() as u64 == entry.sums.uncompressed && crc32fast::hash(bytes) == entry.sums.crc,
-        _ => deflate::has_sums(bytes, entry.sums),
+        Method::STORED => {
+            bytes.len() as u64 == entry.crc_and_sizes.uncompressed && crc32fast::hash(bytes) == entry.crc_and_sizes.crc
+        }
+        _ => deflate::has_crc_and_sizes(bytes, entry.crc_and_sizes),
     }
 }
 
@@ -47,7 +49,7 @@ impl Effort {
         Some(())
     }
 
-    /// The first of `count` variants that has the entry's sums. `make` turns a copy of `bytes` into the variant with
+    /// The first of `count` variants that has the entry's CRC and sizes. `make` turns a copy of `bytes` into the variant with
     /// this number. Nothing is tried if there are too many, or the effort would not last.
     pub(super) fn search(
         &mut self,
@@ -60,8 +62,12 @@ impl Effort {
         const STORED_SPEED: u64 = 8;
         const SHARE: u64 = 64;
         let each = match entry.method {
-            Method::STORED => entry.sums.compressed / STORED_SPEED + 1,
-            _ => entry.sums.uncompressed.saturating_add(entry.sums.compressed).saturating_add(Self::OF_BLOCK),
+            Method::STORED => entry.crc_and_sizes.compressed / STORED_SPEED + 1,
+            _ => entry
+                .crc_and_sizes
+                .uncompressed
+                .saturating_add(entry.crc_and_sizes.compressed)
+                .saturating_add(Self::OF_BLOCK),
         };
         if count > MOST_VARIANTS || count.saturating_mul(each) > self.0 {
             return None;
@@ -71,7 +77,7 @@ impl Effort {
             (first..count.min(first + SHARE)).find_map(|number| {
                 bytes.clone_into(&mut variant);
                 make(number, &mut variant);
-                has_sums(&variant, entry).then(|| variant.clone())
+                has_crc_and_sizes(&variant, entry).then(|| variant.clone())
             })
         };
         let firsts: Vec<u64> = (0..count).step_by(SHARE as usize).collect();

@@ -115,7 +115,10 @@ impl Account {
                             && header.modified == witnesses[candidate.named_by()].modified
                             && matches!(self[id].fate, Fate::Lost(loss) if loss.is_of_data())
                     }
-                    _ => (header.sums.crc, header.sums.uncompressed) == (proof.sums().crc, proof.sums().uncompressed),
+                    _ => {
+                        (header.crc_and_sizes.crc, header.crc_and_sizes.uncompressed)
+                            == (proof.crc_and_sizes().crc, proof.crc_and_sizes().uncompressed)
+                    }
                 };
                 if is_copy {
                     self.set(id, Fate::CopyOf(entry));
@@ -133,7 +136,8 @@ fn spoilt_local_header(candidate: &Candidate, evidence: Evidence, proofs: &Proof
     let local =
         witnesses.locals_in(Offset::START.to(start + 1)).next_back().filter(|&local| proofs.behind(local).is_none())?;
     let (own, stated) = (&witnesses[local], &witnesses[central].header);
-    let is_alike = own.name == stated.name || stated.sums.crc != 0 && own.stated_crc() == Some(stated.sums.crc);
+    let is_alike =
+        own.name == stated.name || stated.crc_and_sizes.crc != 0 && own.stated_crc() == Some(stated.crc_and_sizes.crc);
     let is_in_place = own.span().end == start || evidence.directories.place(central)?.local == Some(local);
     (is_alike && is_in_place).then_some(HeaderId::Local(local))
 }

@@ -31,12 +31,17 @@ pub(super) fn of_all(
             caveats.push(Caveat { name, message, kind });
         }
     }
-    for Partial { of, suffix, sums, .. } in partials {
-        let whole = (of.local.length != Length::Unknown).then(|| format!(" of {}", of.local.sums.uncompressed));
+    for Partial { of, suffix, crc_and_sizes, .. } in partials {
+        let whole =
+            (of.local.length != Length::Unknown).then(|| format!(" of {}", of.local.crc_and_sizes.uncompressed));
         let doubt = if of.loss == Loss::Cut { "" } else { "; they may be wrong from the damage on" };
         caveats.push(Caveat {
             name: shown_name(view, of.local.at, Side::Local)? + suffix,
-            message: format!("the first {}{}{doubt}", counted(sums.uncompressed, "byte"), whole.unwrap_or_default()),
+            message: format!(
+                "the first {}{}{doubt}",
+                counted(crc_and_sizes.uncompressed, "byte"),
+                whole.unwrap_or_default()
+            ),
             kind: CaveatKind::Partial,
         });
     }

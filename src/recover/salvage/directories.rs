@@ -230,8 +230,8 @@ impl Pairing<'_> {
     }
 
     fn has_crc(&self, id: LocalId, central: &CentralWitness) -> bool {
-        let proven = self.proofs.behind(id).map(|proof| self.proofs[proof].sums().crc);
-        proven.or(self.witnesses[id].stated_crc()) == Some(central.header.sums.crc)
+        let proven = self.proofs.behind(id).map(|proof| self.proofs[proof].crc_and_sizes().crc);
+        proven.or(self.witnesses[id].stated_crc()) == Some(central.header.crc_and_sizes.crc)
     }
 
     /// The one local header with this name and CRC. The jars in a jar all have a manifest, and all empty entries one CRC.
@@ -248,7 +248,7 @@ impl Pairing<'_> {
             return in_place;
         }
         let namesakes = self.namesakes(central.header.name, Offset(central.stated_offset));
-        let mut matches = namesakes.filter(|&id| central.header.sums.crc != 0 && self.has_crc(id, central));
+        let mut matches = namesakes.filter(|&id| central.header.crc_and_sizes.crc != 0 && self.has_crc(id, central));
         matches.next().filter(|_| matches.next().is_none())
     }
 
@@ -257,7 +257,7 @@ impl Pairing<'_> {
         let expected = place.actual(central.stated_offset);
         let is_between = |at| (place.between.start..place.between.end).contains(&at);
         let may_be = |&id: &LocalId| {
-            is_between(self.witnesses[id].at) || central.header.sums.crc != 0 && self.has_crc(id, central)
+            is_between(self.witnesses[id].at) || central.header.crc_and_sizes.crc != 0 && self.has_crc(id, central)
         };
         // A download that was resumed too far back has a broken copy in the expected place, and a whole one after it.
         let unlikelihood = |&id: &LocalId| {
@@ -271,7 +271,7 @@ impl Pairing<'_> {
         namesake
             .into_iter()
             .chain(in_place)
-            .min_by_key(|&id| central.header.sums.crc == 0 || !self.has_crc(id, central))
+            .min_by_key(|&id| central.header.crc_and_sizes.crc == 0 || !self.has_crc(id, central))
     }
 
     fn place_all(&self, directory: &mut Directory) -> Vec<(CentralId, Place)> {

@@ -8,7 +8,7 @@ use super::propose::{self, Evidence};
 use super::prove::{Outcome, Proofs};
 use super::resolve::{self, Resolution};
 use super::witness::{CentralWitness, EndWitness, HeaderWitness, Length, NameKey, Next, Witnesses};
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::end::Totals;
 use crate::format::position::Offset;
 use crate::format::time::DosTime;
@@ -47,7 +47,7 @@ impl File {
             name: NameKey::of(self.name.as_bytes()),
             method: self.method,
             modified: DosTime(DosTime::REPRODUCIBLE.0 + self.version),
-            sums: Sums { crc, compressed: self.size, uncompressed: self.size },
+            crc_and_sizes: CrcAndSizes { crc, compressed: self.size, uncompressed: self.size },
             length: Length::Stated,
             ..HeaderWitness::default()
         }

@@ -6,7 +6,7 @@ use memchr::memmem;
 use super::witness::{CentralWitness, EndWitness, HeaderWitness, Length, NameDamage, NameKey, Next, Witnesses};
 use crate::error::Result;
 use crate::format::cursor::integer_at;
-use crate::format::descriptor::{Descriptor, Form, Sums};
+use crate::format::descriptor::{CrcAndSizes, Descriptor, Form};
 use crate::format::end::EndRecord;
 use crate::format::header::RawHeader;
 use crate::format::position::{Offset, Side, Span};
@@ -133,7 +133,7 @@ fn parse(view: View, opening: &[u8], at: Offset, side: Side) -> Result<Option<Pa
         method: fields.method,
         flags: fields.flags,
         modified: fields.modified,
-        sums: Sums { crc: fields.crc, compressed, uncompressed },
+        crc_and_sizes: CrcAndSizes { crc: fields.crc, compressed, uncompressed },
         length: if sizes.is_some() { Length::Stated } else { Length::Unknown },
         descriptor_len: 0,
     };
@@ -147,7 +147,7 @@ fn local_header(view: View, opening: &[u8], at: Offset) -> Result<Option<HeaderW
     let Some(parsed) = parse(view, opening, at, Side::Local)? else { return Ok(None) };
     let mut header = parsed.header;
     // A few writers set bit 3 and still fill in the header. Under ZipCrypto, Info-ZIP leaves the time in the CRC's place.
-    let Sums { crc, compressed, .. } = header.sums;
+    let CrcAndSizes { crc, compressed, .. } = header.crc_and_sizes;
     if header.flags.has(Flags::DESCRIPTOR) && (compressed == 0 || crc == 0 || header.is_encrypted()) {
         header.length = Length::Unknown;
     }
@@ -201,7 +201,7 @@ fn with_length(
 ) -> Result<HeaderWitness> {
     let is_boundary = |at: Offset| Some(at) == next || witnesses.next_header(at) == at;
     // An entry that has lost bit 3 states zeros. If it holds an archive, it even seems to be empty and to fit.
-    let is_blank = header.sums == Sums::default();
+    let is_blank = header.crc_and_sizes == CrcAndSizes::default();
     let fits = header.length == Length::Stated && is_boundary(header.data().end);
     if is_blank || header.flags.has(Flags::DESCRIPTOR) && !fits {
         let start = header.span().end;
@@ -214,8 +214,9 @@ fn with_length(
             let (span, compressed) = (at.span(Form::LONGEST + 2), start.to(at).len());
             let found = descriptor(&window.slide(source, span)?.read(span)?, compressed);
             if let Some(found) = found.filter(|found| found.form.signed || is_boundary(at + found.form.len())) {
-                let (sums, descriptor_len) = (Sums { compressed, ..found.sums }, found.form.len() as u8);
-                return Ok(HeaderWitness { sums, descriptor_len, length: Length::Fits, ..header });
+                let (crc_and_sizes, descriptor_len) =
+                    (CrcAndSizes { compressed, ..found.crc_and_sizes }, found.form.len() as u8);
+                return Ok(HeaderWitness { crc_and_sizes, descriptor_len, length: Length::Fits, ..header });
             }
         }
     }
@@ -223,8 +224,8 @@ fn with_length(
         // Writers without Zip64 cut a size past 4 GiB to 32 bits.
         let ends = (0..).map(|wraps: u64| header.data().end + (wraps << 32));
         if let Some(end) = ends.take_while(|&end| end <= witnesses.file_end).find(|&end| is_boundary(end)) {
-            let sums = Sums { compressed: header.span().end.to(end).len(), ..header.sums };
-            return Ok(HeaderWitness { sums, length: Length::Fits, ..header });
+            let crc_and_sizes = CrcAndSizes { compressed: header.span().end.to(end).len(), ..header.crc_and_sizes };
+            return Ok(HeaderWitness { crc_and_sizes, length: Length::Fits, ..header });
         }
     }
     Ok(header)
@@ -236,13 +237,13 @@ fn descriptor(bytes: &[u8], compressed: u64) -> Option<Descriptor> {
     let found = Form::all(false).into_iter().filter_map(|form| Descriptor::parse(bytes, form));
     let has_size = |found: &Descriptor| {
         let has_length =
-            found.sums.compressed == if found.form.wide { compressed } else { u64::from(compressed as u32) };
-        has_length && (compressed > 0 || found.sums.uncompressed == 0)
+            found.crc_and_sizes.compressed == if found.form.wide { compressed } else { u64::from(compressed as u32) };
+        has_length && (compressed > 0 || found.crc_and_sizes.uncompressed == 0)
     };
     let is_followed =
         |found: &Descriptor| b"PK".starts_with(bytes[found.form.len() as usize..].get(..2).unwrap_or(b""));
     // The first 16 bytes of a wide one read as a narrow one of size 0.
-    found.filter(has_size).min_by_key(|found| (!is_followed(found), found.sums.uncompressed == 0))
+    found.filter(has_size).min_by_key(|found| (!is_followed(found), found.crc_and_sizes.uncompressed == 0))
 }
 
 /// Where the file starts and where an entry ends, a local header should begin, whatever has become of its signature.
@@ -339,8 +340,8 @@ mod tests {
     fn a_streamed_entry_takes_the_descriptor_that_states_its_distance() {
         let streamed = header(Side::Local, b"a", Fields { flags: Flags::DESCRIPTOR, ..Fields::default() });
         let described = |compressed, signed| {
-            let (sums, mut bytes) = (Sums { crc: 7, compressed, uncompressed: 9 }, Vec::new());
-            Descriptor { form: Form { signed, wide: false }, sums }.write(&mut bytes);
+            let (crc_and_sizes, mut bytes) = (CrcAndSizes { crc: 7, compressed, uncompressed: 9 }, Vec::new());
+            Descriptor { form: Form { signed, wide: false }, crc_and_sizes }.write(&mut bytes);
             let local = gathered(&[&streamed, b"data", &bytes]).locals[0];
             (local.stated_crc(), local.descriptor_len)
         };

@@ -4,7 +4,7 @@ use super::candidate::Naming;
 use super::saved::Saved;
 use crate::format::blocks::zip64::{self, Slots, Values};
 use crate::format::blocks::{self, CentralCopy, Place, Role, unicode, unix};
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::header::{Fields, Header, RawHeader};
 use crate::format::position::Side;
 use crate::format::signature;
@@ -50,9 +50,9 @@ pub(super) fn plain_local<'a>(local: &'a Local, saved: &Saved) -> Option<RawHead
     let raw = local.raw();
     let Fields { crc, compressed, uncompressed, flags, method, .. } = raw.fields;
     let is_plain = saved.is_plain_and_verified()
-        && (Sums { crc, compressed: compressed.into(), uncompressed: uncompressed.into() }, method, 0)
-            == (saved.sums, saved.method, saved.descriptor_len)
-        && !saved.sums.need_zip64()
+        && (CrcAndSizes { crc, compressed: compressed.into(), uncompressed: uncompressed.into() }, method, 0)
+            == (saved.crc_and_sizes, saved.method, saved.descriptor_len)
+        && !saved.crc_and_sizes.need_zip64()
         && !flags.has(Flags::DESCRIPTOR)
         && local.bytes.starts_with(signature::LOCAL)
         && !raw.name.ends_with(b"/")
@@ -82,14 +82,14 @@ impl CentralPattern {
     #[inline]
     pub(super) fn central_for<'a>(&'a self, local: &RawHeader<'a>) -> Option<RawHeader<'a>> {
         let Fields { crc, compressed, uncompressed, .. } = local.fields;
-        let with_sums = |fields| Fields { crc, compressed, uncompressed, ..fields };
+        let with_crc_and_sizes = |fields| Fields { crc, compressed, uncompressed, ..fields };
         let central = RawHeader {
-            fields: with_sums(self.central),
+            fields: with_crc_and_sizes(self.central),
             name: local.name,
             extra: &self.central_extra,
             ..RawHeader::empty(Side::Central)
         };
-        (with_sums(self.local) == local.fields && self.local_extra == local.extra).then_some(central)
+        (with_crc_and_sizes(self.local) == local.fields && self.local_extra == local.extra).then_some(central)
     }
 }
 
@@ -99,7 +99,7 @@ pub(super) fn of_partial<'a>(
     central: Option<Header<'a>>,
     name: &[u8],
     suffix: &str,
-    sums: Sums,
+    crc_and_sizes: CrcAndSizes,
 ) -> Option<Settled<'a>> {
     let mut entry = both(local, central.map(|header| (header, false)))?;
     let old = entry.central.fields;
@@ -110,7 +110,7 @@ pub(super) fn of_partial<'a>(
         header.fields =
             Fields { version_needed: 20, flags, method: Method::STORED, modified: old.modified, ..Fields::default() };
         (header.name, header.extra, header.comment) = (name.clone().into(), Default::default(), Default::default());
-        zip64::store_sums(header, sums, Slots::default());
+        zip64::store_crc_and_sizes(header, crc_and_sizes, Slots::default());
     }
     set_mode(&mut entry.central.fields, Mode::FILE.with_permissions(permissions));
     Some(Settled { entry, is_local_kept: false, is_central_changed: false, keeps_descriptor: false })
@@ -189,14 +189,14 @@ fn settle_central(Entry { local, central }: &mut Entry, saved: &Saved) {
     if central.fields.version() > 63 {
         central.fields.version_needed = saved.method.version_needed();
     }
-    let (stated, sums) = (zip64::widened(central), saved.sums);
+    let (stated, crc_and_sizes) = (zip64::widened(central), saved.crc_and_sizes);
     let values = Values {
-        uncompressed: Some(sums.uncompressed),
-        compressed: Some(sums.compressed),
+        uncompressed: Some(crc_and_sizes.uncompressed),
+        compressed: Some(crc_and_sizes.compressed),
         offset: stated.offset.or(Some(0)),
         disk: Some(0),
     };
-    central.fields.crc = sums.crc;
+    central.fields.crc = crc_and_sizes.crc;
     if stated != values {
         zip64::store(central, values, Slots::default());
     }
@@ -223,10 +223,10 @@ fn settle_local(Entry { local, central }: &mut Entry, saved: &Saved) -> (bool, b
         local.fields.version_needed = central.fields.version_needed;
     }
     let claim = Claim::of(local);
-    let is_restated = !claim.allows(saved.sums) || !is_streamed && claim.sums().is_none();
+    let is_restated = !claim.allows(saved.crc_and_sizes) || !is_streamed && claim.crc_and_sizes().is_none();
     if is_restated {
         let keep = if keeps_descriptor { Slots::deferred(&local.fields) } else { Slots::default() };
-        zip64::store_sums(local, saved.sums, keep);
+        zip64::store_crc_and_sizes(local, saved.crc_and_sizes, keep);
     }
     (keeps_descriptor, is_restated)
 }

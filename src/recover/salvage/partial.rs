@@ -11,7 +11,7 @@ use super::report::DamagedContent;
 use super::witness::{CentralId, HeaderId, HeaderWitness, Length, LocalId, Witnesses};
 use crate::codec::{self, Decoding, Stream};
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::{Offset, Span};
 use crate::format::text;
 use crate::format::vocabulary::Method;
@@ -37,7 +37,7 @@ pub(super) struct Partial {
     /// That entry's name, and what is appended to it.
     pub(super) name: Vec<u8>,
     pub(super) suffix: String,
-    pub(super) sums: Sums,
+    pub(super) crc_and_sizes: CrcAndSizes,
     pub(super) content: Source,
     /// Where the entry's data lies, with the damage.
     data: Span,
@@ -52,7 +52,8 @@ pub(super) fn damaged_entries(account: &Account, evidence: Evidence) -> Vec<Dama
         let (Fate::Lost(loss), mut local) = (account[HeaderId::Local(id)].fate, witnesses[id]) else { return None };
         let central = centrals.get(&id).copied();
         if let Some(central) = central.filter(|_| local.length == Length::Unknown) {
-            (local.sums, local.length) = (witnesses[central].header.sums, witnesses[central].header.length);
+            (local.crc_and_sizes, local.length) =
+                (witnesses[central].header.crc_and_sizes, witnesses[central].header.length);
         }
         (loss.is_of_data() && !local.is_encrypted() && codec::supports(local.method)).then_some(Damaged {
             id,
@@ -89,16 +90,16 @@ pub(super) fn save(
             continue;
         }
         let has_sizes = local.length != Length::Unknown;
-        let range = if has_sizes { range.head(local.sums.compressed) } else { range };
+        let range = if has_sizes { range.head(local.crc_and_sizes.compressed) } else { range };
         let input = before_hole(view, range, entry.loss == Loss::Cut, local.method == Method::STORED)?;
-        let size = has_sizes.then_some(local.sums.uncompressed);
+        let size = has_sizes.then_some(local.crc_and_sizes.uncompressed);
         let stream = Stream { method: local.method, flags: local.flags, input, size, prepaid: 0 };
-        let Sums { crc, uncompressed: len, .. } =
-            codec::decode(view, stream, budget, &mut |bytes| scratch.write(bytes))?.sums;
-        saved.push((*entry, Sums { crc, compressed: len, uncompressed: len }, end.span(len), range));
+        let CrcAndSizes { crc, uncompressed: len, .. } =
+            codec::decode(view, stream, budget, &mut |bytes| scratch.write(bytes))?.crc_and_sizes;
+        saved.push((*entry, CrcAndSizes { crc, compressed: len, uncompressed: len }, end.span(len), range));
         end = end + len;
     }
-    saved.retain(|(_, sums, ..)| sums.uncompressed > 0);
+    saved.retain(|(_, crc_and_sizes, ..)| crc_and_sizes.uncompressed > 0);
     if saved.is_empty() {
         return Ok(Vec::new());
     }
@@ -111,13 +112,13 @@ pub(super) fn save(
         taken.extend(ends.map(|end| name[..end].to_vec()));
     }
     let mut partials = Vec::new();
-    for (of, sums, span, data) in saved {
+    for (of, crc_and_sizes, span, data) in saved {
         let name = witnesses.name_bytes(HeaderId::Local(of.id), view)?;
         let mut suffixes =
             [SUFFIX.to_owned()].into_iter().chain((partials.len() + 2..).map(|number| format!(".{number}{SUFFIX}")));
         let is_free = |suffix: &String| taken.insert([&name.to_ascii_lowercase(), suffix.as_bytes()].concat());
         let suffix = suffixes.find(is_free).unwrap_or_default();
-        partials.push(Partial { of, name, suffix, sums, content: contents.slice(span), data });
+        partials.push(Partial { of, name, suffix, crc_and_sizes, content: contents.slice(span), data });
     }
     Ok(partials)
 }
@@ -138,7 +139,7 @@ pub(super) fn contents(
         name: text::unstated(&name).into_owned(),
         start: content,
         deflated: (local.method == Method::DEFLATE).then(|| source.slice(data)),
-        size: (local.length != Length::Unknown).then_some(local.sums.uncompressed),
+        size: (local.length != Length::Unknown).then_some(local.crc_and_sizes.uncompressed),
     };
     Ok(save(&wanted, source, witnesses, decoding)?.into_iter().map(content).collect())
 }

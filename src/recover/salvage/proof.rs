@@ -8,7 +8,7 @@ use crate::codec::cipher::Cipher;
 use crate::codec::{self, Decoding, Ending, Measured};
 use crate::error::Result;
 use crate::format::blocks::zip64::{self, Slots};
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::header::{Fields, Header, RawHeader};
 use crate::format::position::{Offset, Side, Span};
 use crate::format::signature;
@@ -24,7 +24,7 @@ use crate::recover::correct::{self, Corrected, Correction, Damaged, Effort};
 pub(super) struct Proof {
     start: Offset,
     /// The compressed size is that of the range in the file, also where the data was corrected.
-    sums: Sums,
+    crc_and_sizes: CrcAndSizes,
     method: Method,
     flags: Flags,
     descriptor_len: u8,
@@ -66,7 +66,7 @@ impl Doubt {
 impl Proof {
     #[inline]
     pub(super) fn data(&self) -> Span {
-        self.start.span(self.sums.compressed)
+        self.start.span(self.crc_and_sizes.compressed)
     }
 
     /// The end of the data, or of a descriptor that follows it and is right.
@@ -76,8 +76,8 @@ impl Proof {
     }
 
     #[inline]
-    pub(super) fn sums(&self) -> Sums {
-        self.sums
+    pub(super) fn crc_and_sizes(&self) -> CrcAndSizes {
+        self.crc_and_sizes
     }
 
     /// The method and the flags under which the data was decoded.
@@ -99,14 +99,17 @@ impl Proof {
     /// wiped, so that one counts only together with the sizes.
     pub(super) fn is_stated_by(&self, header: &HeaderWitness) -> bool {
         match self.is_verified() {
-            true => self.sums == header.sums || self.sums.crc != 0 && self.sums.crc == header.sums.crc,
+            true => {
+                self.crc_and_sizes == header.crc_and_sizes
+                    || self.crc_and_sizes.crc != 0 && self.crc_and_sizes.crc == header.crc_and_sizes.crc
+            }
             false => self.is_as_stated(header),
         }
     }
 
     fn is_as_stated(&self, header: &HeaderWitness) -> bool {
-        (self.sums, self.method, self.flags.has(Flags::ENCRYPTED))
-            == (header.sums, header.method, header.is_encrypted())
+        (self.crc_and_sizes, self.method, self.flags.has(Flags::ENCRYPTED))
+            == (header.crc_and_sizes, header.method, header.is_encrypted())
     }
 
     /// For the tests of the later steps, which have no bytes to decode.
@@ -117,8 +120,8 @@ impl Proof {
 
     #[inline]
     fn as_stated(header: &HeaderWitness, start: Offset, check: Check) -> Self {
-        let HeaderWitness { sums, method, flags, descriptor_len, .. } = *header;
-        Self { start, sums, method, flags, descriptor_len, check }
+        let HeaderWitness { crc_and_sizes, method, flags, descriptor_len, .. } = *header;
+        Self { start, crc_and_sizes, method, flags, descriptor_len, check }
     }
 }
 
@@ -134,20 +137,20 @@ pub(super) fn prove(
     range: Span,
     decoding: Decoding,
 ) -> Result<Attempt> {
-    let data = range.start.span(header.sums.compressed);
+    let data = range.start.span(header.crc_and_sizes.compressed);
     if range.start > view.source.whole().end {
         return Ok((Err(Loss::Cut), 0));
     }
     // No stream of any method or cipher is empty, and some writers still give an empty entry a method and no data.
-    if header.sums == Sums::default() && (header.length == Length::Fits || header.is_folder) {
+    if header.crc_and_sizes == CrcAndSizes::default() && (header.length == Length::Fits || header.is_folder) {
         let mut flags = header.flags;
         flags.set(Flags::ENCRYPTED, false);
         let proof = Proof { method: Method::STORED, flags, ..Proof::as_stated(header, range.start, Check::Decoded) };
         return Ok((Ok(proof), 0));
     }
     let is_plain = header.length == Length::Fits && !header.is_encrypted() && !data.is_empty();
-    if is_plain && codec::confirms(view, header.method, data, header.sums, decoding)? {
-        decoding.budget.spend(header.sums.uncompressed)?;
+    if is_plain && codec::confirms(view, header.method, data, header.crc_and_sizes, decoding)? {
+        decoding.budget.spend(header.crc_and_sizes.uncompressed)?;
         return Ok((Ok(Proof::as_stated(header, range.start, Check::Decoded)), data.len()));
     }
     Search { view, header, side, range, decoding }.run()
@@ -165,7 +168,7 @@ impl Search<'_> {
     #[cold]
     fn run(&self) -> Result<Attempt> {
         let header = self.header;
-        let is_blank = header.length == Length::Unknown || header.sums == Sums::default();
+        let is_blank = header.length == Length::Unknown || header.crc_and_sizes == CrcAndSizes::default();
         let (mut body, mut read) = (self.examine(if is_blank { Trust::Nothing } else { Trust::Sizes })?, 0);
         // Only the CRC has to survive. That also saves the entries past 4 GiB whose sizes macOS cuts to 32 bits.
         let may_have_wrong_size = match &body.verdict {
@@ -173,7 +176,7 @@ impl Search<'_> {
             Verdict::Faulty(_) | Verdict::Overlaps => header.method == Method::STORED && self.is_one_entry(),
             _ => false,
         };
-        if may_have_wrong_size && header.sums.crc != 0 && !header.is_encrypted() {
+        if may_have_wrong_size && header.crc_and_sizes.crc != 0 && !header.is_encrypted() {
             let retried = self.examine(Trust::Crc)?;
             read += bytes_read(&retried);
             body = if retried.verdict == Verdict::Sound { retried } else { body };
@@ -181,10 +184,12 @@ impl Search<'_> {
         read += bytes_read(&body);
         let outcome = match &body.verdict {
             Verdict::Sound => self.decoded(
-                body.sums,
-                body.descriptor.filter(|found| found.sums == body.sums).map(|found| found.form.len()),
+                body.crc_and_sizes,
+                body.descriptor.filter(|found| found.crc_and_sizes == body.crc_and_sizes).map(|found| found.form.len()),
             ),
-            Verdict::Faulty(measured) if self.has_cut_descriptor(measured)? => self.decoded(measured.sums, None),
+            Verdict::Faulty(measured) if self.has_cut_descriptor(measured)? => {
+                self.decoded(measured.crc_and_sizes, None)
+            }
             Verdict::Faulty(measured) => Err(self.loss_of(measured)),
             _ if is_blank => Err(self.lacking(Loss::NoCrc)),
             Verdict::Overlaps | Verdict::Skipped => Err(self.lacking(Loss::Short)),
@@ -203,11 +208,15 @@ impl Search<'_> {
         let bytes = self.header_bytes()?;
         let mut header = self.as_header(&bytes);
         match trust {
-            Trust::Sizes => zip64::store_sums(&mut header, self.header.sums, Slots::default()),
+            Trust::Sizes => zip64::store_crc_and_sizes(&mut header, self.header.crc_and_sizes, Slots::default()),
             // As a streamed entry's local header, it leaves open whatever it states as 0.
             Trust::Crc | Trust::Nothing => {
-                let crc = if trust == Trust::Crc { self.header.sums.crc } else { 0 };
-                zip64::store_sums(&mut header, Sums { crc, ..Sums::default() }, Slots::default());
+                let crc = if trust == Trust::Crc { self.header.crc_and_sizes.crc } else { 0 };
+                zip64::store_crc_and_sizes(
+                    &mut header,
+                    CrcAndSizes { crc, ..CrcAndSizes::default() },
+                    Slots::default(),
+                );
                 header.side = Side::Local;
                 header.fields.flags.set(Flags::DESCRIPTOR, true);
             }
@@ -231,26 +240,35 @@ impl Search<'_> {
         header
     }
 
-    fn decoded(&self, sums: Sums, descriptor_len: Option<u64>) -> Result<Proof, Loss> {
+    fn decoded(&self, crc_and_sizes: CrcAndSizes, descriptor_len: Option<u64>) -> Result<Proof, Loss> {
         let header = self.header;
         // A descriptor shows that data is whole, but not whose it is. Where a range is missing, a header may stand before
         // the data and the descriptor of a later entry, so a CRC in the header is not overruled.
-        let is_own = header.stated_crc().is_none_or(|crc| crc == sums.crc) || header.sums == Sums::default();
+        let is_own = header.stated_crc().is_none_or(|crc| crc == crc_and_sizes.crc)
+            || header.crc_and_sizes == CrcAndSizes::default();
         // Any data starts with nothing, whose CRC is 0, and twelve zeros read as the descriptor of nothing.
-        let is_vacuous = sums.uncompressed == 0 && (sums.compressed == 0 || sums.compressed != header.sums.compressed);
+        let is_vacuous = crc_and_sizes.uncompressed == 0
+            && (crc_and_sizes.compressed == 0 || crc_and_sizes.compressed != header.crc_and_sizes.compressed);
         if !is_own || is_vacuous {
             return Err(Loss::WrongCrc);
         }
         let (mut flags, descriptor_len) = (header.flags, descriptor_len.unwrap_or(0) as u8);
         flags.set(Flags::ENCRYPTED, false);
-        Ok(Proof { start: self.range.start, sums, method: header.method, flags, descriptor_len, check: Check::Decoded })
+        Ok(Proof {
+            start: self.range.start,
+            crc_and_sizes,
+            method: header.method,
+            flags,
+            descriptor_len,
+            check: Check::Decoded,
+        })
     }
 
     /// The file may end between a descriptor's CRC and its sizes.
     fn has_cut_descriptor(&self, measured: &Measured) -> Result<bool> {
-        let opening = [*signature::DESCRIPTOR, measured.sums.crc.to_le_bytes()].concat();
+        let opening = [*signature::DESCRIPTOR, measured.crc_and_sizes.crc.to_le_bytes()].concat();
         Ok(measured.ending == Ending::Complete
-            && self.view.has_at(self.range.start + measured.sums.compressed, &opening)?)
+            && self.view.has_at(self.range.start + measured.crc_and_sizes.compressed, &opening)?)
     }
 
     fn loss_of(&self, measured: &Measured) -> Loss {
@@ -270,9 +288,9 @@ impl Search<'_> {
     /// For data that is encrypted, or whose method has no decoder.
     fn undecoded(&self, body: &Body) -> Result<Result<Proof, Loss>> {
         let (header, bytes) = (self.header, self.header_bytes()?);
-        let cipher = Cipher::of(&self.as_header(&bytes), header.sums.crc);
+        let cipher = Cipher::of(&self.as_header(&bytes), header.crc_and_sizes.crc);
         if header.method.name().is_none()
-            || cipher.is_some_and(|cipher| !cipher.allows_sizes(header.method, header.sums))
+            || cipher.is_some_and(|cipher| !cipher.allows_sizes(header.method, header.crc_and_sizes))
         {
             return Ok(Err(Loss::Corrupt));
         }
@@ -289,7 +307,7 @@ impl Search<'_> {
     }
 
     fn stated(&self, body: &Body, check: Check) -> Proof {
-        let descriptor = body.descriptor.filter(|found| found.sums == body.sums);
+        let descriptor = body.descriptor.filter(|found| found.crc_and_sizes == body.crc_and_sizes);
         let descriptor_len = descriptor.map_or(0, |found| found.form.len() as u8);
         Proof { descriptor_len, ..Proof::as_stated(self.header, self.range.start, check) }
     }
@@ -305,7 +323,7 @@ enum Trust {
 
 fn bytes_read(body: &Body) -> u64 {
     match &body.verdict {
-        Verdict::Faulty(measured) => measured.sums.compressed,
+        Verdict::Faulty(measured) => measured.crc_and_sizes.compressed,
         Verdict::Overlaps => 0,
         _ => body.data.len(),
     }
@@ -319,9 +337,10 @@ pub(super) fn prove_corrected(
     decoding: Decoding,
 ) -> Result<Option<(Proof, Source)>> {
     Ok(correct::attempt(source, damaged, effort, decoding.budget)?.map(|Corrected { correction, data }| {
-        let Damaged { method, data: range, sums } = damaged;
-        let (sums, check) = (Sums { compressed: range.len(), ..sums }, Check::Corrected(correction));
-        (Proof { start: range.start, sums, method, flags: Flags::default(), descriptor_len: 0, check }, data)
+        let Damaged { method, data: range, crc_and_sizes } = damaged;
+        let (crc_and_sizes, check) =
+            (CrcAndSizes { compressed: range.len(), ..crc_and_sizes }, Check::Corrected(correction));
+        (Proof { start: range.start, crc_and_sizes, method, flags: Flags::default(), descriptor_len: 0, check }, data)
     }))
 }
 
@@ -335,25 +354,29 @@ mod tests {
     const STREAM: &[u8] = b"\x4b\x4c\x84\x00\x00";
 
     fn stating(method: Method, content: &[u8], compressed: u64) -> HeaderWitness {
-        let sums = Sums { crc: crc32fast::hash(content), compressed, uncompressed: content.len() as u64 };
-        HeaderWitness { method, sums, length: Length::Stated, ..HeaderWitness::default() }
+        let crc_and_sizes =
+            CrcAndSizes { crc: crc32fast::hash(content), compressed, uncompressed: content.len() as u64 };
+        HeaderWitness { method, crc_and_sizes, length: Length::Stated, ..HeaderWitness::default() }
     }
 
     /// The range leaves out the last byte, so that it does not reach the end of the file.
-    fn proven(header: HeaderWitness, bytes: &[u8]) -> Result<Sums, Loss> {
+    fn proven(header: HeaderWitness, bytes: &[u8]) -> Result<CrcAndSizes, Loss> {
         let (source, budget) =
             (Source::of_bytes([bytes, b"."].concat()), Budget::new(Limits::default(), Storage::Memory));
         let range = source.whole().head(bytes.len() as u64);
         let (outcome, _) = prove(View::of(&source), &header, Side::Local, range, Decoding::new(&budget, None)).unwrap();
-        outcome.map(|proof| proof.sums())
+        outcome.map(|proof| proof.crc_and_sizes())
     }
 
     #[test]
     fn the_crc_alone_proves_data_whose_sizes_are_wrong() {
         for (method, data) in [(Method::DEFLATE, STREAM), (Method::STORED, b"aaaaaaaa")] {
             let right = stating(method, b"aaaaaaaa", data.len() as u64);
-            let wrong = HeaderWitness { sums: Sums { compressed: 2, uncompressed: 2, ..right.sums }, ..right };
-            assert_eq!(proven(wrong, data), Ok(right.sums));
+            let wrong = HeaderWitness {
+                crc_and_sizes: CrcAndSizes { compressed: 2, uncompressed: 2, ..right.crc_and_sizes },
+                ..right
+            };
+            assert_eq!(proven(wrong, data), Ok(right.crc_and_sizes));
         }
     }
 
@@ -370,6 +393,6 @@ mod tests {
     fn nothing_is_proof_of_an_empty_file_only_where_a_record_follows() {
         let empty = stating(Method::STORED, b"", 0);
         assert!(proven(empty, &[0; 12]).is_err());
-        assert_eq!(proven(HeaderWitness { length: Length::Fits, ..empty }, b""), Ok(Sums::default()));
+        assert_eq!(proven(HeaderWitness { length: Length::Fits, ..empty }, b""), Ok(CrcAndSizes::default()));
     }
 }

@@ -107,10 +107,13 @@ impl<'a> Prover<'a> {
     pub(super) fn new(source: &'a Source, witnesses: &Witnesses, mut decoding: Decoding<'a>) -> Result<Self> {
         if let Some(password) = decoding.password {
             let encrypted = witnesses.locals.iter().filter(|local| local.length == Length::Fits).filter_map(|local| {
-                let HeaderWitness { method, flags, modified, sums, .. } = *local;
+                let HeaderWitness { method, flags, modified, crc_and_sizes, .. } = *local;
                 let fields = Fields { method, flags, modified, ..Fields::default() };
                 let header = RawHeader { fields, ..RawHeader::empty(Side::Local) }.open(local.at);
-                Some(Ok((Cipher::of(&header, sums.crc).filter(|_| sums.compressed > 0)?, local.data())))
+                Some(Ok((
+                    Cipher::of(&header, crc_and_sizes.crc).filter(|_| crc_and_sizes.compressed > 0)?,
+                    local.data(),
+                )))
             });
             decoding.is_password_proven = cipher::is_proven(encrypted, View::of(source), password, decoding.budget)?;
         }

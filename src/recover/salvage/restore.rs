@@ -62,12 +62,12 @@ pub(super) fn archive(pieces: Pieces) -> Result<(Archive, Vec<Restoration>)> {
             },
         )?;
     }
-    for Partial { of, name, suffix, sums, content, .. } in partials {
+    for Partial { of, name, suffix, crc_and_sizes, content, .. } in partials {
         let (view, bytes) = (View::of(source), central_bytes(View::of(source), of.central, &centrals)?);
         let local = Local::read(view, of.local.span())?;
         let central = of.central.and_then(|id| central_header(&bytes, &centrals[id.index()]));
-        if let Some(settled) = headers::of_partial(local.as_ref(), central, &name, &suffix, sums) {
-            all.add(&settled, extended.append(&content).span(sums.compressed), true, &mut Vec::new())?;
+        if let Some(settled) = headers::of_partial(local.as_ref(), central, &name, &suffix, crc_and_sizes) {
+            all.add(&settled, extended.append(&content).span(crc_and_sizes.compressed), true, &mut Vec::new())?;
         }
     }
 
@@ -144,7 +144,7 @@ fn restore_batch(
         let (mut entry, mut new_data) = (*entry, None);
         if let Check::Corrected(correction) = entry.check {
             new_data = moved.get(&entry.data().start).copied();
-            entry.sums.compressed = new_data.map_or(0, Span::len);
+            entry.crc_and_sizes.compressed = new_data.map_or(0, Span::len);
             restored.salvaged.origins.insert(id, entry.at);
             restored.restorations.push(Restoration::Data(id, correction));
         }

@@ -5,7 +5,7 @@ use super::candidate::{Candidate, Naming};
 use super::proof::Check;
 use super::prove::Proofs;
 use super::witness::CentralId;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::position::{Offset, Span};
 use crate::format::vocabulary::{Flags, Method};
 
@@ -16,7 +16,7 @@ pub(super) struct Saved {
     /// 0 if the local header is gone.
     pub(super) header_len: u32,
     pub(super) central: Option<CentralId>,
-    pub(super) sums: Sums,
+    pub(super) crc_and_sizes: CrcAndSizes,
     pub(super) method: Method,
     pub(super) flags: Flags,
     /// That of a descriptor which follows the data and is right, else 0.
@@ -34,7 +34,7 @@ impl Saved {
             at: proof.data().start.back(header_len.into()).unwrap_or_default(),
             header_len,
             central: candidate.central(),
-            sums: proof.sums(),
+            crc_and_sizes: proof.crc_and_sizes(),
             method,
             flags,
             descriptor_len: proof.data().end.to(proof.end()).len() as u8,
@@ -50,7 +50,7 @@ impl Saved {
 
     #[inline]
     pub(super) fn data(&self) -> Span {
-        self.header().end.span(self.sums.compressed)
+        self.header().end.span(self.crc_and_sizes.compressed)
     }
 
     /// The bytes that it has in the file.

@@ -9,7 +9,7 @@ use std::ops::Index;
 use foldhash::quality::FixedState;
 
 use crate::error::Result;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::end::Totals;
 use crate::format::header::RawHeader;
 use crate::format::position::{Offset, Side, Span};
@@ -52,7 +52,7 @@ pub(super) struct HeaderWitness {
     pub(super) flags: Flags,
     pub(super) modified: DosTime,
     /// For a streamed entry, these come from its descriptor.
-    pub(super) sums: Sums,
+    pub(super) crc_and_sizes: CrcAndSizes,
     pub(super) length: Length,
     /// 0 if no descriptor was found.
     pub(super) descriptor_len: u8,
@@ -156,7 +156,7 @@ impl HeaderWitness {
     /// Of a local header: where the data lies if its stated length is right.
     #[inline]
     pub(super) fn data(&self) -> Span {
-        self.span().end.span(self.sums.compressed)
+        self.span().end.span(self.crc_and_sizes.compressed)
     }
 
     /// Of a local header: where the entry ends if its stated length is right.
@@ -166,7 +166,7 @@ impl HeaderWitness {
     }
 
     pub(super) fn stated_crc(&self) -> Option<u32> {
-        (self.length != Length::Unknown).then_some(self.sums.crc)
+        (self.length != Length::Unknown).then_some(self.crc_and_sizes.crc)
     }
 
     pub(super) fn is_encrypted(&self) -> bool {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::Evidence;
 use crate::error::Result;
-use crate::format::descriptor::{Descriptor, Form, Sums};
+use crate::format::descriptor::{CrcAndSizes, Descriptor, Form};
 use crate::format::position::Span;
 use crate::format::vocabulary::{Flags, Method};
 use crate::io::source::Source;
@@ -27,9 +27,11 @@ pub(super) fn small_error_in_data(
         let local = &witnesses[id];
         if matches!(local.method, Method::STORED | Method::DEFLATE) && !local.is_encrypted() {
             let (data, described) = without_descriptor(prover.source, local, prove::own_range(witnesses, local))?;
-            let listed = centrals.get(&id).map(|&central| witnesses[central].header.sums);
-            let sums = (local.length != Length::Unknown).then_some(local.sums).or(listed).or(described);
-            damaged.extend(sums.map(|sums| (id, Damaged { method: local.method, data, sums })));
+            let listed = centrals.get(&id).map(|&central| witnesses[central].header.crc_and_sizes);
+            let crc_and_sizes =
+                (local.length != Length::Unknown).then_some(local.crc_and_sizes).or(listed).or(described);
+            damaged
+                .extend(crc_and_sizes.map(|crc_and_sizes| (id, Damaged { method: local.method, data, crc_and_sizes })));
         }
     }
     if damaged.is_empty() {
@@ -54,7 +56,7 @@ pub(super) fn small_error_in_data(
 
 /// The bytes that the entry has, and the values of a descriptor at the end of `range`. That one does not state its own
 /// distance from the header, since bytes have come or gone.
-fn without_descriptor(source: &Source, local: &HeaderWitness, range: Span) -> Result<(Span, Option<Sums>)> {
+fn without_descriptor(source: &Source, local: &HeaderWitness, range: Span) -> Result<(Span, Option<CrcAndSizes>)> {
     if local.length == Length::Fits {
         return Ok((local.data(), None));
     }
@@ -62,5 +64,8 @@ fn without_descriptor(source: &Source, local: &HeaderWitness, range: Span) -> Re
     let mut forms = Form::all(false).into_iter().filter(|form| form.signed && local.flags.has(Flags::DESCRIPTOR));
     let descriptor =
         forms.find_map(|form| Descriptor::parse(&tail[tail.len().checked_sub(form.len() as usize)?..], form));
-    Ok((range.head(range.len() - descriptor.map_or(0, |found| found.form.len())), descriptor.map(|found| found.sums)))
+    Ok((
+        range.head(range.len() - descriptor.map_or(0, |found| found.form.len())),
+        descriptor.map(|found| found.crc_and_sizes),
+    ))
 }

@@ -70,8 +70,9 @@ impl Evidence<'_> {
         let (central, local) = (&self.witnesses[id].header, &self.witnesses[local]);
         let stated_len = self.directories.place(id).and_then(|place| place.stated_len);
         let has_other_time = central.modified != local.modified && central.modified.is_valid();
-        let is_possible = central.sums.compressed < central.at.0.max(1 << 16) && central.sums.uncompressed > 0;
-        let has_other_size = central.sums.compressed != local.sums.compressed
+        let is_possible =
+            central.crc_and_sizes.compressed < central.at.0.max(1 << 16) && central.crc_and_sizes.uncompressed > 0;
+        let has_other_size = central.crc_and_sizes.compressed != local.crc_and_sizes.compressed
             && stated_len != Some(local.at.to(local.entry_end()).len());
         is_possible && (has_other_time || has_other_size)
     }
@@ -114,8 +115,11 @@ fn spoilt_central_header<'a>(evidence: Evidence<'a>, proofs: &'a Proofs) -> impl
 fn spoilt_name_and_offset(evidence: Evidence, proofs: &Proofs) -> Vec<Candidate> {
     let (witnesses, mut wanted) = (evidence.witnesses, HashMap::new());
     for (id, place) in evidence.unconfirmed(proofs) {
-        let sums = witnesses[id].header.sums;
-        wanted.extend((place.local.is_none() && sums.crc != 0).then_some(((sums.crc, sums.compressed), id)));
+        let crc_and_sizes = witnesses[id].header.crc_and_sizes;
+        wanted.extend(
+            (place.local.is_none() && crc_and_sizes.crc != 0)
+                .then_some(((crc_and_sizes.crc, crc_and_sizes.compressed), id)),
+        );
     }
     if wanted.is_empty() {
         return Vec::new();
@@ -125,7 +129,7 @@ fn spoilt_name_and_offset(evidence: Evidence, proofs: &Proofs) -> Vec<Candidate>
     confirmed.for_each(|(local, _)| is_listed[local.index()] = true);
     let found = witnesses.local_ids().filter(|local| !is_listed[local.index()]).filter_map(|local| {
         let proof = proofs.behind(local)?;
-        let central = wanted.remove(&(proofs[proof].sums().crc, proofs[proof].sums().compressed))?;
+        let central = wanted.remove(&(proofs[proof].crc_and_sizes().crc, proofs[proof].crc_and_sizes().compressed))?;
         // Two files may also have the same content, so neither name can simply win.
         Some(Candidate { naming: Naming::Disputed, ..Candidate::new(proof, Headers::Both(local, central)) })
     });
@@ -164,9 +168,9 @@ mod tests {
 
     #[test]
     fn a_wrong_crc_is_damage_unless_the_time_differs_too() {
-        assert_eq!(with_first_central(|central| central.header.sums.crc ^= 4), [SPOILT]);
+        assert_eq!(with_first_central(|central| central.header.crc_and_sizes.crc ^= 4), [SPOILT]);
         let of_other_build = |central: &mut CentralWitness| {
-            central.header.sums.crc ^= 4;
+            central.header.crc_and_sizes.crc ^= 4;
             central.header.modified.0 += 1;
         };
         assert_eq!(with_first_central(of_other_build), []);
@@ -174,8 +178,9 @@ mod tests {
 
     #[test]
     fn a_wrong_size_is_damage_where_the_offsets_bear_out_the_local_one() {
-        let spoil =
-            |central: &mut CentralWitness| (central.header.sums.crc, central.header.sums.compressed) = (7, LEN / 2);
+        let spoil = |central: &mut CentralWitness| {
+            (central.header.crc_and_sizes.crc, central.header.crc_and_sizes.compressed) = (7, LEN / 2)
+        };
         assert_eq!(with_first_central(spoil), [SPOILT]);
     }
 }

@@ -7,7 +7,7 @@ use super::Evidence;
 use crate::codec;
 use crate::error::Result;
 use crate::format::cursor::integer_at;
-use crate::format::descriptor::Sums;
+use crate::format::descriptor::CrcAndSizes;
 use crate::format::header::RawHeader;
 use crate::format::position::{Offset, Side};
 use crate::format::vocabulary::Flags;
@@ -30,7 +30,8 @@ pub(super) fn spoilt_local_header(
         let Some(local) = place.local else { continue };
         let (stated, own) = (&evidence.witnesses[central].header, &evidence.witnesses[local]);
         // Without a CRC to tell, a length that fits the file is not given up for another.
-        let keeps_length = own.length != Length::Fits || own.sums.compressed == stated.sums.compressed;
+        let keeps_length =
+            own.length != Length::Fits || own.crc_and_sizes.compressed == stated.crc_and_sizes.compressed;
         if keeps_length || can_be_decoded(stated) {
             let proof = find_data(stated, [own.span().end], evidence.witnesses, proofs, prover)?;
             candidates.extend(proof.map(|proof| Candidate::new(proof, Headers::Both(local, central))));
@@ -52,7 +53,7 @@ pub(super) fn lost_local_header(
         let lengths = [28, 30].map(|at| integer_at::<u16>(&fixed, at).map_or(0, u64::from));
         let proof = if is_surely_empty(central, &place, lengths, witnesses) {
             let empty = HeaderWitness {
-                sums: Sums::default(),
+                crc_and_sizes: CrcAndSizes::default(),
                 length: Length::Fits,
                 flags: Flags::default(),
                 ..central.header
@@ -91,9 +92,9 @@ fn find_data(
     prover: &mut Prover,
 ) -> Result<Option<ProofId>> {
     // Empty data can be found anywhere, and a header that is wiped in part states it too.
-    let has_content = stated.length != Length::Unknown && (stated.sums.crc != 0 || stated.is_encrypted());
+    let has_content = stated.length != Length::Unknown && (stated.crc_and_sizes.crc != 0 || stated.is_encrypted());
     let mut tried = Vec::new();
-    for data in starts.into_iter().filter(|_| has_content).map(|start| start.span(stated.sums.compressed)) {
+    for data in starts.into_iter().filter(|_| has_content).map(|start| start.span(stated.crc_and_sizes.compressed)) {
         if data.end > witnesses.file_end || tried.contains(&data.start) {
             continue;
         }
@@ -116,11 +117,13 @@ fn data_starts(central: &CentralWitness, place: &Place, [name, extra]: [u64; 2],
     let starts = place.actual(central.stated_offset);
     let stated_ends =
         place.stated_len.into_iter().flat_map(|len| place.actual(central.stated_offset.saturating_add(len)));
-    let next_headers = starts.map(|start| witnesses.next_header(start + central.header.sums.compressed));
+    let next_headers = starts.map(|start| witnesses.next_header(start + central.header.crc_and_sizes.compressed));
     let mut descriptor_lens = DESCRIPTOR_LENS;
     descriptor_lens.rotate_right(usize::from(!central.header.flags.has(Flags::DESCRIPTOR)));
     let counted_back = stated_ends.chain(next_headers).chain([place.between.end]).flat_map(|end| {
-        descriptor_lens.into_iter().filter_map(move |len| end.back(central.header.sums.compressed.checked_add(len)?))
+        descriptor_lens
+            .into_iter()
+            .filter_map(move |len| end.back(central.header.crc_and_sizes.compressed.checked_add(len)?))
     });
     let after_names = starts.map(|start| start + Side::Local.fixed_len() as u64 + name);
     counted_back.chain(after_names.into_iter().flat_map(|at| [at, at + extra])).collect()
@@ -137,13 +140,13 @@ fn is_surely_empty(central: &CentralWitness, place: &Place, [name, extra]: [u64;
     let leaves_no_space = place.stated_len.is_some_and(|len| match extra {
         0 => descriptor_lens
             .iter()
-            .any(|descriptor| (header_len + descriptor).saturating_add(header.sums.compressed) == len),
+            .any(|descriptor| (header_len + descriptor).saturating_add(header.crc_and_sizes.compressed) == len),
         _ => len <= header_len + SLACK,
     });
     let is_empty_file = leaves_no_space
         && header.modified.is_valid()
-        && place.local.is_none_or(|local| witnesses[local].sums.uncompressed == 0);
-    (header.sums.crc, header.sums.uncompressed) == (0, 0)
+        && place.local.is_none_or(|local| witnesses[local].crc_and_sizes.uncompressed == 0);
+    (header.crc_and_sizes.crc, header.crc_and_sizes.uncompressed) == (0, 0)
         && !central.is_broken_off()
         && (header.is_folder || is_empty_file)
 }

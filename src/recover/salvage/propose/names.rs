@@ -55,7 +55,7 @@ pub(super) fn choose(
             }
             _ if !doubts_names => candidate.naming,
             // An empty entry is nothing but its name.
-            _ if proofs[candidate.proof].sums().uncompressed == 0 => Naming::Garbled,
+            _ if proofs[candidate.proof].crc_and_sizes().uncompressed == 0 => Naming::Garbled,
             NameDamage::Odd if header.flags.has(Flags::UTF8) => Naming::Garbled,
             NameDamage::Odd => Naming::Odd,
             NameDamage::Clean => candidate.naming,

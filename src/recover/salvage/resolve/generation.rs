@@ -71,7 +71,8 @@ fn run_torn_in(id: CentralId, case: Case) -> Option<RunId> {
     let local_id = case.evidence.directories.place(id)?.local.filter(|&local| case.proofs.behind(local).is_none())?;
     let (local, central) = (&case.witnesses[local_id], &case.witnesses[id].header);
     let are_times_valid = local.modified.is_valid() && central.modified.is_valid();
-    let differs = are_times_valid && local.modified != central.modified && local.stated_crc() != Some(central.sums.crc);
+    let differs =
+        are_times_valid && local.modified != central.modified && local.stated_crc() != Some(central.crc_and_sizes.crc);
     case.runs.of_local(local_id).filter(|_| local.name == central.name && differs)
 }
 
@@ -249,7 +250,7 @@ impl<'a> Archive<'a> {
         // One archive may have a name twice. The header then has an entry of its own, whole or not, and says nothing of
         // this one. But if two directories tell of the same offsets, they are not pieces of one.
         let has_own_local = place.local.is_some_and(|local| {
-            Some(local) != best.local() && case.witnesses[local].stated_crc() == Some(header.sums.crc)
+            Some(local) != best.local() && case.witnesses[local].stated_crc() == Some(header.crc_and_sizes.crc)
         });
         let offsets = case.evidence.directories[place.directory].stated_offsets;
         let overlaps = |other: usize| {
@@ -263,8 +264,10 @@ impl<'a> Archive<'a> {
         }
         Some(match entry.candidates.iter().find_map(Candidate::local) {
             Some(local) if !proof.data().is_empty() && case.evidence.tells_of_other_content(id, local) => {
-                let (local, growth) =
-                    (&case.witnesses[local], proof.sums().compressed.wrapping_sub(header.sums.compressed) as i64);
+                let (local, growth) = (
+                    &case.witnesses[local],
+                    proof.crc_and_sizes().compressed.wrapping_sub(header.crc_and_sizes.compressed) as i64,
+                );
                 Objection::OtherBuild {
                     growth,
                     may_be_spliced: local.flags.has(Flags::DESCRIPTOR) && local.modified == header.modified,

@@ -123,7 +123,8 @@ fn mark_with_members(
         let local = case.evidence.directories.place(id).and_then(|place| place.local);
         let Some(local) = local.filter(|&local| witnesses[local].name == witnesses[id].header.name) else { continue };
         // Swapped clusters can put members behind their directory, where they are known only by their CRC.
-        let (at, has_crc) = (witnesses[local].at, witnesses[local].stated_crc() == Some(witnesses[id].header.sums.crc));
+        let (at, has_crc) =
+            (witnesses[local].at, witnesses[local].stated_crc() == Some(witnesses[id].header.crc_and_sizes.crc));
         let is_in_place =
             (start..directory.span.start).contains(&at) && (has_crc || witnesses[local].length == Length::Unknown);
         if is_in_place || has_crc && at > directory.span.start {

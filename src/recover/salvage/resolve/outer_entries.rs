@@ -36,7 +36,7 @@ impl OuterEntry {
     fn ends_with(&self, end: &EndWitness, case: Case) -> bool {
         let header = &case.witnesses[self.id];
         header.length != Length::Unknown
-            && end.archive_len().checked_add(end.span.len()) == Some(header.sums.uncompressed)
+            && end.archive_len().checked_add(end.span.len()) == Some(header.crc_and_sizes.uncompressed)
     }
 }
 
@@ -97,13 +97,15 @@ impl OuterEntries {
 
     fn in_stated_place(id: CentralId, case: Case) -> Option<OuterEntry> {
         let (central, place) = (&case.witnesses[id], case.evidence.directories.place(id)?);
-        let len = place.stated_len.unwrap_or(central.header.sums.compressed.saturating_add(central.header.len.into()));
+        let len = place
+            .stated_len
+            .unwrap_or(central.header.crc_and_sizes.compressed.saturating_add(central.header.len.into()));
         let [starts, ends] = [Side::Local.fixed_len() as u64, len]
             .map(|distance| place.actual(central.stated_offset.saturating_add(distance)));
         // With no anchor after it, any number of bytes may be missing before it.
         let start = if place.shift_after.is_some() { starts[0].min(starts[1]) } else { Offset::START };
         let data = start.max(place.between.start).to(ends[0].max(ends[1]).min(place.between.end));
-        let may_hold_archive = central.header.method == Method::STORED && central.header.sums.compressed > 0;
+        let may_hold_archive = central.header.method == Method::STORED && central.header.crc_and_sizes.compressed > 0;
         may_hold_archive.then_some(OuterEntry { id: HeaderId::Central(id), data, is_likely: true })
     }
 
