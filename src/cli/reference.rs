@@ -162,7 +162,10 @@ fn the_written_pages_name_only_rules_that_exist() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let pages =
         fs::read_dir(root.join("docs")).unwrap().map(|item| item.unwrap().path()).chain([root.join("README.md")]);
-    for text in pages.filter(|path| path.is_file()).map(|path| fs::read_to_string(path).unwrap()) {
+    for text in pages
+        .filter(|path| path.extension().is_some_and(|end| end == "md"))
+        .map(|path| fs::read_to_string(path).unwrap())
+    {
         let is_rule = |word: &&str| {
             word.split_once('/')
                 .is_some_and(|(family, name)| name != "*" && Rule::all().any(|rule| rule.family() == family))

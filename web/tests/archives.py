@@ -82,7 +82,9 @@ def archives() -> dict[str, bytes]:
         "old.doc": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(2000),
         "russian.zip": build(Entry(name.encode("cp866")) for name in ["Отчёт за год.txt", "Письмо маме.txt"]),
         "deep-block.zip": build([Entry(extra=deep)]),
-        "broken-stream.zip": build([Entry(data=bytes(5000), payload=b"\0\xe8\x03\x17\xfc" + b"x" * 1000 + b"\x07" * 300)]),
+        "broken-stream.zip": build(
+            [Entry(data=bytes(5000), payload=b"\0\xe8\x03\x17\xfc" + b"x" * 1000 + b"\x07" * 300)]
+        ),
         "long-name.zip": build([Entry(b"start" + b"x" * 20_000 + b"end", local=wrong_size), *three]),
         "many-faults.zip": build(Entry(b"%d.txt" % number, local=wrong_size) for number in range(12)),
         "junk.zip": build([*three, Entry(b".DS_Store")]),
