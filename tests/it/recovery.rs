@@ -212,7 +212,7 @@ fn a_folder_that_went_with_a_missing_range_does_not_cut_a_partial_entry_short() 
 fn a_document_is_told_whether_its_main_part_survived() {
     let bytes = archive([file("[Content_Types].xml"), file("word/document.xml"), file("word/styles.xml")]);
     let cut_in = |name: &str| Sandbox::with("a.docx", &bytes[..find(&bytes, name.as_bytes()) + 30]).run("fix a.docx");
-    cut_in("word/styles.xml").exits(1).prints("This Word document still has its main part");
+    cut_in("word/styles.xml").exits(1).prints("with all its text; its styles are lost");
     cut_in("word/document.xml").exits(1).prints("\"word/document.xml\", is lost");
 }
 

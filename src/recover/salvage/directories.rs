@@ -235,21 +235,17 @@ impl Pairing<'_> {
     }
 
     /// The one local header with this name and CRC. The jars in a jar all have a manifest, and all empty entries one CRC.
-    ///
-    /// Where no other archive comes before the directory and it has not moved, a match in the stated place needs no search.
-    fn anchor(&self, central: &CentralWitness, is_unmoved: bool) -> Option<LocalId> {
-        let in_place = self.witnesses.local_at(Offset(central.stated_offset)).filter(|&id| {
-            is_unmoved
-                && self.witnesses[id].name == central.header.name
-                && self.proofs.behind(id).is_some()
-                && self.has_crc(id, central)
-        });
-        if in_place.is_some() {
-            return in_place;
-        }
+    fn anchor(&self, central: &CentralWitness) -> Option<LocalId> {
         let namesakes = self.namesakes(central.header.name, Offset(central.stated_offset));
         let mut matches = namesakes.filter(|&id| central.header.crc_and_sizes.crc != 0 && self.has_crc(id, central));
         matches.next().filter(|_| matches.next().is_none())
+    }
+
+    /// The local header with this name and CRC that stands just where the central header says.
+    fn unmoved(&self, central: &CentralWitness) -> Option<LocalId> {
+        let id =
+            self.witnesses.local_at(Offset(central.stated_offset)).filter(|&id| self.proofs.behind(id).is_some())?;
+        (self.witnesses[id].name == central.header.name && self.has_crc(id, central)).then_some(id)
     }
 
     /// For a central header that is no anchor: the likeliest local header of its name, or else any that is just in its place.
@@ -281,15 +277,21 @@ impl Pairing<'_> {
         let shift_of = |id: CentralId, local: LocalId| Shift::between(witnesses[id].stated_offset, witnesses[local].at);
 
         let end_shift = directory.end.map(|end| end.shift());
-        let is_first = witnesses.centrals.first().is_some_and(|first| first.header.at == directory.span.start);
-        let is_unmoved = is_first && end_shift.is_none_or(|shift| shift == Shift::NONE);
+        // A long directory whose entries are all in their places needs no search. A short one may open like another's.
+        const LEAST_TELLING: usize = 1000;
+        if places.len() >= LEAST_TELLING && end_shift.is_none_or(|shift| shift == Shift::NONE) {
+            places.iter_mut().for_each(|(id, place)| place.local = self.unmoved(&witnesses[*id]));
+            if places.iter().any(|(_, place)| place.local.is_none()) {
+                places.iter_mut().for_each(|(_, place)| place.local = None);
+            }
+        }
         let mut next_offset = directory.end.filter(|_| directory.is_whole).map(|end| end.totals.directory_offset);
         let (mut shift_after, mut limit, mut last_offset) = (end_shift, directory.span.start, None);
         for (id, place) in places.iter_mut().rev() {
             let offset = witnesses[*id].stated_offset;
             next_offset = last_offset.replace(offset).filter(|&last| last != offset).or(next_offset);
             (place.local, place.shift_after, place.between.end) =
-                (self.anchor(&witnesses[*id], is_unmoved), shift_after, limit);
+                (place.local.or_else(|| self.anchor(&witnesses[*id])), shift_after, limit);
             place.stated_len = next_offset.and_then(|next| next.checked_sub(offset));
             if let Some(local) = place.local {
                 (shift_after, limit) = (Some(shift_of(*id, local)), witnesses[local].at);

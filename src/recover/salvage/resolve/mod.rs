@@ -67,10 +67,6 @@ pub(super) fn resolve(
 }
 
 impl Resolution {
-    fn own_directory_starts(&self, case: Case) -> HashSet<Offset> {
-        self.own_directories.iter().map(|&index| case.evidence.directories[index].span.start).collect()
-    }
-
     /// Takes out the candidates for which there is a `reason`. It is asked once for each, in their order.
     fn reject(&mut self, mut reason: impl FnMut(&Candidate) -> Option<Loss>) {
         self.chosen.retain(|candidate| {
@@ -183,16 +179,16 @@ fn keep_one_of_each_name(resolution: &mut Resolution, case: Case) {
     if by_name.array_windows().all(|[a, b]| a.0 != b.0) {
         return;
     }
-    let directory_starts = resolution.own_directory_starts(case);
+    let own = resolution.own_directories.iter().map(|&index| &case.evidence.directories[index]);
+    let anchored = own.filter(|directory| directory.shifts.of_most_entries.is_some());
+    let directory_starts: HashSet<_> = anchored.map(|directory| directory.span.start).collect();
+    let is_listed = |candidate: &Candidate| candidate.central().is_some() && candidate.naming != Naming::Local;
     let run_of = |candidate: &Candidate| case.runs.of_local(candidate.local()?);
-    let listed_runs: HashSet<_> =
-        resolution.chosen.iter().filter(|candidate| candidate.central().is_some()).filter_map(run_of).collect();
+    let listed_runs: HashSet<_> = chosen.iter().filter(|candidate| is_listed(candidate)).filter_map(run_of).collect();
     let is_tied = |candidate: &Candidate| {
-        let leads_to_directory =
-            |run| listed_runs.contains(&run) || directory_starts.contains(&case.runs.span(run).end);
+        let is_own_run = |run| listed_runs.contains(&run) || directory_starts.contains(&case.runs.span(run).end);
         let is_corrected = matches!(case.proofs[candidate.proof].check(), Check::Corrected(_));
-        let is_listed_by_name = candidate.central().is_some() && candidate.naming != Naming::Local;
-        is_listed_by_name || !is_corrected && run_of(candidate).is_some_and(leads_to_directory)
+        is_listed(candidate) || !is_corrected && run_of(candidate).is_some_and(is_own_run)
     };
     let mut is_taken = vec![false; chosen.len()];
     for namesakes in by_name.chunk_by(|a, b| a.0 == b.0).filter(|namesakes| namesakes.len() > 1) {

@@ -30,14 +30,14 @@ pub(super) fn keep_own(resolution: &mut Resolution, case: Case, has_launcher: bo
             None => resolution.own_directories.push(index),
         }
     }
-    let own_starts = resolution.own_directory_starts(case);
+    let own_starts: HashSet<_> =
+        resolution.own_directories.iter().map(|&index| directories[index].span.start).collect();
     for id in case.witnesses.local_ids().filter(|_| !outers.is_empty() || !inner_runs.is_empty()) {
-        // A run that goes on into one of the archive's own directories is its own too.
-        let Some(run) = case.runs.of_local(id).filter(|&run| !own_starts.contains(&case.runs.span(run).end)) else {
-            continue;
-        };
+        let Some(run) = case.runs.of_local(id) else { continue };
+        let leads_to_directory = own_starts.contains(&case.runs.span(run).end);
         let listed = inner_runs.get(&run).filter(|(from, _)| case.witnesses[id].at >= *from).map(|&(_, level)| level);
-        if let Some(level) = outers.level_of_run(run, listed, case) {
+        if let Some(level) = outers.level_of_run(run, listed.filter(|_| !leads_to_directory), leads_to_directory, case)
+        {
             resolution.levels.entry(HeaderId::Local(id)).or_insert(level);
         }
     }
@@ -174,6 +174,17 @@ mod tests {
         let cut = || Example::default().entries(&[file("a")]).broken(library).entries(&members);
         assert_eq!(cut().fates(), "a -lib.jar (x) (y)");
         assert_eq!(cut().directory(&members, 1).fates(), "a -lib.jar (x) (y)");
+    }
+
+    #[test]
+    fn a_cut_inner_directory_that_opens_like_the_outer_one_gives_no_member() {
+        let members = ["manifest", "x"].map(file);
+        let library = file("lib.jar").stored(Example::len_of(&members));
+        let cut = |count| {
+            Example::default().entries(&members[..1]).broken(library).entries(&members).directory(&members, count)
+        };
+        assert_eq!(cut(1).fates(), "manifest -lib.jar (manifest) (x)");
+        assert_eq!(cut(2).fates(), "manifest -lib.jar (manifest) (x)");
     }
 
     #[test]

@@ -149,13 +149,22 @@ impl OuterEntries {
     ///
     /// A run that reaches out of an outer entry is none of its content: that is how the entries after one that has lost
     /// bytes look. A run inside it is taken for its content only if it is borne out at both ends.
-    pub(super) fn level_of_run(&self, run: RunId, listed: Option<Level>, case: Case) -> Option<Level> {
+    pub(super) fn level_of_run(
+        &self,
+        run: RunId,
+        listed: Option<Level>,
+        leads_to_directory: bool,
+        case: Case,
+    ) -> Option<Level> {
         let span = case.runs.span(run);
         let next_header = case.witnesses.next_header(span.end);
         let is_unbroken = next_header == span.end || next_header == case.witnesses.file_end;
         let opened = self.around(span).find(|outer| outer.starts_at(Shift::between(0, span.start)));
         let sure = opened.map(|outer| Level::Inside(outer.id)).or(listed).filter(|_| is_unbroken);
-        sure.or_else(|| (listed.is_some() || self.around(span).next().is_some()).then_some(Level::InDoubt))
+        // A central header gives only a rough place. A run that goes on into the archive's own directory is not in that.
+        let casts_doubt =
+            |outer: &OuterEntry| !leads_to_directory || matches!(outer.id, HeaderId::Local(_)) && outer.is_likely;
+        sure.or_else(|| (listed.is_some() || self.around(span).any(casts_doubt)).then_some(Level::InDoubt))
     }
 
     /// Whether the candidate's central header counts its offset from the start of an outer entry's data. Swapped clusters
