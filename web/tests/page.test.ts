@@ -95,6 +95,8 @@ test("names stay text", () =>
 test("neither the page nor its worker can reach another origin", () =>
   visit(async (page) => {
     const [worker] = await Promise.all([page.waitForEvent("worker"), choose(page, JAR)]);
+    // Firefox reports the refusal that is expected here as an error of the page.
+    page.removeAllListeners("pageerror");
     // The test's own server, under another name.
     const elsewhere = `http://localhost:${port}/index.html`;
     const reaches = (url: string) => fetch(url, { mode: "no-cors" }).then(Boolean, () => false);
