@@ -35,10 +35,11 @@ test("the module stays under 1.6 MB gzipped", { skip: Boolean(process.env.QUICK)
 
 test("a document is named, fixed and downloaded, by keyboard alone", () =>
   visit(async (page) => {
+    // Playwright does not wait for the browser to start intercepting the dialog, so listen well before the key press.
+    page.once("filechooser", (chooser) => void chooser.setFiles(example("letter.docx")));
     await page.keyboard.press("Tab");
     assert.equal(await text(page, ":focus"), "Choose a file");
-    const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.keyboard.press("Enter")]);
-    await chooser.setFiles(example("letter.docx"));
+    await page.keyboard.press("Enter");
     assert.equal(await headline(page), "This Word document can be fixed");
     assert.match(await text(page, "#chosen"), /Word document/);
     await page.keyboard.press("Tab");
