@@ -63,6 +63,9 @@ pub(crate) fn repair(xml: &[u8], origin: Origin) -> Repaired {
             (text, parser) = (Vec::new(), Parser::default());
         } else {
             rest.replace(range, &bytes);
+            // Taking something out can join `]]` and `>`, so the brackets before it are parsed again.
+            let brackets = text.iter().rev().take(2).take_while(|&&byte| byte == b']').count();
+            rest.replace(rest.start..rest.start, &text.split_off(text.len() - brackets));
         }
     };
     Repaired { text, encoding, flaws, is_whole }
@@ -191,6 +194,7 @@ mod tests {
             (&b"<a b='x&y<'>R&D, 1 < 2 ]]></a>"[..], "<a b='x&amp;y&lt;'>R&amp;D, 1 &lt; 2 ]]&gt;</a>"),
             (b"<a>&nbsp;&yuml;&thinsp;&what;</a>", "<a>&#160;&#255;&#8201;&amp;what;</a>"),
             (b"<a>x\x0by\x01&#2;\xff</a>", "<a>x y\u{fffd}</a>"),
+            (b"<a>]]\0>, ]\x01]>, ]]]</b>></a>", "<a>]]&gt;, ]]&gt;, ]]]&gt;</a>"),
             (b"<a b='1' c=2 b='3' d=''e=''/>", "<a b='1' c=\"2\" d='' e=''/>"),
             (b"<a><!-- x --- y --></a>", "<a><!-- x - - - y --></a>"),
             (b"<a><q:b/></a>", "<a><q:b xmlns:q=\"urn:undeclared:q\"/></a>"),
